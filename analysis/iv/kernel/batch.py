@@ -1,0 +1,146 @@
+"""One curve from raw points to results, and the loop over a batch."""
+
+import math
+from collections.abc import Callable
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from ..status import DARK, EXTRAPOLATED, KNEE_NOT_COVERED, LIGHT_CHANGED, OK, POOR_FIT, TOO_FEW_POINTS
+from .diode import Diode, solved_rmse
+from .jit import OPTIONS, Array, compiled, source_digest
+from .key_points import LIKE_NOISE, ends, fill_residuals, peak, scatter
+from .normal_equations import SIZE
+from .points import MIN_POINTS, best_point, count_before_clipping, gather, open_circuit_voltage, orient
+from .priors import expected_thermal
+from .search import descend, first_guess
+from .shape import shape_status
+
+COLUMNS = (
+    *("p_mp", "p_mp_u", "v_mp", "i_mp", "i_sc", "v_oc", "fill_factor", "rmse"),
+    *("photocurrent", "saturation_current", "saturation_current_2"),
+    *("resistance_series", "resistance_shunt", "nNsVth", "nNsVth_2"),
+)
+P_MP, P_MP_U, V_MP, I_MP, I_SC, V_OC, FILL_FACTOR, RMSE, FIRST_PARAMETER = range(9)
+
+MAX_LIGHT_CHANGE = 0.02
+MAX_UNCERTAINTY = 0.02  # of Pmax
+MAX_MISFIT = 0.03  # RMS, as a share of Isc
+MAX_GAP_TO_ISC = 0.3  # of Voc
+MAX_GAP_TO_VOC = 0.2  # of Isc
+POINTS_WITHOUT_PRIORS = 6  # past the knee
+
+
+def workspace(width: int) -> Array:
+    """Scratch rows for one thread that fits curves of up to `width` points."""
+    return np.zeros((8, max(width, SIZE * SIZE)))
+
+
+@compiled
+def write_parameters(diode: Diode, volts: float, amps: float, two_diodes: bool, out: Array) -> None:
+    """The parameters in A, Ω and V, in the order of COLUMNS."""
+    x = math.exp(-0.5 * diode.turn_on / diode.thermal)
+    first, second = x * x, diode.second * x
+    out[FIRST_PARAMETER] = (diode.light - first - second) * amps
+    out[FIRST_PARAMETER + 1] = first * amps
+    out[FIRST_PARAMETER + 2] = second * amps
+    out[FIRST_PARAMETER + 3] = diode.series * volts / amps
+    out[FIRST_PARAMETER + 4] = volts / amps / diode.shunt if diode.shunt > 0 else math.inf
+    out[FIRST_PARAMETER + 5] = diode.thermal * volts
+    out[FIRST_PARAMETER + 6] = 2 * diode.thermal * volts if two_diodes else math.nan
+
+
+@compiled
+def fit_curve(
+    voltage: Array, current: Array, cells: float, temp_cell: float, two_diodes: bool, work: Array, out: Array
+) -> int:
+    """Fit one curve into `out`, which arrives full of NaN. Returns the status."""
+    n, finite = gather(voltage, current, work[0], work[1])
+    if n < MIN_POINTS:
+        return TOO_FEW_POINTS if finite < MIN_POINTS or 2 * n > finite else DARK
+    amps = orient(work[0][:n], work[1][:n])
+    if amps == 0:
+        return DARK
+    n = count_before_clipping(work[0][:n], work[1][:n])
+    if n < MIN_POINTS:
+        return TOO_FEW_POINTS
+    v, i, residual, slope = work[0][:n], work[1][:n], work[2][:n], work[3][:n]
+    sums, system, step, spare = work[4], work[5], work[6], work[7]
+    volts = open_circuit_voltage(v, i)
+    if not volts > 0:
+        return DARK
+    for k in range(n):
+        v[k] *= 1 / volts
+        i[k] *= 1 / amps
+
+    best = best_point(v, i)
+    if v[best] > 0.99 * v[n - 1] or v[best] < v[0] + 0.01 or i[n - 1] > 0.97 * i[best]:
+        return KNEE_NOT_COVERED
+    status = shape_status(v, i, residual, slope)
+
+    expected = expected_thermal(volts, cells, temp_cell)
+    diode, past_knee = first_guess(v, i, v[best], expected)
+    diode, variance = descend(diode, v, i, LIKE_NOISE, expected, 1.0, 0.2, two_diodes, sums, system, step)
+    fill_residuals(diode, v, i, residual, slope)
+    noise = scatter(residual, slope)
+    start = v[best] + i[best] * diode.series
+    v_mp, p_mp, p_mp_u = peak(diode, v, i, start, expected, variance, noise, residual, slope, sums, system, step, spare)
+    i_sc, v_oc = ends(diode, v, i, noise, residual, slope)
+
+    if status == OK and not (variance < MAX_MISFIT**2 and 0 < p_mp < i_sc * v_oc and p_mp_u >= 0):
+        status = DARK if noise > 0.5 * variance else POOR_FIT
+    if status != OK:
+        v_mp, p_mp = v[best], v[best] * i[best]
+        # The true peak may lie between the best point and a neighbour.
+        gap = min((v[best + 1] - v[best]) * i[best], (i[best - 1] - i[best]) * v[best] + (v[best] - v[best - 1]))
+        p_mp_u = math.sqrt(2 * noise + gap**2 / 12)
+        i_sc = i[0] if v[0] < MAX_GAP_TO_ISC else math.nan
+        v_oc = 1.0 if i[n - 1] < 0.02 else v_oc
+    elif past_knee < 2 or p_mp_u > MAX_UNCERTAINTY * p_mp or not v[0] < v_mp < v[n - 1]:
+        status = KNEE_NOT_COVERED
+    elif v[0] > MAX_GAP_TO_ISC * v_oc or i[n - 1] > MAX_GAP_TO_VOC * i_sc:
+        status = EXTRAPOLATED
+    if status == DARK:
+        return DARK
+
+    if status <= EXTRAPOLATED and past_knee >= POINTS_WITHOUT_PRIORS:
+        diode, _ = descend(diode, v, i, 0.0, expected, 0.01, 0.01, two_diodes, sums, system, step)
+    out[P_MP], out[P_MP_U] = p_mp * volts * amps, p_mp_u * volts * amps
+    out[V_MP], out[I_MP] = v_mp * volts, p_mp / v_mp * amps
+    out[I_SC], out[V_OC] = i_sc * amps, v_oc * volts
+    out[FILL_FACTOR] = p_mp / (i_sc * v_oc)
+    out[RMSE] = solved_rmse(diode, v, i) * amps
+    write_parameters(diode, volts, amps, two_diodes, out)
+    return status
+
+
+def _build(digest: str) -> Callable[..., object]:
+    def fit_rows(
+        voltage: Array,
+        current: Array,
+        conditions: Array,
+        two_diodes: bool,
+        work: Array,
+        results: Array,
+        statuses: NDArray[np.int8],
+    ) -> None:
+        """Fit each row. The columns of `conditions` are cells in series, cell temperature and irradiance change."""
+        # numba keys its cache on this file and on the closure, so the digest renews it when any callee changes.
+        _ = digest
+        for row in range(voltage.shape[0]):
+            out, known = results[row], conditions[row]
+            for column in range(out.size):
+                out[column] = math.nan
+            status = fit_curve(voltage[row], current[row], known[0], known[1], two_diodes, work, out)
+            if abs(known[2]) > MAX_LIGHT_CHANGE and status != DARK and status != TOO_FEW_POINTS:
+                status = LIGHT_CHANGED
+            statuses[row] = status
+
+    try:
+        return numba.njit(nogil=True, cache=True, **OPTIONS)(fit_rows)
+    except RuntimeError:  # no folder that the cache could be written to
+        return numba.njit(nogil=True, **OPTIONS)(fit_rows)
+
+
+fit_rows = _build(source_digest())

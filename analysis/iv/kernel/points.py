@@ -1,0 +1,111 @@
+"""From a raw sweep to sorted points in the first quadrant, scaled by the curve's own Voc and Isc."""
+
+import math
+
+from .jit import Array, compiled
+
+MIN_POINTS = 7
+MIN_VOLTAGE = 0.05  # V; any lit junction gives more
+MIN_SIGNAL_TO_NOISE = 5.0
+MEAN_RISE_OF_NOISE = 1 / math.sqrt(math.pi)  # E[max(0, x2 - x1)] for unit normal noise
+
+
+@compiled
+def gather(voltage: Array, current: Array, v: Array, i: Array) -> tuple[int, int]:
+    """Copy the informative points to `v` and `i`. Returns their count, and the count of finite points."""
+    kept = finite = 0
+    for k in range(voltage.size):
+        if math.isfinite(voltage[k]) and math.isfinite(current[k]):
+            finite += 1
+            if voltage[k] != 0 or current[k] != 0:  # tracers pad with (0, 0), which is on no lit curve
+                v[kept], i[kept] = voltage[k], current[k]
+                kept += 1
+    return kept, finite
+
+
+@compiled
+def sort_by(key: Array, other: Array) -> None:
+    """Shell sort of both arrays by `key`: in place, and quick on a sweep that is nearly in order either way."""
+    n = key.size
+    if key[0] > key[n - 1]:
+        for k in range(n // 2):
+            key[k], key[n - 1 - k] = key[n - 1 - k], key[k]
+            other[k], other[n - 1 - k] = other[n - 1 - k], other[k]
+    gap = 1
+    while gap < n // 32:
+        gap = 3 * gap + 1
+    while gap > 0:
+        for k in range(gap, n):
+            moved_key, moved_other = key[k], other[k]
+            place = k
+            while place >= gap and key[place - gap] > moved_key:
+                key[place], other[place] = key[place - gap], other[place - gap]
+                place -= gap
+            key[place], other[place] = moved_key, moved_other
+        gap //= 3
+
+
+@compiled
+def orient(v: Array, i: Array) -> float:
+    """Sort by voltage and undo reversed signs. Returns the plateau current, or 0 if the sweep is dark."""
+    n = v.size
+    lowest = highest = v[0]
+    for k in range(n):
+        lowest, highest = min(lowest, v[k]), max(highest, v[k])
+    if highest < -0.02 * lowest:
+        lowest, highest = -highest, -lowest
+        for k in range(n):
+            v[k] = -v[k]
+    if highest < MIN_VOLTAGE:
+        return 0.0
+    sort_by(v, i)
+
+    plateau, count = i[0], 1
+    while count < n and v[count] < 0.4 * highest:
+        plateau += i[count]
+        count += 1
+    plateau /= count
+    if plateau < 0:
+        plateau = -plateau
+        for k in range(n):
+            i[k] = -i[k]
+
+    # Current only falls with voltage, so its rises measure the noise. The largest may be a glitch or a cloud.
+    rises = largest = 0.0
+    for k in range(1, n):
+        rise = max(i[k] - i[k - 1], 0.0)
+        rises += rise
+        largest = max(largest, rise)
+    noise = (rises - largest) / (n - 2) / MEAN_RISE_OF_NOISE
+    voltage_is_noise = lowest < -0.25 * highest and i[n - 1] > 0.7 * plateau
+    return 0.0 if voltage_is_noise or plateau <= MIN_SIGNAL_TO_NOISE * noise else plateau
+
+
+@compiled
+def count_before_clipping(v: Array, i: Array) -> int:
+    """The count of points without a run of zero currents beyond Voc, where a load can't follow its set voltage."""
+    n = first = v.size
+    while first > 0 and i[first - 1] == 0:
+        first -= 1
+    return first if first < n and v[first] < 0.99 * v[n - 1] else n
+
+
+@compiled
+def open_circuit_voltage(v: Array, i: Array) -> float:
+    """Where the points cross zero current for the last time, or else their highest voltage."""
+    k = v.size - 1
+    if i[k] >= 0:
+        return v[k]
+    while k > 1 and i[k - 1] <= 0:
+        k -= 1
+    return v[k - 1] + (v[k] - v[k - 1]) * i[k - 1] / (i[k - 1] - i[k])
+
+
+@compiled
+def best_point(v: Array, i: Array) -> int:
+    """The index of the point of highest power."""
+    best, highest = 0, -math.inf
+    for k in range(v.size):
+        if v[k] * i[k] > highest and v[k] > 0:
+            best, highest = k, v[k] * i[k]
+    return best

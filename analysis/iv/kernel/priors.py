@@ -1,0 +1,35 @@
+"""What is known of a module before its sweep. It matters only where few points lie past the knee."""
+
+import math
+
+from .jit import compiled
+
+VOLTS_PER_KELVIN = 8.617333262e-5  # k/q
+
+TYPICAL_THERMAL = 1 / 23.0  # n·Ns·Vt / Voc in operation
+THERMAL_SPREAD = 0.13  # relative
+TYPICAL_IDEALITY = 1.2
+TYPICAL_SERIES, SERIES_SPREAD = 0.06, 0.1  # Rs·Isc / Voc
+SHUNT_SPREAD = 0.3  # Voc / (Rsh·Isc)
+TAIL_DEGREES = 6.0  # of the Student t prior on the thermal voltage, which lets clear data overrule it
+
+CELL_VOC_RANGE = (0.48, 1.2)  # V at 25 °C, for any single junction
+CELL_VOC_PER_KELVIN = -0.002
+TYPICAL_TEMP_CELL = 45.0
+
+
+@compiled
+def expected_thermal(v_oc: float, cells: float, temp_cell: float) -> float:
+    """The likeliest n·Ns·Vt / Voc. A cell count that can't give this Voc (parallel strings, say) is ignored."""
+    if math.isnan(temp_cell):
+        temp_cell = TYPICAL_TEMP_CELL
+    cell_voc = v_oc / cells - CELL_VOC_PER_KELVIN * (temp_cell - 25)
+    if CELL_VOC_RANGE[0] < cell_voc < CELL_VOC_RANGE[1]:
+        return TYPICAL_IDEALITY * cells * VOLTS_PER_KELVIN * (temp_cell + 273.15) / v_oc
+    return TYPICAL_THERMAL
+
+
+@compiled
+def thermal_precision(thermal: float, expected: float) -> float:
+    """One over the variance of the normal prior that pulls at `thermal` as the Student t does."""
+    return 1 / ((THERMAL_SPREAD * expected) ** 2 + (thermal - expected) ** 2 / TAIL_DEGREES)

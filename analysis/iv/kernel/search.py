@@ -1,0 +1,175 @@
+"""The search for the diode parameters: a start in closed form, then Gauss-Newton steps."""
+
+import math
+
+from .diode import LIGHT, PARAMETERS, SECOND, SERIES, SHUNT, THERMAL, TURN_ON, Diode
+from .jit import Array, compiled
+from .normal_equations import RIGHT, SIZE, STIFF, accumulate, add_priors, back_substitute, eliminate, pull
+from .priors import SERIES_SPREAD, THERMAL_SPREAD, TYPICAL_SERIES
+
+TYPICAL_VARIANCE = 1e-6
+LEAST_VARIANCE = 1e-17
+PAST_KNEE = 0.03  # share of the photocurrent that the diode takes
+SECOND_DIODE_EVIDENCE = 2.0  # fall in chi-square that earns a parameter (Akaike)
+MAX_STEPS = 60
+THERMAL_RANGE = (0.005, 0.5)
+
+
+@compiled
+def first_guess(v: Array, i: Array, v_knee: float, expected_thermal: float) -> tuple[Diode, int]:
+    """One diode from two linear fits, and the number of points past the knee.
+
+    A line through the plateau gives the diode's current D at the other points, where
+    V = turn_on + thermal·ln D - series·I.
+    """
+    count = sum_v = sum_i = sum_vv = sum_vi = 0.0
+    for k in range(v.size):
+        if k > 0 and v[k] > 0.7 * v_knee:
+            break
+        count += 1
+        sum_v += v[k]
+        sum_i += i[k]
+        sum_vv += v[k] * v[k]
+        sum_vi += v[k] * i[k]
+    shunt = max(0.0, (sum_v * sum_i / count - sum_vi) / (sum_vv - sum_v * sum_v / count + 1e-3))
+    shunt = min(shunt, 0.5)
+    light = (sum_i + shunt * sum_v) / count
+    if v[0] > 0.7 * v_knee:
+        light *= 1.02  # the diode already conducts at the first point
+
+    past_knee = 0
+    w = wl = wi = wv = wll = wli = wii = wlv = wiv = 0.0
+    for k in range(v.size):
+        taken = light - shunt * v[k] - i[k]
+        if taken > PAST_KNEE and v[k] > 0.7 * v_knee:
+            past_knee += 1
+            log, weight = math.log(taken), taken**2 / (taken**2 + 0.005)
+            w += weight
+            wl += weight * log
+            wi += weight * i[k]
+            wv += weight * v[k]
+            wll += weight * log * log
+            wli += weight * log * i[k]
+            wii += weight * i[k] * i[k]
+            wlv += weight * log * v[k]
+            wiv += weight * i[k] * v[k]
+    if past_knee == 0:
+        return Diode(light, shunt, 1.2, expected_thermal, TYPICAL_SERIES, 0.0), 0
+
+    thermal_weight = TYPICAL_VARIANCE / (THERMAL_SPREAD * expected_thermal) ** 2
+    series_weight = TYPICAL_VARIANCE / SERIES_SPREAD**2
+    ll, li, ii = wll - wl * wl / w + thermal_weight, wli - wl * wi / w, wii - wi * wi / w + series_weight
+    lv = wlv - wl * wv / w + thermal_weight * expected_thermal
+    iv = wiv - wi * wv / w - series_weight * TYPICAL_SERIES
+    series = max(0.0, (li * lv - ll * iv) / (ll * ii - li * li))
+    thermal = max(0.4 * expected_thermal, min((lv + li * series) / ll, THERMAL_RANGE[1]))
+    series = max(0.0, (thermal * li - iv) / ii)
+    turn_on = (wv - thermal * wl + series * wi) / w
+    return Diode(light + shunt * series * light, shunt, turn_on, thermal, series, 0.0), past_knee
+
+
+@compiled
+def moved(diode: Diode, step: Array, length: float) -> Diode:
+    return Diode(
+        diode.light + length * step[LIGHT],
+        max(diode.shunt + length * step[SHUNT], 0.0),
+        diode.turn_on + length * step[TURN_ON],
+        max(THERMAL_RANGE[0], min(diode.thermal + length * step[THERMAL], THERMAL_RANGE[1])),
+        max(diode.series + length * step[SERIES], 0.0),
+        max(diode.second + length * step[SECOND], 0.0),
+    )
+
+
+@compiled
+def bounded_step(
+    diode: Diode, sums: Array, expected_thermal: float, variance: float, evidence: float, system: Array, step: Array
+) -> tuple[float, float]:
+    """Fill `step`, keeping the shunt, series and second diode from going negative.
+
+    An absent second diode enters only if it lowers the sum of squares by `evidence`. Returns that sum, priors
+    included, before the step and as predicted after it.
+    """
+    hold_shunt = hold_series = False
+    while True:
+        for k in range(SIZE * SIZE):
+            system[k] = sums[k]
+        add_priors(system, diode, expected_thermal, variance)
+        before = system[RIGHT * SIZE + RIGHT]
+        # Held at a zero step, then shifted: a stiff pull to the bound would drown the sum of squares in rounding.
+        for parameter, held, value in ((SHUNT, hold_shunt, diode.shunt), (SERIES, hold_series, diode.series)):
+            if held:
+                shift(system, parameter, -value)
+                pull(system, parameter, 0.0, STIFF)
+        eliminate(system)
+        right = system[SECOND * SIZE + RIGHT]
+        second_step = max(right / system[SECOND * SIZE + SECOND], -diode.second)
+        if diode.second == 0 and not second_step * right > evidence:
+            second_step = 0.0
+        after = back_substitute(system, second_step, step)
+        if not hold_series and diode.series + step[SERIES] < 0:
+            hold_series = True
+        elif not hold_shunt and diode.shunt + step[SHUNT] < 0:
+            hold_shunt = True
+        else:
+            if hold_shunt:
+                step[SHUNT] = -diode.shunt
+            if hold_series:
+                step[SERIES] = -diode.series
+            return before, after
+
+
+@compiled
+def shift(system: Array, parameter: int, step: float) -> None:
+    """Move the point about which `system` is linearised."""
+    diagonal, right = system[parameter * SIZE + parameter], system[parameter * SIZE + RIGHT]
+    system[RIGHT * SIZE + RIGHT] += step * (step * diagonal - 2 * right)
+    for r in range(PARAMETERS):
+        system[r * SIZE + RIGHT] -= step * system[min(r, parameter) * SIZE + max(r, parameter)]
+
+
+@compiled
+def descend(
+    diode: Diode,
+    v: Array,
+    i: Array,
+    voltage_noise: float,
+    expected_thermal: float,
+    prior_weight: float,
+    tolerance: float,
+    add_second: bool,
+    sums: Array,
+    system: Array,
+    step: Array,
+) -> tuple[Diode, float]:
+    """Iterate until a step would lower chi-square by less than `tolerance`.
+
+    Returns the parameters and the variance of a current reading, and leaves their normal equations in `sums`.
+    """
+    degrees = v.size - 4.5  # the priors stand in for part of a parameter
+    variance, length = TYPICAL_VARIANCE, 0.0
+    previous, previous_cost = diode, math.inf
+    may_add = False
+    for attempt in range(MAX_STEPS):
+        accumulate(diode, v, i, voltage_noise, sums)
+        cost = sums[RIGHT * SIZE + RIGHT]
+        if attempt == MAX_STEPS - 1:
+            break
+        if not cost < previous_cost and length > 0.01:
+            length *= 0.3
+            diode = moved(previous, step, length)
+            continue
+        variance = min(variance, cost / degrees + LEAST_VARIANCE)
+        evidence = SECOND_DIODE_EVIDENCE * variance if may_add else math.inf
+        before, after = bounded_step(diode, sums, expected_thermal, prior_weight * variance, evidence, system, step)
+        assumed, variance = variance, max(after / degrees, LEAST_VARIANCE)
+        if not before - after > tolerance * variance and variance < 3 * assumed:
+            right = system[SECOND * SIZE + RIGHT]
+            wanted = right > 0 and right**2 > SECOND_DIODE_EVIDENCE * variance * system[SECOND * SIZE + SECOND]
+            if may_add or not (add_second and wanted):
+                break
+            may_add = True
+            bounded_step(diode, sums, expected_thermal, prior_weight * variance, 0.0, system, step)
+        previous, previous_cost = diode, before + 2 * variance
+        length = min(1.0, 0.3 * diode.thermal / abs(step[THERMAL]), 2 * diode.thermal / abs(step[TURN_ON]))
+        diode = moved(diode, step, length)
+    return diode, variance
