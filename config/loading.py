@@ -1,0 +1,71 @@
+"""Reading config files and presets."""
+
+import codecs
+import os
+import re
+import tomllib
+from importlib import resources
+from pathlib import Path
+
+from .errors import ConfigError, suggest
+from .schema import Config
+from .section import validate
+
+_PRESETS = resources.files(__package__ or "") / "presets"
+
+
+def load_config(path: str | os.PathLike[str]) -> Config:
+    """Read and validate a config file."""
+    try:
+        raw = Path(path).read_bytes()
+    except OSError as error:
+        raise ConfigError(f"Can't read {path}: {error.strerror}. `sundust init` writes a new config.") from None
+    try:
+        return parse_config(_decode(raw))
+    except ConfigError as error:
+        raise ConfigError(f"{path} can't be used:\n{error}") from None
+
+
+def parse_config(text: str) -> Config:
+    """Validate the text of a config file."""
+    text = re.sub(r"\r\n?", "\n", text)
+    try:
+        tables = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise ConfigError(_explain_syntax(text, str(error))) from None
+    config = validate(Config, tables)
+    config._text = text
+    return config
+
+
+def preset_names() -> list[str]:
+    return sorted(entry.name.removesuffix(".toml") for entry in _PRESETS.iterdir() if entry.name.endswith(".toml"))
+
+
+def preset_text(name: str) -> str:
+    """A commented config, ready to save and edit."""
+    if name not in preset_names():
+        raise ConfigError(f"There is no preset '{name}'. {suggest(name, preset_names())}")
+    return (_PRESETS / f"{name}.toml").read_text(encoding="utf-8")
+
+
+def _decode(raw: bytes) -> str:
+    # TOML is UTF-8, but Notepad and PowerShell add a byte-order mark or write UTF-16.
+    encoding = "utf-16" if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+    try:
+        return raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise ConfigError(f"Line {line} is not UTF-8 text. Save the file with the UTF-8 encoding.") from None
+
+
+def _explain_syntax(text: str, message: str) -> str:
+    found = re.search(r"at line (\d+)", message)
+    line = text.split("\n")[int(found[1]) - 1].strip() if found else ""
+    if "\\" in line:
+        fix = "Put a Windows path in 'single quotes'."
+    elif "twice" in message or "overwrite" in message:
+        fix = "Give each key and each [heading] once."
+    else:
+        fix = 'Write key = value, with text in "straight quotes" and a point in decimals.'
+    return f"{message}: {line[:200]}\n{fix}"

@@ -1,0 +1,224 @@
+"""What a config file may hold. The docstring under each field is the help that errors show."""
+
+import datetime as dt
+import zoneinfo
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, ConfigDict, Field, PrivateAttr, field_validator, model_validator
+
+from .analysis import AnalysisSettings
+from .errors import suggest
+from .section import Section
+from .simulation import SimulationSettings
+
+
+def _printable(name: str) -> str:
+    if not name.strip() or not name.isprintable():
+        raise ValueError(f"{name!r} can't be a name. Use at least one visible character, on one line.")
+    return name
+
+
+Name = Annotated[str, AfterValidator(_printable)]
+
+
+class Site(Section):
+    latitude: float = Field(ge=-90, le=90)
+    """Degrees; south is negative."""
+    longitude: float = Field(ge=-180, le=180)
+    """Degrees; west is negative."""
+    altitude: float = Field(default=0, ge=-500, le=9000)
+    """Metres above sea level."""
+    timezone: str
+    """The site's zone, such as "Africa/Johannesburg" or "UTC"."""
+    tilt: float = Field(ge=0, le=90)
+    """Degrees from horizontal."""
+    azimuth: float = Field(ge=0, le=360)
+    """Where the modules face, in degrees: 0 is north, 180 south."""
+    pyranometer: str | None = None
+    """The instrument that gives plane irradiance. By default the first that can; any others fill its gaps."""
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            zoneinfo.ZoneInfo(name)
+        except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError(f'{name!r} is no time zone. Use a name such as "Europe/Oslo" or "UTC".') from None
+        return name
+
+    @property
+    def zone(self) -> zoneinfo.ZoneInfo:
+        return zoneinfo.ZoneInfo(self.timezone)
+
+
+class ModuleType(Section):
+    technology: Name
+    """Such as "poly-Si" or "CdTe". Modules are compared within one technology."""
+    v_oc: float = Field(gt=0)
+    """Open-circuit voltage at STC, in V."""
+    i_sc: float = Field(gt=0)
+    """Short-circuit current at STC, in A."""
+    v_mp: float = Field(gt=0)
+    """Voltage at maximum power at STC, in V."""
+    i_mp: float = Field(gt=0)
+    """Current at maximum power at STC, in A."""
+    area: float = Field(gt=0, le=100)
+    """The area that efficiency refers to, in m²."""
+    gamma_pdc: float = Field(ge=-0.01, le=0)
+    """Temperature coefficient of power as a fraction per K: -0.40 %/K is -0.004."""
+    beta_voc: float = Field(default=-0.003, ge=-0.01, lt=0)
+    """Temperature coefficient of open-circuit voltage as a fraction per K."""
+    cells_in_series: int | None = Field(default=None, ge=1)
+    """Cells in series, if known."""
+    noct: float = Field(default=45, ge=20, le=80)
+    """Nominal operating cell temperature, in °C."""
+
+    @model_validator(mode="after")
+    def _knee_inside_curve(self) -> Self:
+        if self.v_mp >= self.v_oc or self.i_mp >= self.i_sc:
+            raise ValueError("v_mp must be below v_oc, and i_mp below i_sc. Check them against the datasheet.")
+        return self
+
+    @property
+    def p_stc(self) -> float:
+        return self.v_mp * self.i_mp
+
+
+class Group(Section):
+    cleaning: Literal["never", "wet", "dry"]
+    """How the group is regularly cleaned: "never", "wet" or "dry"."""
+    coated: bool = False
+    """Whether its glass has an anti-soiling coat."""
+
+
+class Module(Section):
+    type: str
+    """A name from [module_types]."""
+    group: str
+    """A name from [groups]."""
+    load: str | None = None
+    """The instrument that sweeps it. Without one, the module is not measured."""
+    channel: int = Field(default=1, ge=1)
+    """Its input on that load."""
+    thermometer: str | None = None
+    """The instrument that reads its back temperature. This may be its load."""
+    thermometer_channel: int | str | None = None
+    """The input or quantity on that instrument. By default the load's channel, or else 1."""
+
+    @property
+    def temperature_input(self) -> int | str:
+        if self.thermometer_channel is not None:
+            return self.thermometer_channel
+        return self.channel if self.thermometer == self.load else 1
+
+
+class Instrument(Section):
+    """The other keys belong to the driver, which validates them."""
+
+    model_config = ConfigDict(extra="allow")
+
+    driver: str
+    """The driver's short name, such as "smp10"."""
+    address: Name
+    """Such as "COM3", "/dev/ttyUSB0" or a VISA resource. Instruments with one address share a bus."""
+
+
+class Calibration(Section):
+    instrument: str
+    """A name from [instruments]."""
+    quantity: str
+    """What it corrects, such as "poa_global", "temp_module", "voltage" or "current"."""
+    date: dt.date
+    """The day from which it holds, as 2026-05-04."""
+    gain: float = Field(default=1, gt=0)
+    """The true value is gain × reading + offset."""
+    offset: float = 0
+    """In the quantity's unit."""
+    channel: int | str | None = None
+    """One input of the instrument. By default all of them."""
+    due: dt.date | None = None
+    """When the next calibration is due."""
+
+
+class Schedule(Section):
+    sweep_interval_s: int = Field(default=600, ge=1, le=86400)
+    """Seconds between the sweeps of each module."""
+    sample_interval_s: int = Field(default=5, ge=1, le=3600)
+    """Seconds between irradiance and weather samples."""
+    aggregate_interval_s: int = Field(default=60, ge=1, le=3600)
+    """Seconds of samples that make one stored row."""
+    sweep: Literal["adaptive", "even", "duty"] = "adaptive"
+    """Where the points go: "adaptive" (about the last knee), "even" (in voltage) or "duty" (even duty steps)."""
+    points: int = Field(default=20, ge=10, le=1000)
+    """I-V pairs in a sweep."""
+    night_sweeps: bool = True
+    """Whether to sweep while the sun is below the horizon."""
+
+    @model_validator(mode="after")
+    def _whole_samples(self) -> Self:
+        if self.aggregate_interval_s % self.sample_interval_s:
+            raise ValueError("aggregate_interval_s must be a multiple of sample_interval_s, such as 60 and 5.")
+        return self
+
+
+class Config(Section):
+    """A whole station. Make one with `load_config` or `parse_config`."""
+
+    name: Name
+    """What to call the station."""
+    site: Site
+    """A [site] table with latitude, longitude, timezone, tilt and azimuth."""
+    module_types: dict[Name, ModuleType] = {}
+    groups: dict[Name, Group] = {}
+    modules: dict[Name, Module] = {}
+    instruments: dict[Name, Instrument] = {}
+    calibrations: list[Calibration] = []
+    schedule: Schedule = Schedule()
+    analysis: AnalysisSettings = AnalysisSettings()
+    simulation: SimulationSettings = SimulationSettings()
+
+    _text: str = PrivateAttr(default="")
+
+    @property
+    def text(self) -> str:
+        """The TOML that it was read from, comments included."""
+        return self._text
+
+    def type_of(self, module: str) -> ModuleType:
+        return self.module_types[self.modules[module].type]
+
+    def group_of(self, module: str) -> Group:
+        return self.groups[self.modules[module].group]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        problems = [
+            f"{key}: '{name}' is not defined. {suggest(name, defined)}"
+            for key, name, defined in self._references()
+            if name is not None and name not in defined
+        ]
+        wired: dict[tuple[str, int], str] = {}
+        for name, module in self.modules.items():
+            if module.load and (other := wired.setdefault((module.load, module.channel), name)) != name:
+                problems.append(
+                    f"modules.{name}.channel: '{other}' is already on channel {module.channel} of '{module.load}'. "
+                    "Give each module its own load or channel."
+                )
+        if problems:
+            raise ValueError("\n".join(problems))
+        return self
+
+    def _references(self) -> Iterator[tuple[str, str | None, Mapping[str, object]]]:
+        yield "site.pyranometer", self.site.pyranometer, self.instruments
+        for name, module in self.modules.items():
+            yield f"modules.{name}.type", module.type, self.module_types
+            yield f"modules.{name}.group", module.group, self.groups
+            yield f"modules.{name}.load", module.load, self.instruments
+            yield f"modules.{name}.thermometer", module.thermometer, self.instruments
+        for number, calibration in enumerate(self.calibrations, 1):
+            yield f"calibrations.#{number}.instrument", calibration.instrument, self.instruments
+        for name in self.analysis.clock_offsets_s:
+            yield "analysis.clock_offsets_s", name, self.instruments
+        for name in self.simulation.module_types:
+            yield "simulation.module_types", name, self.module_types
