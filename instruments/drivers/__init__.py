@@ -1,0 +1,1 @@
+"""One driver per file. `registry` gives them their short names."""

@@ -1,0 +1,87 @@
+"""What the SCPI electronic loads share. They sweep in constant-voltage mode."""
+
+from typing import ClassVar, TypeVar
+
+from pydantic import Field
+
+from ..driver import Driver, LoadSettings
+from ..errors import BadReply
+from ..links.link import Link
+from ..links.scpi import ScpiLink
+from ..roles import Identity, Point
+
+
+class ScpiLoadSettings(LoadSettings):
+    timeout_s: float = Field(default=2, gt=0, le=120)
+    settle_s: float = Field(default=0.05, ge=0, le=10)
+    """Seconds between setting a voltage and measuring."""
+    remote_sense: bool = False
+    """Whether separate leads measure the voltage at the module."""
+
+
+Settings = TypeVar("Settings", bound=ScpiLoadSettings)
+
+
+class ScpiLoad(Driver[Settings]):
+    """A model names itself and gives its set-up commands."""
+
+    settings_type = ScpiLoadSettings
+    description: ClassVar[str]
+    identity_pattern: ClassVar[str]
+    switch: ClassVar[str] = "INP"
+    set_voltage: ClassVar[str] = "VOLT"
+
+    def __init__(self, link: Link, settings: Settings) -> None:
+        super().__init__(link, settings)
+        self.scpi = ScpiLink(link, settings.terminator)
+        self._drawing = False
+
+    def setup_commands(self) -> list[str]:
+        """What selects constant-voltage mode, the ranges and the sense leads."""
+        raise NotImplementedError
+
+    def measure(self) -> Point:
+        return Point(self.scpi.number("MEAS:VOLT?"), self.scpi.number("MEAS:CURR?"))
+
+    def identify(self) -> Identity:
+        return self.scpi.identify(self.identity_pattern, self.description)
+
+    def prepare(self, channel: int) -> None:
+        self.scpi.command("*CLS")  # the error queue survives reconnecting
+        for command in self.setup_commands():
+            self.scpi.command(command)
+        self.scpi.raise_queued_error()
+
+    def measure_open(self, channel: int) -> Point:
+        self.open_circuit()
+        self.link.timer.sleep(self.settings.settle_s)
+        return self.measure()
+
+    def measure_near(self, channel: int, voltage: float, current: float) -> Point:
+        self.settings.enforce(voltage, current)
+        retries = self.link.retries
+        self.scpi.command(f"{self.set_voltage} {max(voltage, 0):.4f}")
+        if not self._drawing:
+            self._drawing = True
+            self.scpi.command(f"{self.switch} ON")
+        self.link.timer.sleep(self.settings.settle_s)
+        for _ in range(4):
+            if self.link.retries != retries and not self.scpi.is_on(f"{self.switch}?"):
+                raise BadReply("it switched itself off during a sweep, as after a restart")
+            retries_before, point = self.link.retries, self.measure()
+            # After a wait for a reply the light may differ, and voltage and current must belong together.
+            if self.link.retries == retries_before:
+                return point
+        raise BadReply("too many of its replies are faulty")
+
+    def open_circuit(self) -> None:
+        self._drawing = False
+        for _ in range(3):
+            self.scpi.command(f"{self.switch} OFF")
+            if not self.scpi.is_on(f"{self.switch}?"):
+                return
+        raise BadReply("it stays switched on")
+
+
+def on_off(state: bool) -> str:
+    return "ON" if state else "OFF"

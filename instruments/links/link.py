@@ -1,0 +1,147 @@
+"""Requests and replies that stay in step.
+
+A reply says nothing about which request it answers. After a timeout, the late reply would pass for the answer to
+the next request, valid checksum and all. So after any fault the link sends a probe whose reply can be told from
+every other, and drops all that comes before that reply. Instruments answer in order, so nothing old is left.
+"""
+
+import logging
+import time
+from collections.abc import Callable
+from typing import NamedTuple, Protocol, TypeVar
+
+from ..errors import BadReply, NoPort, NoReply
+from .ports import Port
+
+Value = TypeVar("Value")
+Framer = Callable[[bytes], int | None]
+"""Gives the length of the first whole reply in a buffer, or None while there is none."""
+
+WIRE_LOG = logging.getLogger("sundust.wire")
+_ATTEMPTS = 4
+_QUIET_S = 0.05
+_LONGEST_REPLY = 1 << 16
+
+
+class Timer(Protocol):
+    """The `time` module is one; a simulated clock is another."""
+
+    def monotonic(self) -> float: ...
+
+    def sleep(self, seconds: float, /) -> None: ...
+
+
+class Probe(NamedTuple):
+    request: bytes
+    answered_in: Callable[[bytes], bool]
+    """Whether the bytes received so far end with the reply."""
+
+
+class Link:
+    """One instrument's use of a port. Only the thread that owns the bus may call it."""
+
+    def __init__(self, port: Port, timeout: float = 1.0, timer: Timer = time, name: str = "") -> None:
+        self.port = port
+        self.timeout = timeout
+        self.timer = timer
+        self.name = name
+        self.probe: Probe | None = None
+        self.retries = 0
+        """How many exchanges had to be repeated."""
+        self._in_step = True
+        self._answers = False
+        self._buffer = b""
+        self._last = (b"", b"")
+
+    def send(self, request: bytes) -> None:
+        """Write a request that has no reply."""
+        WIRE_LOG.debug("%s > %r", self.name, request)
+        self.port.write(request)
+
+    def exchange(self, request: bytes, framer: Framer, parse: Callable[[bytes], Value]) -> Value:
+        """Ask until the reply parses. `parse` raises BadReply if it doesn't. The request must be safe to repeat."""
+        attempts = _ATTEMPTS if self._answers else 2  # a silent instrument must not hold up its bus for long
+        while True:
+            try:
+                value = parse(self._ask(request, framer))
+            except (NoReply, BadReply):
+                self._in_step = False
+                attempts -= 1
+                if not attempts:
+                    self._answers = False
+                    raise
+                self.retries += 1
+            except NoPort:
+                self._in_step = False
+                raise
+            else:
+                self._answers = True
+                return value
+
+    def receive(self, framer: Framer, timeout: float | None = None) -> bytes:
+        """The next whole reply or record."""
+        timeout = self.timeout if timeout is None else timeout
+        deadline = self.timer.monotonic() + timeout
+        while (size := framer(self._buffer)) is None:
+            left = deadline - self.timer.monotonic()
+            if left <= 0 or len(self._buffer) > _LONGEST_REPLY:
+                partial, self._buffer = self._buffer, b""
+                raise _failure(partial, timeout)
+            self._fill(left)
+        reply, self._buffer = self._buffer[:size], self._buffer[size:]
+        return reply
+
+    def backlog(self, framer: Framer) -> list[bytes]:
+        """Every whole record that has arrived, for an instrument that talks unasked."""
+        while len(self._buffer) < _LONGEST_REPLY and self._fill(0):
+            pass
+        records = []
+        while framer(self._buffer) is not None:
+            records.append(self.receive(framer))
+        return records
+
+    def drain(self) -> None:
+        """Drop input until the line is quiet."""
+        deadline = self.timer.monotonic() + self.timeout
+        while self._fill(_QUIET_S) and self.timer.monotonic() < deadline:
+            self._buffer = b""
+        self._buffer = b""
+
+    def _ask(self, request: bytes, framer: Framer) -> bytes:
+        unasked = self._buffer or self._fill(0)
+        if unasked or not self._in_step:
+            self._resynchronise()
+        self.send(request)
+        reply = self.receive(framer)
+        last_request, last_reply = self._last
+        if reply == last_reply and request != last_request:
+            # It may be a second copy of the last reply, with the true one still on its way.
+            self._resynchronise()
+            self.send(request)
+            reply = self.receive(framer)
+        self._last = (request, reply)
+        return reply
+
+    def _resynchronise(self) -> None:
+        self._in_step = False
+        self.drain()
+        if self.probe:
+            answered_in = self.probe.answered_in
+            self.send(self.probe.request)
+            self.receive(lambda received: len(received) if answered_in(received) else None)
+            self.drain()
+        self._last = (b"", b"")
+        self._in_step = True
+
+    def _fill(self, timeout: float) -> bytes:
+        data = self.port.read(timeout)
+        if data:
+            WIRE_LOG.debug("%s < %r", self.name, data)
+            self._buffer += data
+        return data
+
+
+def _failure(received: bytes, timeout: float) -> Exception:
+    if received:
+        return BadReply(f"unexpected or unfinished reply {received[:80]!r}")
+    return NoReply(f"no reply within {timeout:g} s")

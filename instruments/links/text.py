@@ -1,0 +1,55 @@
+"""Line-based protocols."""
+
+import math
+import re
+from collections.abc import Callable
+
+from ..errors import BadReply
+from .link import Link, Probe, Value
+
+NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_NUMBER = re.compile(NUMBER)
+_PRINTABLE = re.compile(rb"[ -~]*")
+
+
+def parse_number(text: str) -> float:
+    """A plain decimal number. Unlike float(), this refuses 'nan', 'inf' and '1_0'."""
+    if not _NUMBER.fullmatch(text.strip()) or not math.isfinite(value := float(text)):
+        raise BadReply(f"{text!r} is not a number")
+    return value
+
+
+def decode_line(line: bytes) -> str:
+    text = line.strip(b"\r\n")
+    if not _PRINTABLE.fullmatch(text):
+        raise BadReply(f"garbled reply {line[:80]!r}")
+    return text.decode("ascii")
+
+
+class TextLink:
+    """Commands and replies of one line each.
+
+    `probe` is a harmless query and a regular expression for a whole line that only its reply matches.
+    """
+
+    def __init__(self, link: Link, terminator: str, probe: tuple[str, str] | None = None) -> None:
+        self._link = link
+        self._terminator = terminator.encode()
+        self._end = self._terminator[-1:]
+        if probe:
+            reply = re.compile(f"(?:{probe[1]})[\r\n]+\\Z".encode())
+            link.probe = Probe(self._encode(probe[0]), lambda received: bool(reply.search(received)))
+
+    def send(self, command: str) -> None:
+        self._link.send(self._encode(command))
+
+    def query(self, command: str, parse: Callable[[str], Value]) -> Value:
+        """Ask until `parse` accepts the reply. It raises BadReply to refuse one."""
+        return self._link.exchange(self._encode(command), self.line_length, lambda line: parse(decode_line(line)))
+
+    def line_length(self, buffer: bytes) -> int | None:
+        end = buffer.find(self._end)
+        return end + 1 if end >= 0 else None
+
+    def _encode(self, command: str) -> bytes:
+        return command.encode("ascii") + self._terminator

@@ -1,0 +1,48 @@
+"""Short names for drivers and their simulators. Other packages add theirs through entry points."""
+
+import importlib
+from importlib.metadata import entry_points
+from typing import Any
+
+from ..config.errors import ConfigError, suggest
+from .driver import Driver
+
+DRIVER_GROUP = "sundust.drivers"
+SIMULATOR_GROUP = "sundust.simulators"
+
+# Name: the module in both drivers/ and simulators/, and the driver's class. Its simulator's class ends in Simulator.
+_BUILT_IN = {
+    "active-load": ("active_load", "ActiveLoad"),
+    "adt7310": ("adt7310", "Adt7310"),
+    "met-one-mso": ("met_one_mso", "MetOneMso"),
+    "siglent-sdl1000x": ("siglent_sdl1000x", "SiglentSdl1000x"),
+    "smp10": ("smp10", "Smp10"),
+}
+
+
+def driver_names() -> list[str]:
+    return sorted({*_BUILT_IN, *entry_points(group=DRIVER_GROUP).names})
+
+
+def driver_class(name: str) -> type[Driver[Any]]:
+    if found := _find(name, "drivers", "", DRIVER_GROUP):
+        return found
+    raise ConfigError(f"there is no driver '{name}'. {suggest(name, driver_names())}")
+
+
+def simulator_class(name: str) -> Any:
+    if found := _find(name, "simulators", "Simulator", SIMULATOR_GROUP):
+        return found
+    raise ConfigError(f"The driver '{name}' has no simulator. Take its instruments out of the config to simulate.")
+
+
+def _find(name: str, folder: str, suffix: str, group: str) -> Any:
+    if name in _BUILT_IN:
+        module, class_name = _BUILT_IN[name]
+        return getattr(importlib.import_module(f".{folder}.{module}", __package__), class_name + suffix)
+    for entry in entry_points(group=group, name=name):
+        try:
+            return entry.load()
+        except Exception as error:
+            raise ConfigError(f"'{name}' can't be loaded from {entry.value}: {error}. Reinstall its package.") from None
+    return None

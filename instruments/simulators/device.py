@@ -1,0 +1,87 @@
+"""The base of every simulator: bytes in, bytes out."""
+
+import math
+import re
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+from ..roles import SIMULATED_SERIAL
+from .pv_module import Curve
+from .world import NOISE, World
+
+
+class Mounting:
+    """Where one simulated instrument sits in the world, and what it senses there, errors included."""
+
+    def __init__(self, world: World, name: str, now: Callable[[], float]) -> None:
+        self.world = world
+        self.name = name
+        self.now = now
+        modules = world.config.modules.items()
+        self.swept = {module.channel: key for key, module in modules if module.load == name}
+        self.touched = {module.temperature_input: key for key, module in modules if module.thermometer == name}
+        self.number = world.random(name, "serial").randrange(1, 10_000)
+        self.serial = f"{SIMULATED_SERIAL}{self.number:04d}"
+        self._gauss = world.random(name, "noise").gauss
+
+    def sense(self, quantity: str, time: float | None = None) -> float:
+        """A reading of irradiance or weather, in the unit of `quantities`."""
+        true = self.world.sky.at(quantity, self.now() if time is None else time)
+        return true * self.world.gain(self.name, quantity) + self._gauss(0, NOISE[quantity])
+
+    def back_temperature(self, channel: int | str) -> float:
+        """What a sensor on that input reads. One that is on no module hangs in the air."""
+        if (module := self.touched.get(channel)) is None:
+            return self.sense("temp_air")
+        true = self.world.temp_module(module, self.now())
+        return true + self.world.temperature_offset(module) + self._gauss(0, NOISE["temp_module"])
+
+    def curve(self, channel: int = 1) -> Curve | None:
+        return self.world.curve(self.swept[channel], self.now()) if channel in self.swept else None
+
+    def metered(self, channel: int, voltage: float, current: float) -> tuple[float, float]:
+        """A true operating point as the load's meters read it."""
+        if channel not in self.swept:
+            return voltage, current
+        rated, gain = self.world.config.type_of(self.swept[channel]), self.world.gain
+        return (
+            voltage * gain(self.name, "voltage") + self._gauss(0, NOISE["load"] * rated.v_oc),
+            current * gain(self.name, "current") + self._gauss(0, NOISE["load"] * rated.i_sc),
+        )
+
+
+class Simulator:
+    latency_s: ClassVar[float] = 0.01
+
+    def __init__(self, mounting: Mounting, settings: Any) -> None:
+        self.mounting = mounting
+        self.settings = settings
+        self.next_unasked = math.inf
+        """When `unasked` next has something to do."""
+        self.power_on()
+
+    def power_on(self) -> None:
+        """Take the state that follows a power cut."""
+
+    def receive(self, data: bytes) -> list[bytes]:
+        """The replies to the requests that these bytes complete."""
+        return []
+
+    def unasked(self) -> list[bytes]:
+        """What it has sent of its own accord since the last call."""
+        return []
+
+
+class LineSimulator(Simulator):
+    terminator: str = "\n"
+
+    def power_on(self) -> None:
+        self._pending = ""
+
+    def answer(self, line: str) -> str | None:
+        raise NotImplementedError
+
+    def receive(self, data: bytes) -> list[bytes]:
+        *lines, self._pending = re.split(r"[\r\n]+", self._pending[-1024:] + data.decode("latin-1"))
+        replies = (self.answer(line) for line in lines if line)
+        return [(reply + self.terminator).encode("latin-1") for reply in replies if reply is not None]

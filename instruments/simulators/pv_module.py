@@ -1,0 +1,81 @@
+"""A module's I-V curve from pvlib's CEC model, which shares no code with Sundust's fit."""
+
+import functools
+from typing import Any
+
+import numpy as np
+import pvlib
+from numpy.typing import ArrayLike
+
+from ...config.errors import ConfigError
+from ...config.schema import ModuleType
+from .sky import Array
+
+_CEC_KEYS = ("alpha_sc", "a_ref", "I_L_ref", "I_o_ref", "R_sh_ref", "R_s", "Adjust")
+_DARK = 1e-3  # W/m²; the model is undefined without light
+# Shares of the open-circuit voltage, dense where the curve bends.
+_GRID = np.concatenate([np.linspace(0, 0.6, 16, endpoint=False), np.linspace(0.6, 1.02, 300)])
+
+
+@functools.cache
+def _cec_database() -> Any:
+    return pvlib.pvsystem.retrieve_sam("CECMod")
+
+
+def reference_parameters(rated: ModuleType, cec_name: str | None) -> dict[str, float]:
+    if cec_name:
+        if cec_name not in _cec_database():
+            raise ConfigError(f"simulation.module_types: pvlib has no module '{cec_name}'. Leave cec_name out.")
+        return {key: float(_cec_database()[cec_name][key]) for key in _CEC_KEYS}
+    fitted = pvlib.ivtools.sdm.fit_desoto_batzelis(
+        rated.v_mp, rated.i_mp, rated.v_oc, rated.i_sc, 0.0005 * rated.i_sc, rated.beta_voc * rated.v_oc
+    )
+    parameters = {key: float(fitted.get(key, 0.0)) for key in _CEC_KEYS}
+    # The explicit method gives a negative resistance for datasheets with a very square curve.
+    parameters["R_s"] = max(parameters["R_s"], 0.0)
+    if parameters["R_sh_ref"] <= 0:
+        parameters["R_sh_ref"] = 1000 * rated.v_oc / rated.i_sc
+    return parameters
+
+
+class Curve:
+    """One instant's curve, tabulated so that a simulated load can answer quickly."""
+
+    def __init__(self, voltage: Array, current: Array) -> None:
+        self._voltage, self._current = voltage, current
+        self.v_oc = float(np.interp(0.0, -current, voltage))
+
+    def current_at(self, voltage: float) -> float:
+        return float(np.interp(voltage, self._voltage, self._current))
+
+    def at_conductance(self, siemens: float) -> tuple[float, float]:
+        """Voltage and current into a resistor."""
+        voltage = float(np.interp(0.0, siemens * self._voltage - self._current, self._voltage))
+        return voltage, siemens * voltage
+
+
+class PvModule:
+    def __init__(self, parameters: dict[str, float]) -> None:
+        self._parameters = parameters
+
+    def curve(self, irradiance: float, temp_cell: float) -> Curve:
+        if irradiance <= _DARK:
+            return Curve(np.array([0.0, 1.0]), np.array([0.0, -1e-9]))
+        diode = self._diode(irradiance, temp_cell)
+        grid = _GRID * pvlib.singlediode.estimate_voc(diode[0], diode[1], diode[4])
+        current, voltage, *_ = pvlib.singlediode.bishop88(grid, *diode)
+        return Curve(voltage, current)
+
+    def v_oc(self, irradiance: ArrayLike, temp_cell: ArrayLike) -> Array:
+        return np.asarray(pvlib.pvsystem.v_from_i(0.0, *self._diode(irradiance, temp_cell)))
+
+    def p_mp(self, irradiance: ArrayLike, temp_cell: ArrayLike) -> Array:
+        return np.asarray(pvlib.pvsystem.max_power_point(*self._diode(irradiance, temp_cell), method="newton")["p_mp"])
+
+    def current_into(self, resistance: ArrayLike, irradiance: ArrayLike, temp_cell: ArrayLike) -> Array:
+        photocurrent, saturation, series, shunt, thermal = self._diode(irradiance, temp_cell)
+        # A resistor across the terminals is a short circuit behind more series resistance.
+        return np.asarray(pvlib.pvsystem.i_from_v(0.0, photocurrent, saturation, series + resistance, shunt, thermal))
+
+    def _diode(self, irradiance: ArrayLike, temp_cell: ArrayLike) -> tuple[Any, Any, Any, Any, Any]:
+        return pvlib.pvsystem.calcparams_cec(np.maximum(irradiance, _DARK), temp_cell, **self._parameters)  # pyright: ignore[reportReturnType]

@@ -1,0 +1,121 @@
+"""Serves simulated cables on loopback TCP, where pyvisa and pyserial reach them like any instrument."""
+
+import contextlib
+import os
+import re
+import selectors
+import socket
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+from ..errors import NoPort
+from ..links.ports import is_visa
+from .cable import Cable
+
+_HOST = "127.0.0.1"
+_LOOPBACK = re.compile(r"(?:socket://|TCPIP\d*::)(?:127\.0\.0\.1|localhost)::?(\d+)(?:::SOCKET)?", re.IGNORECASE)
+_IDLE_S = 0.2
+
+
+def loopback_port(address: str) -> int | None:
+    found = _LOOPBACK.fullmatch(address)
+    return int(found[1]) if found else None
+
+
+@dataclass
+class _Socket:
+    cable: Cable
+    listener: socket.socket
+    client: socket.socket | None = None
+
+
+class Server:
+    """One thread and one TCP port for each cable, given by its configured address.
+
+    With `keep_ports`, an address that is already on loopback keeps its port. Any other gets a free one.
+    """
+
+    def __init__(self, cables: Mapping[str, Cable], *, keep_ports: bool = False) -> None:
+        self.addresses: dict[str, str] = {}
+        """Where each configured address is served."""
+        self._sockets: list[_Socket] = []
+        self._selector = selectors.DefaultSelector()
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._serve, name="simulators", daemon=True)
+        for address, cable in cables.items():
+            wanted = (loopback_port(address) or 0) if keep_ports else 0
+            try:
+                listener = socket.create_server((_HOST, wanted))
+            except (OSError, OverflowError) as error:
+                self._close()
+                reason = os.strerror(error.errno) if isinstance(error, OSError) and error.errno else error
+                raise NoPort(
+                    f"Can't serve {address}: {reason}. Stop the other simulator, or change the port in the config."
+                ) from None
+            port = listener.getsockname()[1]
+            self.addresses[address] = (
+                f"TCPIP::{_HOST}::{port}::SOCKET" if is_visa(address) else f"socket://{_HOST}:{port}"
+            )
+            self._sockets.append(_Socket(cable, listener))
+            self._selector.register(listener, selectors.EVENT_READ, self._sockets[-1])
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stopping.set()
+        self._thread.join()
+        self._close()
+
+    def _close(self) -> None:
+        for served in self._sockets:
+            self._drop_client(served)
+            served.listener.close()
+        self._selector.close()
+
+    def _serve(self) -> None:
+        while self._sockets and not self._stopping.is_set():
+            wait = min(_IDLE_S, *(served.cable.next_arrival() - served.cable.now() for served in self._sockets))
+            # Clients first: one that has just left makes room for one that is just arriving.
+            for key, _ in sorted(self._selector.select(max(wait, 0)), key=lambda e: e[0].fileobj is e[0].data.listener):
+                served = key.data
+                with contextlib.suppress(OSError):
+                    self._accept(served) if key.fileobj is served.listener else self._take_request(served)
+            for served in self._sockets:
+                self._deliver(served)
+
+    def _accept(self, served: _Socket) -> None:
+        client, _ = served.listener.accept()
+        if served.client or not served.cable.plugged_in:
+            client.close()  # as real instruments do with a second client
+            return
+        client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        client.setblocking(False)
+        served.client = client
+        self._selector.register(client, selectors.EVENT_READ, served)
+
+    def _take_request(self, served: _Socket) -> None:
+        data = b""
+        with contextlib.suppress(OSError):
+            data = served.client.recv(4096) if served.client else b""
+        if data:
+            served.cable.write(data)
+        else:
+            self._drop_client(served)
+
+    def _deliver(self, served: _Socket) -> None:
+        data = served.cable.read()
+        if not served.cable.plugged_in:
+            self._drop_client(served)
+        if data and served.client:
+            with contextlib.suppress(OSError):  # a client that doesn't read loses bytes, as on a serial line
+                served.client.send(data)
+
+    def _drop_client(self, served: _Socket) -> None:
+        if served.client:
+            self._selector.unregister(served.client)
+            served.client.close()
+            served.client = None
