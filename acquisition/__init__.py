@@ -1,0 +1,1 @@
+"""Running a station, and the campaign folders that hold its readings."""

@@ -1,0 +1,124 @@
+"""What people tell a campaign: cleanings, calibrations, exclusions and notes."""
+
+import datetime as dt
+import math
+import os
+import time
+from collections.abc import Sequence
+
+from ..config.errors import InputError, suggest
+from ..config.schema import Config
+from ..instruments.wiring import measured_by, wire
+from .site_time import is_bare_date, parse_time
+from .store.campaign import Campaign, Event
+from .store.layout import Record, event
+from .store.writer import record_event
+
+ENTRY_KINDS = ("cleaning", "calibration", "exclusion", "note")
+
+
+def cleaning_event(time: float, modules: Sequence[str], method: str, text: str = "") -> Record:
+    return event(time, "cleaning", ", ".join(modules), text, modules=list(modules), method=method)
+
+
+class Logbook:
+    """Each method returns the entry's number. Times are ISO text in the site's zone, and default to now."""
+
+    def __init__(self, directory: str | os.PathLike[str]) -> None:
+        self._directory = directory
+        self._contents = Campaign(directory).contents()
+        self.config: Config = self._contents.config()
+
+    def entries(self) -> list[Event]:
+        return sorted(entry for kind in ENTRY_KINDS for entry in self._contents.of_kind(kind))
+
+    def cleaning(
+        self, targets: Sequence[str] = (), *, at: str | None = None, method: str | None = None, text: str = ""
+    ) -> int:
+        """`targets` are modules, groups or "all". By default, the groups that are regularly cleaned.
+
+        A bare date means before that day's midday.
+        """
+        config = self.config
+        modules = self._modules(targets) or [m for m in config.modules if config.group_of(m).cleaning != "never"]
+        if not modules:
+            raise InputError("No group is regularly cleaned. Name the modules or groups that were, or say 'all'.")
+        if method not in (None, "wet", "dry"):
+            raise InputError(f"'{method}' is no cleaning method. Choose wet or dry.")
+        usual = {config.group_of(name).cleaning for name in modules}
+        method = method or (usual.pop() if usual in ({"wet"}, {"dry"}) else "")
+        return self._record(cleaning_event(self._time(at), modules, method, text))
+
+    def calibration(
+        self,
+        instrument: str,
+        quantity: str | None = None,
+        *,
+        gain: float = 1.0,
+        offset: float = 0.0,
+        channel: int | None = None,
+        at: str | None = None,
+        due: str | None = None,
+        text: str = "",
+    ) -> int:
+        """From `at` on, the analysis uses gain × reading + offset."""
+        if instrument not in self.config.instruments:
+            raise InputError(f"There is no instrument '{instrument}'. {suggest(instrument, self.config.instruments)}")
+        measured = measured_by(wire(self.config)[instrument])
+        if quantity is None and len(main := [name for name in measured if name != "temp_sensor"]) == 1:
+            quantity = main[0]
+        if quantity not in measured:
+            raise InputError(f"Name what was calibrated on '{instrument}'. {suggest(quantity or '', measured)}")
+        if not (0 < gain < math.inf and math.isfinite(offset)):
+            raise InputError("The gain must be above zero and the offset a number, such as --gain 1.004 --offset 0.")
+        site = self.config.site
+        due_day = dt.datetime.fromtimestamp(parse_time(due, site), site.zone).date().isoformat() if due else None
+        details = {"quantity": quantity, "gain": gain, "offset": offset, "channel": channel, "due": due_day}
+        return self._record(event(self._time(at), "calibration", instrument, text, **details))
+
+    def exclusion(self, targets: Sequence[str] = (), *, start: str, until: str | None = None, text: str = "") -> int:
+        """Leave modules, groups or instruments out of the analysis. By default all modules, for the day of `start`."""
+        if until is None and not is_bare_date(start):
+            raise InputError("An exclusion that starts at a time of day needs an end. Add --until.")
+        first, last = self._time(start), parse_time(until or start, self.config.site, end_of_day=True)
+        if last <= first:
+            raise InputError(f"The exclusion ends ({until}) before it starts ({start}). Swap the two.")
+        taken = self.config.modules.keys() | self.config.groups.keys()
+        instruments = [name for name in targets if name in self.config.instruments and name not in taken]
+        modules = self._modules([name for name in targets if name not in instruments] if targets else ["all"])
+        subject = ", ".join(targets) or "all"
+        return self._record(
+            event(first, "exclusion", subject, text, until=last, modules=modules, instruments=instruments)
+        )
+
+    def note(self, text: str, *, at: str | None = None) -> int:
+        return self._record(event(self._time(at), "note", text=text))
+
+    def retract(self, number: int) -> int:
+        """The entry stays in the store, but no longer counts."""
+        for entry in self.entries():
+            if entry.id == number:
+                return self._record(event(self._time(None), "retraction", entry.subject, entry.kind, event=number))
+        raise InputError(f"There is no entry {number}. `sundust log {self._directory}` lists them.")
+
+    def _record(self, record: Record) -> int:
+        number = record_event(self._directory, record)
+        self._contents = Campaign(self._directory).contents()
+        return number
+
+    def _time(self, text: str | None) -> float:
+        return parse_time(text, self.config.site) if text else time.time()
+
+    def _modules(self, targets: Sequence[str]) -> list[str]:
+        config = self.config
+        chosen: list[str] = []
+        for target in targets:
+            if target in config.modules:
+                chosen.append(target)
+            elif target in config.groups or target == "all":
+                in_group = [name for name, module in config.modules.items() if module.group == target]
+                chosen += in_group if target in config.groups else config.modules
+            else:
+                names = [*config.modules, *config.groups, "all"]
+                raise InputError(f"There is no module or group '{target}'. {suggest(target, names)}")
+        return list(dict.fromkeys(chosen))

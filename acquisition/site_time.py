@@ -1,0 +1,51 @@
+"""Times as people at the site write them, and where the sun is then."""
+
+import datetime as dt
+from typing import Any
+
+from ..config.errors import InputError
+from ..config.schema import Site
+
+
+def parse_time(text: str, site: Site, *, end_of_day: bool = False) -> float:
+    """An ISO date or time as seconds since 1970. Without an offset it is the site's time.
+
+    A bare date means the start of that day, or with `end_of_day` its end.
+    """
+    try:
+        moment = dt.datetime.fromisoformat(text.strip())
+    except ValueError:
+        raise InputError(f"'{text}' is not a time. Write it as 2026-05-11 or 2026-05-11T12:00.") from None
+    if not 1971 <= moment.year <= 2200:
+        raise InputError(f"'{text}' is outside the years 1971 to 2200. Check the year.")
+    if is_bare_date(text):
+        return start_of_day(moment.date() + dt.timedelta(days=end_of_day), site)
+    if moment.tzinfo is None:
+        moment = moment.replace(tzinfo=site.zone)
+        if moment.utcoffset() != moment.replace(fold=1).utcoffset():
+            raise InputError(
+                f"'{text}' is skipped or repeated when the clocks change in {site.timezone}. "
+                f"Add the offset, as {moment.isoformat()}."
+            )
+    return moment.timestamp()
+
+
+def is_bare_date(text: str) -> bool:
+    return len(text.strip()) <= len("2026-05-11")
+
+
+def start_of_day(day: dt.date, site: Site) -> float:
+    return dt.datetime.combine(day, dt.time(), site.zone).timestamp()
+
+
+def iso_time(time: float, site: Site) -> str:
+    return dt.datetime.fromtimestamp(time, site.zone).isoformat(timespec="seconds")
+
+
+def sun_elevation(times: Any, site: Site) -> Any:
+    """Degrees above the horizon, for an array of times."""
+    import pandas as pd
+    import pvlib  # slow to import, and `status` has no use for it
+
+    index = pd.to_datetime(times, unit="s", utc=True)
+    return pvlib.solarposition.ephemeris(index, site.latitude, site.longitude)["apparent_elevation"].to_numpy()

@@ -1,0 +1,128 @@
+"""Takes rows from the bus threads and stores them, so that a slow or full disk never holds up a measurement."""
+
+import logging
+import math
+import time
+from collections import deque
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from ..clock import Clock
+from ..store.folder import StoreError
+from ..store.layout import SWEEPS, Record, event
+from ..store.writer import Writer
+
+_LOG = logging.getLogger("sundust.station")
+_DAY_S = 86400
+_HEARTBEAT_S = 15
+_PUBLISH_RETRY_S = 60
+_MOST_WAITING = 400_000  # about a month of a 24-module station, in some 300 MB
+
+
+@dataclass
+class InstrumentHealth:
+    last_reading: float | None = None
+    values: dict[str, float] = field(default_factory=dict)
+    failures: int = 0
+    """Operations that were given up."""
+    retries: int = 0
+    """Exchanges that had to be repeated."""
+
+
+class Recorder:
+    """Any thread may record. Only the thread that runs the station calls `store`."""
+
+    def __init__(self, writer: Writer, clock: Clock, instruments: list[str]) -> None:
+        self.health = {name: InstrumentHealth() for name in instruments}
+        self.sweeps = 0
+        """Stored by this run."""
+        self.dropped = 0
+        self.simulated = False
+        self.on_event: Callable[[Record], None] = lambda _: None
+        self._writer = writer
+        self._clock = clock
+        self._waiting: deque[Record] = deque()
+        self._problems: dict[tuple[str, str], str] = {}
+        self._stored_at = -math.inf
+        self._published_day: float | None = None
+        self._publish_again_at = -math.inf
+
+    @property
+    def unsaved(self) -> int:
+        return len(self._waiting)
+
+    def problems(self) -> dict[tuple[str, str], str]:
+        return dict(self._problems)
+
+    def record(self, record: Record) -> None:
+        if len(self._waiting) < _MOST_WAITING:
+            self._waiting.append(record)
+        else:
+            self.dropped += 1
+
+    def event(self, kind: str, subject: str = "", text: str = "", **details: Any) -> None:
+        self.record(record := event(self._clock.now(), kind, subject, text, **details))
+        level = logging.WARNING if kind in ("fault", "clock") else logging.INFO
+        _LOG.log(level, "%s %s: %s", kind, subject, "recorded" if kind == "config" else text)
+        self.on_event(record)
+
+    def problem(self, subject: str, topic: str, text: str) -> None:
+        """Becomes a fault event when it begins, however long it lasts."""
+        is_new = (subject, topic) not in self._problems
+        self._problems[subject, topic] = text
+        if is_new:
+            self.event("fault", subject, text, topic=topic)
+
+    def resolved(self, subject: str, topic: str) -> None:
+        if self._problems and self._problems.pop((subject, topic), None):
+            self.event("recovery", subject, f"The {topic} fault is over.", topic=topic)
+
+    def store(self, *, final: bool = False) -> None:
+        """Commit what waits, and publish once a day. What can't be written now is kept for the next call."""
+        if self._commit(final):
+            day = self._clock.now() // _DAY_S
+            if final or (day != self._published_day and time.monotonic() >= self._publish_again_at):
+                self._publish(day)
+            if final:
+                self._commit(final)
+
+    def _commit(self, final: bool) -> bool:
+        count = len(self._waiting)
+        if not (count or final or time.monotonic() - self._stored_at >= _HEARTBEAT_S):
+            return True
+        batch = [self._waiting.popleft() for _ in range(count)]
+        try:
+            if self.simulated:
+                self._writer.mark(simulated=True)
+            self._writer.append(batch, self._report())
+        except BaseException as error:
+            self._waiting.extendleft(reversed(batch))
+            if not isinstance(error, StoreError | OSError):
+                raise
+            self.problem("", "storage", f"Readings are held in memory until they can be written. {error}")
+            return False
+        self._stored_at = time.monotonic()
+        self.sweeps += sum(record.key[0] == SWEEPS for record in batch)
+        self.resolved("", "storage")
+        if dropped := self.dropped:
+            self.dropped -= dropped
+            self.event("fault", "", f"{dropped} rows were lost: memory ran out while the disk was full.", topic="loss")
+        return True
+
+    def _publish(self, day: float) -> None:
+        try:
+            self._writer.publish()
+        except StoreError as error:
+            self._publish_again_at = time.monotonic() + _PUBLISH_RETRY_S
+            self.problem("", "publishing", str(error))
+        else:
+            self._published_day = day
+            self.resolved("", "publishing")
+
+    def _report(self) -> dict[str, Any]:
+        return {
+            "written_at": time.time(),
+            "instruments": {name: asdict(health) for name, health in self.health.items()},
+            "problems": [[subject, text] for (subject, _), text in self.problems().items()],
+        }

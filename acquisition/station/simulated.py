@@ -1,0 +1,74 @@
+"""A station whose ports lead to simulators."""
+
+import contextlib
+import time
+from collections.abc import Iterator
+
+from ...config.schema import Config
+from ...instruments.links.ports import make_port
+from ...instruments.simulators.cable import CablePort
+from ...instruments.simulators.faults import Faults
+from ...instruments.simulators.rig import Rig
+from ...instruments.simulators.server import Server
+from ...instruments.simulators.world import World
+from ...instruments.wiring import by_bus, wire
+from ..clock import RealClock, SimulatedClock
+from ..logbook import cleaning_event
+from ..store.writer import Writer
+from .bus import Shift
+from .station import Station
+
+
+def campaign_world(config: Config, writer: Writer, start: float) -> World:
+    """The campaign's world. It keeps its first day, so the dust carries on from one run to the next."""
+    world = World(config, origin := writer.marker.get("simulation_origin", start))
+    writer.mark(simulated=True, simulation_origin=origin)
+    return world
+
+
+@contextlib.contextmanager
+def simulated_station(
+    config: Config, writer: Writer, start: float | None, until: float, fault_rate: float
+) -> Iterator[Station]:
+    """With a `start`, the clock races from there or from the last reading. Without, the real ports are used."""
+    world = campaign_world(config, writer, time.time() if start is None else start)
+    faults = Faults(fault_rate, seed=config.simulation.seed + writer.contents.sweeps)
+    if start is None:
+        with Server(Rig(world, time.time, faults).cables) as server:
+            buses = by_bus(wire(config)).items()
+            ports = {address: make_port(server.addresses[address], first.line) for address, (first, *_) in buses}
+            yield _with_operator(Station(config, writer, RealClock(), ports, until), world)
+    else:
+        span = writer.contents.span
+        clock = SimulatedClock(max(start, span[1]) if span else start)
+        yield racing_station(Rig(world, clock.monotonic, faults), writer, clock, until)
+
+
+def racing_station(rig: Rig, writer: Writer, clock: SimulatedClock, until: float) -> Station:
+    ports = {address: CablePort(cable, clock) for address, cable in rig.cables.items()}
+    return _with_operator(Station(rig.world.config, writer, clock, ports, until), rig.world)
+
+
+def _with_operator(station: Station, world: World) -> Station:
+    station.add_task("operator", _Operator(station.shift, world))
+    return station
+
+
+class _Operator:
+    """Logs the world's cleanings, as a person would."""
+
+    def __init__(self, shift: Shift, world: World) -> None:
+        self._shift = shift
+        self._world = world
+        self._logged_until = shift.clock.now() + 1e-3
+
+    def wait(self, now: float) -> float:
+        return self._logged_until + 60 - now
+
+    def run(self, now: float) -> None:
+        for moment, method, modules in self._world.cleanings(self._logged_until, now):
+            self._shift.recorder.record(cleaning_event(moment, modules, method))
+        self._logged_until = now
+
+    def finish(self) -> None:
+        self.run(max(self._shift.clock.now(), self._logged_until))

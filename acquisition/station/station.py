@@ -1,0 +1,171 @@
+"""Puts a config's instruments and modules on their buses, and runs them."""
+
+import functools
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from ...config.errors import ConfigError
+from ...config.schema import Config
+from ...instruments.links.ports import Port
+from ...instruments.roles import Identity, Logger, Sensor, Thermometer
+from ...instruments.wiring import by_bus, wire
+from ..clock import Clock
+from ..site_time import sun_elevation
+from ..store.layout import READINGS, SWEEPS
+from ..store.writer import Writer
+from .bus import Bus, Shift, Slots, Task
+from .connection import Connection
+from .module_task import ModuleTask, Source
+from .quality import Screen
+from .recorder import Recorder
+from .sampling import Follower, Sampler
+from .sweep import Sweeper
+
+_STORE_EVERY_S = 0.25
+_CLOCK_STEP_S = 2
+
+
+class Station:
+    """`ports` has one port for each address in the config."""
+
+    def __init__(
+        self, config: Config, writer: Writer, clock: Clock, ports: Mapping[str, Port], until: float = math.inf
+    ) -> None:
+        self.config = config
+        self.recorder = Recorder(writer, clock, list(config.instruments))
+        self.shift = Shift(clock, self.recorder, until)
+        self._stored = writer.contents
+        self._buses: list[Bus] = []
+        self._connections: dict[str, Connection] = {}
+        self._samplers: dict[str, Sampler] = {}
+        self._sun_is_up = functools.lru_cache(maxsize=2)(lambda time: sun_elevation([time], config.site)[0] > 0)
+        identities = {event.subject: Identity(**event.details) for event in self._stored.of_kind("identity")}
+        identities = {name: identity for name, identity in identities.items() if name in config.instruments}
+        for address, instruments in by_bus(wire(config)).items():
+            self._buses.append(bus := Bus(address, self.shift))
+            for wired in instruments:
+                driver = wired.make_driver(ports[address], clock)
+                self._connections[wired.name] = connection = Connection(wired.name, driver, bus, identities)
+                bus.tasks.append(connection)
+                bus.opening.append(connection)
+        for connection in self._connections.values():
+            self._add_sampling(connection)
+        for name, module in config.modules.items():
+            if module.load:
+                self._add_module(name, self._connections[module.load])
+        self.add_task("clock", _ClockWatch(self.shift))
+
+    def add_task(self, name: str, task: Task) -> None:
+        """Run something on a thread of its own."""
+        self._buses.append(Bus(name, self.shift, [task]))
+
+    def run(self, stop_requested: Callable[[], bool], on_tick: Callable[[], None]) -> None:
+        """Measure until the time is over or a stop is requested. Every way out leaves the loads open."""
+        if [event.text for event in self._stored.of_kind("config")[-1:]] != [self.config.text]:
+            self.recorder.event("config", text=self.config.text)
+        self.recorder.event("start", text="The run started.")
+        self.recorder.store()
+        threads = self.shift.clock.start_threads({bus.name: bus.work for bus in self._buses})
+        outcome = "The run ended with an error."
+        try:
+            while threads := [thread for thread in threads if thread.is_alive()]:
+                threads[0].join(_STORE_EVERY_S)
+                self.shift.stopping |= stop_requested()
+                self.recorder.store()
+                on_tick()
+            outcome = "The run was stopped." if self.shift.stopping else "The run reached its end."
+        finally:
+            self.shift.stopping = True
+            for thread in threads:
+                thread.join()
+            self.recorder.event("stop", text=outcome)
+            self.recorder.store(final=True)
+
+    def _add_sampling(self, connection: Connection) -> None:
+        driver, name = connection.driver, connection.name
+        if not isinstance(driver, Sensor | Logger):
+            return
+        stored = {quantity: self._stored.tables.get((READINGS, name, quantity)) for quantity in driver.quantities()}
+        for quantity, unit in driver.quantities().items():
+            if (extent := stored[quantity]) and extent.unit != unit:
+                raise ConfigError(
+                    f"instruments.{name}: the campaign holds '{quantity}' in {extent.unit}, not {unit}. "
+                    "Keep the unit, or give the quantity a new name."
+                )
+        if isinstance(driver, Sensor):
+            self._samplers[name] = Sampler(connection, self.config.schedule)
+            connection.bus.tasks.append(self._samplers[name])
+        else:
+            after = {quantity: extent.last if extent else -math.inf for quantity, extent in stored.items()}
+            connection.bus.tasks.append(Follower(connection, self.config.schedule, after))
+
+    def _add_module(self, name: str, load: Connection) -> None:
+        config = self.config
+        swept = self._stored.tables.get((SWEEPS, name))
+        slots = Slots(config.schedule.sweep_interval_s, done_at=swept.last if swept else None)
+        sweeper = Sweeper(load.driver, config.modules[name].channel, config.type_of(name), config.schedule)
+        task = ModuleTask(name, load, sweeper, slots, self._irradiance(), self._temperature(name), self._sweeps_at)
+        load.bus.tasks.append(task)
+
+    def _sweeps_at(self, time: float) -> bool:
+        return self.config.schedule.night_sweeps or self._sun_is_up(time // 60 * 60)
+
+    def _irradiance(self) -> Source | None:
+        for name, connection in self._connections.items():
+            driver: Any = connection.driver
+            if self.config.site.pyranometer in (None, name) and isinstance(driver, Sensor | Logger):
+                if "poa_global" in driver.quantities():
+                    return self._sampled(name, "poa_global")
+        return None
+
+    def _temperature(self, module: str) -> Source | None:
+        name, channel = self.config.modules[module].thermometer, self.config.modules[module].temperature_input
+        if name is None:
+            return None
+        connection = self._connections[name]
+        if not isinstance(thermometer := connection.driver, Thermometer):
+            return self._sampled(name, str(channel))
+        label = f"{module} temperature"
+        screen = Screen(self.recorder, name, "temp_module", label)
+
+        def read() -> float:
+            reading = connection.call(lambda: thermometer.read_temperature(int(channel)), f"{label} reading")
+            if reading is None or screen.check(reading, self.shift.clock.monotonic()).flags:
+                return math.nan
+            connection.note_reading({f"{module} degC": reading.value})
+            return reading.value
+
+        return Source(connection, read)
+
+    def _sampled(self, instrument: str, quantity: str) -> Source | None:
+        """None for a logger, which can't be asked. The analysis takes its records instead."""
+        if sampler := self._samplers.get(instrument):
+            return Source(sampler.connection, functools.partial(sampler.value_now, quantity))
+        return None
+
+
+class _ClockWatch:
+    """Records when the PC's clock is set, since the times before and after don't join up."""
+
+    def __init__(self, shift: Shift) -> None:
+        self._shift = shift
+        self._offset = self._current_offset()
+
+    def _current_offset(self) -> float:
+        return self._shift.clock.now() - self._shift.clock.monotonic()
+
+    def wait(self, now: float) -> float:
+        offset = self._current_offset()
+        if abs(offset - self._offset) > _CLOCK_STEP_S:
+            return 0.0
+        self._offset = offset  # a time server's slow steering is no step
+        return 60.0
+
+    def run(self, now: float) -> None:
+        step = self._current_offset() - self._offset
+        self._offset += step
+        self._shift.recorder.event("clock", text=f"The PC's clock stepped by {step:+.0f} s.", step_s=step)
+
+    def finish(self) -> None:
+        """Nothing is held back."""

@@ -1,0 +1,93 @@
+"""What lies where in a campaign folder, and how a file gets there whole."""
+
+import contextlib
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import filelock
+
+from ...config.errors import SundustError
+from .layout import FORMAT_VERSION
+
+TEMPORARY = ".partial"
+
+
+class StoreError(SundustError):
+    """A campaign can't be opened, read or written."""
+
+
+class Damaged(StoreError):
+    """A file's content is not what was written."""
+
+
+class Folder:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+        self.marker = self.path / "campaign.json"
+        self.journal = self.path / "journal.sqlite"
+        self.data = self.path / "data"
+        self.cache = self.path / "cache"
+        self.logs = self.path / "logs"
+
+    def data_files(self) -> list[Path]:
+        # Names that start with a dot are other programs' companions of ours, such as macOS's ._2026-05.h5.
+        return sorted(path for path in self.data.glob("*.h5") if not path.name.startswith("."))
+
+    def lock(self) -> filelock.BaseFileLock:
+        """Held by the one writer. The system frees it when its process dies."""
+        return filelock.FileLock(self.path / "writer.lock", thread_local=False)
+
+    def read_marker(self) -> dict[str, Any]:
+        try:
+            marker = json.loads(self.marker.read_bytes())
+            version = int(marker["format_version"])
+        except (FileNotFoundError, NotADirectoryError):
+            raise StoreError(
+                f"{self.path} is not a campaign: it has no {self.marker.name}. "
+                "Name the folder that `sundust run` or `sundust demo` wrote."
+            ) from None
+        except (ValueError, KeyError, TypeError):
+            raise Damaged(
+                f"{self.marker} is damaged. It holds no readings: restore it, or replace its text with "
+                f'{{"format_version": {FORMAT_VERSION}}}.'
+            ) from None
+        refuse_newer(version, self.path)
+        return marker
+
+    def write_marker(self, marker: dict[str, Any]) -> None:
+        write_atomically(self.marker, json.dumps(marker, indent=1).encode())
+
+
+def refuse_newer(version: int, path: Path) -> None:
+    if version > FORMAT_VERSION:
+        raise StoreError(
+            f"{path} has format version {version}, which is newer than this Sundust reads ({FORMAT_VERSION}). "
+            "Upgrade Sundust. Nothing was changed."
+        )
+
+
+def write_atomically(path: Path, content: bytes | memoryview) -> None:
+    """After a crash or an error, `path` holds either all of the old content or all of the new."""
+    temporary = path.with_name(f"{path.name}.{os.getpid()}{TEMPORARY}")
+    try:
+        with temporary.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        temporary.replace(path)
+    finally:
+        with contextlib.suppress(OSError):
+            temporary.unlink(missing_ok=True)
+    _sync_name(path)
+
+
+def _sync_name(path: Path) -> None:
+    """Make a rename outlast a power cut. Windows can't open a folder, but flushing the file commits its name."""
+    with contextlib.suppress(OSError):
+        descriptor = os.open(path, os.O_RDWR) if os.name == "nt" else os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

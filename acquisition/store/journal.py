@@ -1,0 +1,172 @@
+"""The SQLite journal, which holds each row from the moment it is recorded until it is published."""
+
+import contextlib
+import json
+import os
+import sqlite3
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+from urllib.parse import quote
+
+from .folder import Damaged, StoreError
+from .layout import EVENTS, Key, Record, Table, join, key_of, month_of, path_of, table_from_rows
+
+_SCHEMA = """
+CREATE TABLE IF NOT EXISTS records (
+    sequence INTEGER PRIMARY KEY AUTOINCREMENT,
+    month TEXT NOT NULL, path TEXT NOT NULL, time REAL NOT NULL, content TEXT NOT NULL);
+CREATE TABLE IF NOT EXISTS in_force (key TEXT PRIMARY KEY, content TEXT NOT NULL);
+CREATE TABLE IF NOT EXISTS published (name TEXT PRIMARY KEY, last_sequence INTEGER NOT NULL);
+CREATE TABLE IF NOT EXISTS health (id INTEGER PRIMARY KEY, content TEXT NOT NULL);
+"""
+_LASTING_EVENTS = ("config", "identity", "calibration", "retraction")
+_BUSY_TIMEOUT_S = 30
+
+
+class Row(NamedTuple):
+    sequence: int
+    month: str
+    path: str
+    time: float
+    content: str
+
+
+class Snapshot(NamedTuple):
+    rows: Sequence[Row] = ()
+    published: Mapping[str, int] = {}
+    """The last sequence number in each file that has been published."""
+    health: Mapping[str, Any] = {}
+
+
+def tables_of(rows: Iterable[Row]) -> dict[Key, Table]:
+    by_path: dict[str, list[dict[str, Any]]] = {}
+    for row in rows:
+        by_path.setdefault(row.path, []).append(json.loads(row.content) | {"time": row.time, "id": row.sequence})
+    return {key_of(path): join([table_from_rows(key_of(path)[0], values)]) for path, values in by_path.items()}
+
+
+@contextlib.contextmanager
+def _plain_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.Error as error:
+        if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")):
+            raise Damaged(str(error)) from error
+        raise StoreError(f"Can't use {path}: {error}. Check the free space and the folder's permissions.") from error
+
+
+def _check(connection: sqlite3.Connection) -> None:
+    if (verdict := connection.execute("PRAGMA quick_check").fetchone()[0]) != "ok":
+        raise Damaged(" ".join(verdict.split())[:200])
+
+
+def read_snapshot(path: Path) -> Snapshot:
+    """The journal at one instant. It never blocks the writer."""
+    if not path.exists():
+        return Snapshot()
+    try:
+        return _read(path, "mode=ro")
+    except Damaged:
+        raise
+    except StoreError:
+        # A read-only or full disk has no room for SQLite's index file. Without a log, the main file is everything.
+        log = path.with_name(f"{path.name}-wal")
+        if log.exists() and log.stat().st_size:
+            raise
+        return _read(path, "immutable=1")
+
+
+def _read(path: Path, option: str) -> Snapshot:
+    # Path.as_uri() would make a Windows share's server the URI's host, which SQLite refuses.
+    uri = f"file:///{quote(os.fsencode(path.absolute()).removeprefix(b'/'))}?{option}"
+    with _plain_errors(path), contextlib.closing(sqlite3.connect(uri, timeout=_BUSY_TIMEOUT_S, uri=True)) as connection:
+        connection.execute("BEGIN")
+        _check(connection)
+        if not connection.execute("SELECT 1 FROM sqlite_master WHERE name = 'health'").fetchone():
+            return Snapshot()  # its writer has only just begun
+        health = connection.execute("SELECT content FROM health").fetchone()
+        return Snapshot(
+            [Row(*row) for row in connection.execute("SELECT * FROM records ORDER BY sequence")],
+            dict(connection.execute("SELECT * FROM published")),
+            json.loads(health[0]) if health else {},
+        )
+
+
+class Journal:
+    """A writing connection. SQLite lets several take turns, so `log` can add an event during a run."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        with _plain_errors(path):
+            self._connection = sqlite3.connect(path, _BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False)
+            try:
+                self._connection.execute("PRAGMA journal_mode = WAL")
+                self._connection.execute("PRAGMA synchronous = FULL")
+                _check(self._connection)
+                self._connection.executescript(f"BEGIN IMMEDIATE; {_SCHEMA} COMMIT;")
+            except BaseException:
+                self._connection.close()
+                raise
+
+    def close(self) -> None:
+        self._connection.close()
+
+    @contextlib.contextmanager
+    def _transaction(self) -> Iterator[sqlite3.Connection]:
+        with _plain_errors(self._path), self._connection as connection:
+            connection.execute("BEGIN IMMEDIATE")
+            yield connection
+
+    def _select(self, query: str, *arguments: object) -> list[Any]:
+        with _plain_errors(self._path):
+            return self._connection.execute(query, arguments).fetchall()
+
+    def append(self, records: Iterable[Record], health: Mapping[str, Any] | None = None) -> int:
+        """Store all of the records or none. Returns the last one's sequence number."""
+        sequence = 0
+        with self._transaction() as connection:
+            for key, time, values in records:
+                row = (month_of(time), path_of(key), time, json.dumps(values))
+                sequence = connection.execute("INSERT INTO records VALUES (NULL, ?, ?, ?, ?)", row).lastrowid or 0
+                if key == (EVENTS,):
+                    _keep_in_force(connection, values | {"time": time, "id": sequence})
+            if health is not None:
+                connection.execute("REPLACE INTO health VALUES (1, ?)", (json.dumps(health),))
+        return sequence
+
+    def months(self) -> list[str]:
+        return [month for (month,) in self._select("SELECT DISTINCT month FROM records ORDER BY month")]
+
+    def rows(self, month: str) -> list[Row]:
+        return [Row(*row) for row in self._select("SELECT * FROM records WHERE month = ? ORDER BY sequence", month)]
+
+    def in_force(self) -> list[dict[str, Any]]:
+        """The events that still hold: the config, each identity, and the calibrations with their retractions."""
+        return [json.loads(content) for (content,) in self._select("SELECT content FROM in_force")]
+
+    def published(self) -> dict[str, int]:
+        return dict(self._select("SELECT * FROM published"))
+
+    def last_sequence(self) -> int:
+        return self._select("SELECT COALESCE(MAX(seq), 0) FROM sqlite_sequence")[0][0]
+
+    def trim(self, month: str, last_sequence: int, name: str | None) -> None:
+        with self._transaction() as connection:
+            connection.execute("DELETE FROM records WHERE month = ? AND sequence <= ?", (month, last_sequence))
+            if name:
+                connection.execute("REPLACE INTO published VALUES (?, ?)", (name, last_sequence))
+
+    def continue_after(self, sequence: int, events: Iterable[dict[str, Any]]) -> None:
+        """Take up where the published files end, after the journal was lost or put back from an old copy."""
+        with self._transaction() as connection:
+            connection.execute("DELETE FROM sqlite_sequence")
+            connection.execute("INSERT INTO sqlite_sequence VALUES ('records', ?)", (sequence,))
+            for values in events:
+                _keep_in_force(connection, values)
+
+
+def _keep_in_force(connection: sqlite3.Connection, values: Mapping[str, Any]) -> None:
+    if (kind := values["kind"]) in _LASTING_EVENTS:
+        key = f"{kind} {values['subject'] if kind in ('config', 'identity') else values['id']}"
+        connection.execute("REPLACE INTO in_force VALUES (?, ?)", (key, json.dumps(values)))

@@ -1,0 +1,111 @@
+"""The tables of the format, their columns and their units."""
+
+import datetime as dt
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+from urllib.parse import quote, unquote
+
+import numpy as np
+from numpy.typing import NDArray
+
+FORMAT_VERSION = 1
+SWEEPS, READINGS, EVENTS, IN_FORCE = "sweeps", "readings", "events", "in_force"
+TIME_UNIT = "seconds since 1970-01-01 00:00:00 UTC"
+
+
+class Column(NamedTuple):
+    dtype: Any
+    unit: str | None
+    """None stands for the unit of the table's quantity."""
+    per_point: bool = False
+
+
+_TIME, _FLAGS, _TEXT = Column(np.float64, TIME_UNIT), Column(np.uint16, "1"), Column(object, "")
+_EVENT = {"time": _TIME, "id": Column(np.int64, "1"), "kind": _TEXT, "subject": _TEXT, "text": _TEXT, "details": _TEXT}
+COLUMNS: dict[str, dict[str, Column]] = {
+    SWEEPS: {
+        "time": _TIME,
+        "duration": Column(np.float32, "s"),
+        "voltage": Column(np.float64, "V", per_point=True),
+        "current": Column(np.float64, "A", per_point=True),
+        "temp_module": Column(np.float64, "degC"),
+        "poa_before": Column(np.float64, "W/m2"),
+        "poa_after": Column(np.float64, "W/m2"),
+        "flags": _FLAGS,
+    },
+    READINGS: {
+        "time": _TIME,
+        "duration": Column(np.float32, "s"),
+        **dict.fromkeys(("value", "min", "max", "last"), Column(np.float64, None)),
+        "count": Column(np.uint16, "1"),
+        "flags": _FLAGS,
+    },
+    EVENTS: _EVENT,
+    IN_FORCE: _EVENT,
+}
+
+Key = tuple[str, ...]
+"""A table: (SWEEPS, module), (READINGS, instrument, quantity) or (EVENTS,)."""
+
+
+class Record(NamedTuple):
+    """One row on its way to the journal."""
+
+    key: Key
+    time: float
+    values: dict[str, Any]
+
+
+class Table(NamedTuple):
+    columns: dict[str, NDArray[Any]]
+    unit: str = ""
+
+
+def event(time: float, kind: str, subject: str = "", text: str = "", **details: Any) -> Record:
+    # HDF5 strings end at a NUL and must be valid UTF-8.
+    subject, text = (part.replace("\0", "\ufffd").encode(errors="replace").decode() for part in (subject, text))
+    return Record((EVENTS,), time, {"kind": kind, "subject": subject, "text": text, "details": json.dumps(details)})
+
+
+def month_of(time: float) -> str:
+    return f"{dt.datetime.fromtimestamp(time, dt.UTC):%Y-%m}"
+
+
+def path_of(key: Key) -> str:
+    """The table's HDF5 path. Names are users' text, so whatever would change the path is percent-encoded."""
+    return "/".join(
+        "".join(quote(c, safe="") if c in "%/\0" else c for c in name) if name != "." else "%2E" for name in key
+    )
+
+
+def key_of(path: str) -> Key:
+    return tuple(unquote(name) for name in path.split("/"))
+
+
+def table_from_rows(kind: str, rows: Sequence[Mapping[str, Any]]) -> Table:
+    columns = {}
+    for name, column in COLUMNS[kind].items():
+        values = [row[name] for row in rows]
+        if column.per_point:
+            width = max(map(len, values), default=0)
+            values = np.array([[*points, *[np.nan] * (width - len(points))] for points in values]).reshape(
+                len(rows), width
+            )
+        columns[name] = np.asarray(values, column.dtype)
+    return Table(columns, rows[-1].get("unit", "") if rows else "")
+
+
+def join(tables: Sequence[Table]) -> Table:
+    """One table in time order. Shorter sweeps are padded with NaN."""
+    columns = {}
+    for name, first in tables[0].columns.items():
+        pieces = [table.columns[name] for table in tables]
+        if first.ndim == 2:
+            width = max(piece.shape[1] for piece in pieces)
+            pieces = [np.pad(piece, ((0, 0), (0, width - piece.shape[1])), constant_values=np.nan) for piece in pieces]
+        columns[name] = np.concatenate(pieces)
+    if (np.diff(columns["time"]) < 0).any():
+        order = np.argsort(columns["time"], kind="stable")
+        columns = {name: values[order] for name, values in columns.items()}
+    return Table(columns, tables[-1].unit)
