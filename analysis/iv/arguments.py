@@ -48,7 +48,7 @@ def as_conditions(count: int, cells_in_series: Any, temp_cell: Any, irradiance_c
 
 def _as_floats(values: Any) -> Array:
     if isinstance(values, np.ma.MaskedArray):
-        return values.astype(np.float64).filled(np.nan)
+        return np.ma.filled(values.astype(np.float64), np.nan)
     if isinstance(values, pd.Series | pd.DataFrame):
         return values.to_numpy(dtype=np.float64, na_value=np.nan)
     return np.asarray(values, dtype=np.float64)

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ...config.errors import InputError
+from .arguments import Array
 
 PARAMETERS = (
     *("photocurrent", "saturation_current", "saturation_current_2"),
@@ -15,10 +16,10 @@ PARAMETERS = (
 )
 
 
-def model_current(
-    fit_row: pd.Series | pd.DataFrame | Mapping[str, Any] | Any, voltage: ArrayLike
-) -> NDArray[np.float64]:
+def model_current(fit_row: Any, voltage: ArrayLike) -> Array:
     """The current (A, positive when generating) of one row of `fit_curves` at each voltage (V).
+
+    The row may be a Series, a dict, a named tuple or a frame of one row.
 
     With U = V + I·Rs, it solves I = Iph - I01·(exp(U/a1) - 1) - I02·(exp(U/a2) - 1) - U/Rsh, where a1 and a2 are
     ``nNsVth`` and ``nNsVth_2``. Reverse breakdown is not modelled. A row without parameters gives NaN.
@@ -31,23 +32,23 @@ def model_current(
     except (TypeError, ValueError) as error:
         raise InputError("voltage is not numeric. Give a number or an array of them, in V.") from error
 
+    def junction(u: Array) -> tuple[Array, Array]:
+        rise, rise_2 = np.expm1(u / thermal), np.expm1(u / thermal_2)
+        conductance = first * (rise + 1) / thermal + second * (rise_2 + 1) / thermal_2 + 1 / shunt
+        return light - first * rise - second * rise_2 - u / shunt, conductance
+
     with np.errstate(all="ignore"):
-        u = v
-        if series > 0:
-            # Both are upper bounds on U, and from above Newton's method can't overshoot.
-            u = np.minimum(
-                v + series * (light - np.minimum(v, 0) / shunt),
-                thermal * np.log1p((light + np.maximum(v, 0) / series) / first),
-            )
+        # Two upper bounds on U: from above, Newton's method can't overshoot.
+        without_diodes = v + series * (light - np.minimum(v, 0) / shunt)
+        all_in_diode = thermal * np.log1p((light + np.maximum(v, 0) / series) / first)
+        u = np.fmin(without_diodes, all_in_diode)
         for _ in range(100):
-            rise, rise_2 = np.expm1(u / thermal), np.expm1(u / thermal_2)
-            current = light - first * rise - second * rise_2 - u / shunt
-            conductance = first * (rise + 1) / thermal + second * (rise_2 + 1) / thermal_2 + 1 / shunt
+            current, conductance = junction(u)
             step = (v + current * series - u) / (1 + series * conductance)
+            u = u + step
             if not np.any(np.abs(step) > 1e-12 * thermal):
                 break
-            u = u + step
-    return current  # pyright: ignore[reportPossiblyUnboundVariable]
+        return junction(u)[0]
 
 
 def _parameters(fit_row: Any) -> list[np.float64]:

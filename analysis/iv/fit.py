@@ -83,7 +83,8 @@ def fit_curves(
             list(pool.map(fit_task, tasks))
 
     frame = pd.DataFrame(results, columns=list(COLUMNS), copy=False)
-    frame.insert(COLUMNS.index("rmse") + 1, "status", pd.Categorical.from_codes(codes, dtype=STATUS_TYPE))
+    status = pd.Series(pd.Categorical.from_codes(codes, dtype=STATUS_TYPE))
+    frame.insert(COLUMNS.index("rmse") + 1, "status", status)
     ideal_thermal = conditions[:, 0] * VOLTS_PER_KELVIN * (conditions[:, 1] + 273.15)
     frame["ideality"] = results[:, COLUMNS.index("nNsVth")] / ideal_thermal
     return frame

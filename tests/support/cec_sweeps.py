@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from pvlib import pvsystem
 
+# pvlib's copy of the database lists the JC255M-24/Bb's family under Bx.
 MODULES = {"poly-Si": "Renesola_America_JC255M_24_Bx", "CdTe": "First_Solar__Inc__FS_4100"}
 CELLS_IN_SERIES = {"poly-Si": 60, "CdTe": 108}
 KINDS = ("even voltage", "even duty", "adaptive")
@@ -49,9 +50,12 @@ def cec_sweeps(
     light, saturation, series, shunt, thermal = (values[:, None] for values in parameters)
 
     if kind == "even duty":
-        load = 1 / np.linspace(max(first_duty, 1e-4), 1, points) ** 2
-        current = pvsystem.i_from_v(0.0, light, saturation, series + load, shunt, thermal, method="lambertw")
-        voltage = current * load
+        duty = np.linspace(first_duty, 1, points)
+        load = 1 / np.where(duty > 0, duty, 1) ** 2
+        # The default method overflows at high loads.
+        current = pvsystem.i_from_v(0.0, light, saturation, series + load, shunt, thermal, method="chandrupatla")
+        current = np.where(duty > 0, current, 0)
+        voltage = np.where(duty > 0, current * load, v_oc)
     else:
         voltage = v_oc * np.linspace(0, 1, points) if kind == "even voltage" else _about_knee(v_mp, v_oc, rng)
         current = pvsystem.i_from_v(voltage, light, saturation, series, shunt, thermal)

@@ -12,7 +12,16 @@ from .diode import Diode, solved_rmse
 from .jit import OPTIONS, Array, compiled, source_digest
 from .key_points import LIKE_NOISE, ends, fill_residuals, peak, scatter
 from .normal_equations import SIZE
-from .points import MIN_POINTS, best_point, count_before_clipping, gather, open_circuit_voltage, orient
+from .points import (
+    MIN_POINTS,
+    best_point,
+    count_before_clipping,
+    drop_glitch,
+    gather,
+    open_circuit_voltage,
+    orient,
+    room_above,
+)
 from .priors import expected_thermal
 from .search import descend, first_guess
 from .shape import shape_status
@@ -26,8 +35,9 @@ P_MP, P_MP_U, V_MP, I_MP, I_SC, V_OC, FILL_FACTOR, RMSE, FIRST_PARAMETER = range
 
 MAX_LIGHT_CHANGE = 0.02
 MAX_UNCERTAINTY = 0.02  # of Pmax
-MAX_MISFIT = 0.03  # RMS, as a share of Isc
-MAX_GAP_TO_ISC = 0.3  # of Voc
+MAX_MISFIT = 0.03  # RMS distance from the curve, as a share of Isc and Voc
+MAX_RMSE = 0.1  # of Isc; looser, as it counts voltage noise on the steep tail in full
+MAX_GAP_TO_ISC = 0.4  # of Voc
 MAX_GAP_TO_VOC = 0.2  # of Isc
 POINTS_WITHOUT_PRIORS = 6  # past the knee
 
@@ -35,6 +45,14 @@ POINTS_WITHOUT_PRIORS = 6  # past the knee
 def workspace(width: int) -> Array:
     """Scratch rows for one thread that fits curves of up to `width` points."""
     return np.zeros((8, max(width, SIZE * SIZE)))
+
+
+@compiled
+def second_diode_evidence(points: int, past_knee: int) -> float:
+    """The fall in chi-square that earns a second diode: Schwarz's ln n, and more where it would rest on few points."""
+    if past_knee >= POINTS_WITHOUT_PRIORS:
+        return math.log(points)
+    return 3 * math.log(points) if past_knee >= 4 else math.inf
 
 
 @compiled
@@ -62,6 +80,7 @@ def fit_curve(
     amps = orient(work[0][:n], work[1][:n])
     if amps == 0:
         return DARK
+    n = drop_glitch(work[0][:n], work[1][:n], amps)
     n = count_before_clipping(work[0][:n], work[1][:n])
     if n < MIN_POINTS:
         return TOO_FEW_POINTS
@@ -77,41 +96,45 @@ def fit_curve(
     best = best_point(v, i)
     if v[best] > 0.99 * v[n - 1] or v[best] < v[0] + 0.01 or i[n - 1] > 0.97 * i[best]:
         return KNEE_NOT_COVERED
-    status = shape_status(v, i, residual, slope)
 
     expected = expected_thermal(volts, cells, temp_cell)
     diode, past_knee = first_guess(v, i, v[best], expected)
-    diode, variance = descend(diode, v, i, LIKE_NOISE, expected, 1.0, 0.2, two_diodes, sums, system, step)
+    evidence = second_diode_evidence(n, past_knee) if two_diodes else math.inf
+    diode, variance = descend(diode, v, i, LIKE_NOISE, expected, 1.0, 0.2, evidence, sums, system, step)
     fill_residuals(diode, v, i, residual, slope)
+    status = shape_status(v, i, residual, slope, step, spare)
     noise = scatter(residual, slope)
     start = v[best] + i[best] * diode.series
     v_mp, p_mp, p_mp_u = peak(diode, v, i, start, expected, variance, noise, residual, slope, sums, system, step, spare)
     i_sc, v_oc = ends(diode, v, i, noise, residual, slope)
 
-    if status == OK and not (variance < MAX_MISFIT**2 and 0 < p_mp < i_sc * v_oc and p_mp_u >= 0):
-        status = DARK if noise > 0.5 * variance else POOR_FIT
+    if status == OK and past_knee >= POINTS_WITHOUT_PRIORS:
+        # These points fix the parameters alone, so report the customary ones: those of least solved RMSE.
+        diode, _ = descend(diode, v, i, 0.0, expected, 0.01, 0.01, evidence, sums, system, step)
+    rmse = solved_rmse(diode, v, i)
+
+    plausible = variance < MAX_MISFIT**2 and rmse < MAX_RMSE and 0 < p_mp < i_sc * v_oc and p_mp_u >= 0
+    if status == OK and not plausible:
+        if noise > max(0.5 * variance, (MAX_MISFIT / 2) ** 2):
+            return DARK
+        status = POOR_FIT
     if status != OK:
         v_mp, p_mp = v[best], v[best] * i[best]
-        # The true peak may lie between the best point and a neighbour.
-        gap = min((v[best + 1] - v[best]) * i[best], (i[best - 1] - i[best]) * v[best] + (v[best] - v[best - 1]))
-        p_mp_u = math.sqrt(2 * noise + gap**2 / 12)
+        p_mp_u = math.sqrt(2 * noise + room_above(v, i, best) ** 2 / 12)
         i_sc = i[0] if v[0] < MAX_GAP_TO_ISC else math.nan
         v_oc = 1.0 if i[n - 1] < 0.02 else v_oc
-    elif past_knee < 2 or p_mp_u > MAX_UNCERTAINTY * p_mp or not v[0] < v_mp < v[n - 1]:
+    elif past_knee < 2 or p_mp_u > MAX_UNCERTAINTY * p_mp:
         status = KNEE_NOT_COVERED
     elif v[0] > MAX_GAP_TO_ISC * v_oc or i[n - 1] > MAX_GAP_TO_VOC * i_sc:
         status = EXTRAPOLATED
-    if status == DARK:
-        return DARK
 
-    if status <= EXTRAPOLATED and past_knee >= POINTS_WITHOUT_PRIORS:
-        diode, _ = descend(diode, v, i, 0.0, expected, 0.01, 0.01, two_diodes, sums, system, step)
     out[P_MP], out[P_MP_U] = p_mp * volts * amps, p_mp_u * volts * amps
     out[V_MP], out[I_MP] = v_mp * volts, p_mp / v_mp * amps
     out[I_SC], out[V_OC] = i_sc * amps, v_oc * volts
     out[FILL_FACTOR] = p_mp / (i_sc * v_oc)
-    out[RMSE] = solved_rmse(diode, v, i) * amps
-    write_parameters(diode, volts, amps, two_diodes, out)
+    out[RMSE] = rmse * amps
+    if rmse < MAX_RMSE:
+        write_parameters(diode, volts, amps, two_diodes, out)
     return status
 
 

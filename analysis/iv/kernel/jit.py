@@ -22,7 +22,8 @@ OPTIONS: dict[str, Any] = {
 
 def compiled(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **OPTIONS)(function))
+    options: dict[str, Any] = {"no_cpython_wrapper": True, **OPTIONS}
+    return cast(Function, numba.njit(**options)(function))
 
 
 def source_digest() -> str:

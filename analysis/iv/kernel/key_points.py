@@ -7,11 +7,12 @@ from .jit import Array, compiled
 from .normal_equations import RIGHT, SIZE, accumulate, add_priors, back_substitute, eliminate, propagate
 
 # Voltage noise over current noise, each as a share of the curve's span. A sweep weighs the two by their evidence.
-LIKE_NOISE, QUIET_VOLTAGE = 1.0, 0.15
+LIKE_NOISE, QUIET_VOLTAGE = 1.0, 0.1
+LIKE_NOISE_ODDS = 4.0  # before the sweep is seen
 KNEE_WINDOW = 0.02  # least half-width, as a share of Voc
+ROUNDING = 1e-7  # what the arithmetic can resolve of Pmax
 END_WINDOW = 0.1
-MISFIT_EVIDENCE = 1.5  # squared standard errors
-NORMAL_95 = 1.959964
+MISFIT_EVIDENCE = 2.5  # squared standard errors
 
 
 @compiled
@@ -33,11 +34,10 @@ def knee_current(
     system: Array,
     step: Array,
     spare: Array,
-) -> tuple[float, float, float, float]:
-    """One unbounded step from the sums in `system`, which it leaves in `step`.
+) -> tuple[float, float, float]:
+    """One unbounded step from the sums in `system`.
 
-    Returns the change in current at Vmp, that current's variance, the variance of a reading, and the log evidence
-    for this `voltage_noise`.
+    Returns the change in current at Vmp, that current's variance, and the log evidence for this `voltage_noise`.
     """
     add_priors(system, diode, expected_thermal, variance)
     eliminate(system)
@@ -61,7 +61,7 @@ def knee_current(
             log_determinant += math.log(product)
             product = 1.0
     evidence = -0.5 * (degrees * math.log(variance) + log_determinant + math.log(product))
-    return change, leverage * gain**2 * variance * student_factor(degrees) ** 2, variance, evidence
+    return change, leverage * gain**2 * variance * student_factor(degrees) ** 2, evidence
 
 
 @compiled
@@ -145,14 +145,14 @@ def peak(
 ) -> tuple[float, float, float]:
     """Vmp, Pmax and its standard uncertainty. `sums` holds the fit's normal equations; `noise` is from `scatter`."""
     v_mp, i_mp, bend = maximum_power(diode, start)
-    like, like_variance, _, like_evidence = knee_current(
+    like, like_variance, like_evidence = knee_current(
         diode, v, v_mp, i_mp, slope, LIKE_NOISE, expected_thermal, variance, sums, step, spare
     )
     accumulate(diode, v, i, QUIET_VOLTAGE, system)
-    quiet, quiet_variance, _, quiet_evidence = knee_current(
+    quiet, quiet_variance, quiet_evidence = knee_current(
         diode, v, v_mp, i_mp, slope, QUIET_VOLTAGE, expected_thermal, variance, system, step, spare
     )
-    share = 1 / (1 + math.exp(like_evidence - quiet_evidence))
+    share = 1 / (1 + LIKE_NOISE_ODDS * math.exp(like_evidence - quiet_evidence))
     change = like + share * (quiet - like)
     spread = like_variance + share * (quiet_variance - like_variance) + share * (1 - share) * (quiet - like) ** 2
 
@@ -165,7 +165,7 @@ def peak(
     push = believed * (misfit + v_mp * tilt)  # dP/dV of the corrected curve at the model's peak
     shift = max(-KNEE_WINDOW, min(push / bend, KNEE_WINDOW))
     power = v_mp * (i_mp + change) + shift * (push - 0.5 * bend * shift)
-    return v_mp + shift, power, v_mp * math.sqrt(spread)
+    return v_mp + shift, power, v_mp * math.sqrt(spread) + ROUNDING
 
 
 @compiled

@@ -8,7 +8,7 @@ import math
 
 from .diode import PARAMETERS, SERIES, SHUNT, THERMAL, Diode, Row, linearise
 from .jit import Array, compiled
-from .priors import SERIES_SPREAD, SHUNT_SPREAD, TYPICAL_SERIES, thermal_precision
+from .priors import SERIES_SPREAD, SHUNT_SPREAD, THERMAL_SPREAD, TYPICAL_SERIES, precision
 
 RIGHT = PARAMETERS
 SIZE = PARAMETERS + 1
@@ -68,10 +68,12 @@ def pull(system: Array, parameter: int, step: float, weight: float) -> None:
 @compiled
 def add_priors(system: Array, diode: Diode, expected_thermal: float, variance: float) -> None:
     """Add the priors, weighed against points whose current has this `variance`."""
-    precision = thermal_precision(diode.thermal, expected_thermal)
-    pull(system, THERMAL, expected_thermal - diode.thermal, variance * precision)
-    pull(system, SERIES, TYPICAL_SERIES - diode.series, variance / SERIES_SPREAD**2)
-    pull(system, SHUNT, -diode.shunt, variance / SHUNT_SPREAD**2)
+    for parameter, deviation, spread in (
+        (THERMAL, expected_thermal - diode.thermal, THERMAL_SPREAD * expected_thermal),
+        (SERIES, TYPICAL_SERIES - diode.series, SERIES_SPREAD),
+        (SHUNT, -diode.shunt, SHUNT_SPREAD),
+    ):
+        pull(system, parameter, deviation, variance * precision(deviation, spread))
 
 
 @compiled

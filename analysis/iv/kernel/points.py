@@ -6,7 +6,8 @@ from .jit import Array, compiled
 
 MIN_POINTS = 7
 MIN_VOLTAGE = 0.05  # V; any lit junction gives more
-MIN_SIGNAL_TO_NOISE = 5.0
+MIN_SIGNAL_TO_NOISE = 15.0
+MIN_GLITCH = 0.015  # of Isc
 MEAN_RISE_OF_NOISE = 1 / math.sqrt(math.pi)  # E[max(0, x2 - x1)] for unit normal noise
 
 
@@ -82,6 +83,28 @@ def orient(v: Array, i: Array) -> float:
 
 
 @compiled
+def drop_glitch(v: Array, i: Array, plateau: float) -> int:
+    """Remove one reading that stands far outside both its neighbours, if no other does. Returns the count left."""
+    n = v.size
+    worst, largest, runner_up = 0, i[1] - i[0], 0.0
+    if abs(v[1] - v[0]) < 0.02 * v[n - 1]:  # too close for a step, so a high first point is a glitch too
+        largest = abs(largest)
+    for k in range(1, n - 1):
+        spike = max(i[k] - max(i[k - 1], i[k + 1]), min(i[k - 1], i[k + 1]) - i[k])
+        if spike > largest:
+            if k > worst + 1:
+                runner_up = max(runner_up, largest)
+            worst, largest = k, spike
+        elif k > worst + 1:
+            runner_up = max(runner_up, spike)
+    if largest < max(MIN_GLITCH * plateau, 4 * runner_up):
+        return n
+    for k in range(worst, n - 1):
+        v[k], i[k] = v[k + 1], i[k + 1]
+    return n - 1
+
+
+@compiled
 def count_before_clipping(v: Array, i: Array) -> int:
     """The count of points without a run of zero currents beyond Voc, where a load can't follow its set voltage."""
     n = first = v.size
@@ -109,3 +132,9 @@ def best_point(v: Array, i: Array) -> int:
         if v[k] * i[k] > highest and v[k] > 0:
             best, highest = k, v[k] * i[k]
     return best
+
+
+@compiled
+def room_above(v: Array, i: Array, best: int) -> float:
+    """The most by which a falling curve can exceed the power of its best point between that point's neighbours."""
+    return max((v[best + 1] - v[best]) * i[best], (i[best - 1] - i[best]) * v[best])

@@ -7,11 +7,11 @@ from .jit import compiled
 VOLTS_PER_KELVIN = 8.617333262e-5  # k/q
 
 TYPICAL_THERMAL = 1 / 23.0  # n·Ns·Vt / Voc in operation
-THERMAL_SPREAD = 0.13  # relative
-TYPICAL_IDEALITY = 1.2
+THERMAL_SPREAD = 0.12  # relative
+TYPICAL_IDEALITY = 1.15
 TYPICAL_SERIES, SERIES_SPREAD = 0.06, 0.1  # Rs·Isc / Voc
-SHUNT_SPREAD = 0.3  # Voc / (Rsh·Isc)
-TAIL_DEGREES = 6.0  # of the Student t prior on the thermal voltage, which lets clear data overrule it
+SHUNT_SPREAD = 0.05  # Voc / (Rsh·Isc)
+TAIL_DEGREES = 6.0  # the priors are Student t, which lets clear data overrule them
 
 CELL_VOC_RANGE = (0.48, 1.2)  # V at 25 °C, for any single junction
 CELL_VOC_PER_KELVIN = -0.002
@@ -30,6 +30,6 @@ def expected_thermal(v_oc: float, cells: float, temp_cell: float) -> float:
 
 
 @compiled
-def thermal_precision(thermal: float, expected: float) -> float:
-    """One over the variance of the normal prior that pulls at `thermal` as the Student t does."""
-    return 1 / ((THERMAL_SPREAD * expected) ** 2 + (thermal - expected) ** 2 / TAIL_DEGREES)
+def precision(deviation: float, spread: float) -> float:
+    """One over the variance of the normal prior that pulls at this `deviation` as a Student t does."""
+    return 1 / (spread**2 + deviation**2 / TAIL_DEGREES)

@@ -10,7 +10,6 @@ from .priors import SERIES_SPREAD, THERMAL_SPREAD, TYPICAL_SERIES
 TYPICAL_VARIANCE = 1e-6
 LEAST_VARIANCE = 1e-17
 PAST_KNEE = 0.03  # share of the photocurrent that the diode takes
-SECOND_DIODE_EVIDENCE = 2.0  # fall in chi-square that earns a parameter (Akaike)
 MAX_STEPS = 60
 THERMAL_RANGE = (0.005, 0.5)
 
@@ -70,13 +69,19 @@ def first_guess(v: Array, i: Array, v_knee: float, expected_thermal: float) -> t
 
 @compiled
 def moved(diode: Diode, step: Array, length: float) -> Diode:
+    turn_on, second = diode.turn_on + length * step[TURN_ON], max(diode.second + length * step[SECOND], 0.0)
+    if second > 0:
+        # Two diodes trade current linearly, so follow the step in their amplitudes rather than in turn_on.
+        fall = length * step[TURN_ON] / diode.thermal
+        turn_on = diode.turn_on - diode.thermal * math.log(1 - fall)
+        second = max(second - 0.5 * diode.second * fall, 0.0) / math.sqrt(1 - fall)
     return Diode(
         diode.light + length * step[LIGHT],
         max(diode.shunt + length * step[SHUNT], 0.0),
-        diode.turn_on + length * step[TURN_ON],
+        turn_on,
         max(THERMAL_RANGE[0], min(diode.thermal + length * step[THERMAL], THERMAL_RANGE[1])),
         max(diode.series + length * step[SERIES], 0.0),
-        max(diode.second + length * step[SECOND], 0.0),
+        second,
     )
 
 
@@ -136,40 +141,44 @@ def descend(
     expected_thermal: float,
     prior_weight: float,
     tolerance: float,
-    add_second: bool,
+    second_evidence: float,
     sums: Array,
     system: Array,
     step: Array,
 ) -> tuple[Diode, float]:
     """Iterate until a step would lower chi-square by less than `tolerance`.
 
+    Once one diode has settled, the second enters if it would lower chi-square by `second_evidence`.
     Returns the parameters and the variance of a current reading, and leaves their normal equations in `sums`.
     """
     degrees = v.size - 4.5  # the priors stand in for part of a parameter
     variance, length = TYPICAL_VARIANCE, 0.0
     previous, previous_cost = diode, math.inf
-    may_add = False
-    for attempt in range(MAX_STEPS):
+    may_add = stuck = False
+    for attempt in range(MAX_STEPS + 2):
         accumulate(diode, v, i, voltage_noise, sums)
         cost = sums[RIGHT * SIZE + RIGHT]
-        if attempt == MAX_STEPS - 1:
+        if stuck:
             break
-        if not cost < previous_cost and length > 0.01:
+        if not cost < previous_cost:
+            stuck = length < 0.003 or attempt >= MAX_STEPS
             length *= 0.3
-            diode = moved(previous, step, length)
+            diode = previous if stuck else moved(previous, step, length)
             continue
+        if attempt >= MAX_STEPS:
+            break
         variance = min(variance, cost / degrees + LEAST_VARIANCE)
-        evidence = SECOND_DIODE_EVIDENCE * variance if may_add else math.inf
+        evidence = second_evidence * variance if may_add else math.inf
         before, after = bounded_step(diode, sums, expected_thermal, prior_weight * variance, evidence, system, step)
         assumed, variance = variance, max(after / degrees, LEAST_VARIANCE)
         if not before - after > tolerance * variance and variance < 3 * assumed:
             right = system[SECOND * SIZE + RIGHT]
-            wanted = right > 0 and right**2 > SECOND_DIODE_EVIDENCE * variance * system[SECOND * SIZE + SECOND]
-            if may_add or not (add_second and wanted):
+            wanted = right > 0 and right**2 > second_evidence * variance * system[SECOND * SIZE + SECOND]
+            if may_add or not wanted:
                 break
             may_add = True
             bounded_step(diode, sums, expected_thermal, prior_weight * variance, 0.0, system, step)
         previous, previous_cost = diode, before + 2 * variance
-        length = min(1.0, 0.3 * diode.thermal / abs(step[THERMAL]), 2 * diode.thermal / abs(step[TURN_ON]))
+        length = min(1.0, 0.3 * diode.thermal / abs(step[THERMAL]), 0.7 * diode.thermal / abs(step[TURN_ON]))
         diode = moved(diode, step, length)
     return diode, variance

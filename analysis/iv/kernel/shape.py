@@ -6,8 +6,9 @@ from ..status import LIGHT_CHANGED, OK, STEPPED
 from .jit import Array, compiled
 from .points import sort_by
 
-MIN_STEP = 0.01  # depth below the concave hull, as a fraction of Isc
+MIN_STEP = 0.0125  # depth below the concave hull, as a fraction of Isc
 MIN_RISE = 0.015  # of Isc
+SETTLING = 0.1  # of Voc; capacitive tracers ring below it, and no substring is so short
 MEDIAN_OF_ABS_NORMAL = 0.6745
 
 
@@ -19,22 +20,29 @@ def off_chord(v: Array, i: Array, left: int, k: int, right: int) -> float:
 
 
 @compiled
-def point_noise(v: Array, i: Array, spare: Array, spare_2: Array) -> float:
-    """The noise of one point, from the median distance to its neighbours' chord, which steps leave alone."""
-    n = v.size - 2
+def roughness(values: Array, spare: Array, spare_2: Array) -> float:
+    """The noise of one value, from the median second difference, which a few steps leave alone."""
+    n = values.size - 2
     for k in range(n):
-        spare[k] = abs(off_chord(v, i, k, k + 1, k + 2))
+        spare[k] = abs(values[k] - 2 * values[k + 1] + values[k + 2])
     sort_by(spare[:n], spare_2[:n])
-    return spare[n // 2] / MEDIAN_OF_ABS_NORMAL / math.sqrt(1.5)
+    return spare[n // 2] / MEDIAN_OF_ABS_NORMAL / math.sqrt(6)
+
+
+@compiled
+def first_settled(v: Array) -> int:
+    """The first point to judge. A sparse sweep keeps its last point below SETTLING, or it would lose its plateau."""
+    first = 0
+    while v[first] < SETTLING and first < v.size - 1:
+        first += 1
+    return first - 1 if first > 0 and v[first] > 1.6 * SETTLING else first
 
 
 @compiled
 def step_depth(v: Array, i: Array, hull: Array) -> float:
-    """The greatest distance of a generating point below the upper concave hull."""
+    """The greatest distance of a point below the upper concave hull."""
     size = 0
     for k in range(v.size):
-        if v[k] < -0.02:  # bypass diodes and breakdown bend the reverse branch upward
-            continue
         while size >= 2 and off_chord(v, i, int(hull[size - 2]), int(hull[size - 1]), k) <= 0:
             size -= 1
         hull[size] = k
@@ -60,13 +68,24 @@ def plateau_rise(v: Array, i: Array) -> float:
 
 
 @compiled
-def shape_status(v: Array, i: Array, spare: Array, spare_2: Array) -> int:
-    """STEPPED, LIGHT_CHANGED or OK."""
-    depth, rise = step_depth(v, i, spare), plateau_rise(v, i)
+def shape_status(v: Array, i: Array, residual: Array, slope: Array, spare: Array, spare_2: Array) -> int:
+    """STEPPED, LIGHT_CHANGED or OK, given each point's residual from the model and the model's slope there."""
+    strays = 0
+    for k in range(v.size):
+        strays += not residual[k] ** 2 < (MIN_STEP / 2) ** 2 * (1 + slope[k] ** 2)
+    if strays == 0:  # points this near a falling, concave curve can hide neither fault
+        return OK
+    first = first_settled(v)
+    depth, rise = step_depth(v[first:], i[first:], spare), plateau_rise(v[first:], i[first:])
     if depth < MIN_STEP and rise < MIN_RISE:
         return OK
+    # The knee roughens the currents, and a step the residuals.
+    noise = roughness(i, spare, spare_2)
+    for k in range(v.size):
+        spare_2[k] = residual[k] / math.sqrt(1 + slope[k] ** 2)
+    noise = min(noise, roughness(spare_2[: v.size], spare, spare_2))
     # Noise alone spans about 2·sqrt(2 ln n) standard deviations; the margin covers the error of its estimate.
-    noise_span = point_noise(v, i, spare, spare_2) * (2 * math.sqrt(2 * math.log(v.size)) + 2.5)
+    noise_span = noise * (2 * math.sqrt(2 * math.log(v.size)) + 2.5)
     if rise > max(MIN_RISE, noise_span) and rise > 0.3 * depth:
         return LIGHT_CHANGED
     return STEPPED if depth > max(MIN_STEP, noise_span) else OK
