@@ -5,16 +5,41 @@ import math
 import os
 import time
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from ..config.errors import InputError, suggest
 from ..config.schema import Config
 from ..instruments.wiring import measured_by, wire
-from .site_time import is_bare_date, parse_time
-from .store.campaign import Campaign, Event
+from .site_time import is_bare_date, parse_time, start_of_day
+from .store.campaign import Campaign, Contents, Event
 from .store.layout import Record, event
 from .store.writer import record_event
 
 ENTRY_KINDS = ("cleaning", "calibration", "exclusion", "note")
+
+
+class Calibrated(NamedTuple):
+    time: float
+    instrument: str
+    quantity: str
+    gain: float
+    offset: float
+    channel: int | str | None
+    due: str | None
+    """An ISO date."""
+
+
+def calibrations(config: Config, contents: Contents) -> list[Calibrated]:
+    """Those of the config and those that were logged, oldest first."""
+    configured = [
+        Calibrated(
+            start_of_day(entry.date, config.site),
+            **entry.model_dump(mode="json", exclude={"date"}),
+        )
+        for entry in config.calibrations
+    ]
+    logged = [Calibrated(entry.time, entry.subject, **entry.details) for entry in contents.of_kind("calibration")]
+    return sorted([*configured, *logged], key=lambda entry: entry.time)
 
 
 def cleaning_event(time: float, modules: Sequence[str], method: str, text: str = "") -> Record:

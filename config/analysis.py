@@ -23,6 +23,8 @@ class AnalysisSettings(Section):
     """The default method calls no dimmer midday clear, in W/m²."""
     fit_model: Literal["two-diode", "one-diode"] = "two-diode"
     """The model fitted to each sweep."""
+    use_stepped: bool = False
+    """Whether stepped curves count. Turn it on where uneven dirt, not shade, makes the steps."""
     cell_temperature: Literal["auto", "back", "noct", "voc"] = "auto"
     """Its source: the "back" sensor, the "noct" model or the "voc" of the sweep. "auto" is back, or else voc."""
     back_to_cell_k: float = Field(default=3, ge=0, le=20)

@@ -3,7 +3,6 @@
 import functools
 import math
 from collections.abc import Callable, Mapping
-from typing import Any
 
 from ...config.errors import ConfigError
 from ...config.schema import Config
@@ -113,10 +112,10 @@ class Station:
 
     def _irradiance(self) -> Source | None:
         for name, connection in self._connections.items():
-            driver: Any = connection.driver
-            if self.config.site.pyranometer in (None, name) and isinstance(driver, Sensor | Logger):
-                if "poa_global" in driver.quantities():
-                    return self._sampled(name, "poa_global")
+            driver = connection.driver
+            chosen = self.config.site.pyranometer in (None, name)
+            if chosen and isinstance(driver, Sensor | Logger) and "poa_global" in driver.quantities():
+                return self._sampled(name, "poa_global")
         return None
 
     def _temperature(self, module: str) -> Source | None:

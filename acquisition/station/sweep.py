@@ -68,6 +68,8 @@ class Sweeper:
         i_sc = max(self._take(load.measure_near, channel, LOWEST_SHARE * v_oc, suns * self._rated.i_sc).current, 0.0)
         voltages, currents = targets(schedule.points, self._knee, adaptive=schedule.sweep == "adaptive")
         for voltage, current in zip((voltages * v_oc).tolist(), (currents * i_sc).tolist(), strict=True):
+            # Current only falls as the voltage rises, so the last point bounds the power of the next.
+            self._enforce(voltage, self.points[-1].current)
             self._take(load.measure_near, channel, voltage, current)
 
     def _take(self, measure: Callable[..., Point], *arguments: float) -> Point:

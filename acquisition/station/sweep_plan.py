@@ -37,7 +37,7 @@ def _counts(points: int) -> tuple[int, int, int]:
 
 
 def targets(points: int, knee: Knee, *, adaptive: bool) -> tuple[Array, Array]:
-    """The expected operating points between the two ends, from high voltage to low.
+    """The expected operating points between the two ends, from low voltage to high.
 
     Pmax is learnt at the knee, so an adaptive sweep puts over half of its points there. The rest show the slopes
     at both ends, and any step from shading.
@@ -47,13 +47,13 @@ def targets(points: int, knee: Knee, *, adaptive: bool) -> tuple[Array, Array]:
         low, high = (share * knee.voltage for share in _KNEE_SPAN)
         voltage = np.concatenate(
             [
-                np.linspace(1, high, tail + 2)[1:-1],
-                np.linspace(high, low, about_knee),
-                low * (1 - (np.arange(1, plateau + 1) / (plateau + 1)) ** 1.3),
+                low * (1 - (np.arange(plateau, 0, -1) / (plateau + 1)) ** 1.3),
+                np.linspace(low, high, about_knee),
+                np.linspace(high, 1, tail + 2)[1:-1],
             ]
         )
     else:
-        voltage = np.linspace(1, LOWEST_SHARE, points)[1:-1]
+        voltage = np.linspace(LOWEST_SHARE, 1, points)[1:-1]
     # An exponential through the knee and the open circuit, which is close enough to aim a resistance by.
     return voltage, 1 - (1 - knee.current) ** ((1 - voltage) / (1 - knee.voltage))
 

@@ -9,7 +9,7 @@ from typing import Literal
 from pydantic import Field, field_validator
 
 from ..driver import Driver, TextSettings
-from ..errors import BadReply
+from ..errors import BadReply, NoReply
 from ..links.link import Link
 from ..links.text import TextLink, decode_line, parse_number
 from ..quantities import RainCounter, units_of
@@ -79,7 +79,12 @@ class MetOneMso(Driver[MsoSettings]):
         failure = None
         # The first line after opening the port is usually cut, so a bad one gets more chances.
         for _ in range(4):
-            lines = lines or [self.link.receive(self._line_length)]
+            try:
+                lines = lines or [self.link.receive(self._line_length)]
+            except NoReply:
+                if failure is None:
+                    raise
+                break
             latest = None
             # A running total needs only the newest record; rain per record needs them all.
             for line in reversed(lines):

@@ -143,7 +143,7 @@ class VisaPort:
     def open(self) -> None:
         if self._resource is not None:
             return
-        import pyvisa  # slow to import, and many stations never need it
+        import pyvisa.constants  # slow to import, and many stations never need it
 
         with _as_no_port(self._address):
             with _VISA_OPENING:
@@ -173,7 +173,7 @@ class VisaPort:
         self._asked = b"?" in data
 
     def read(self, timeout: float) -> bytes:
-        import pyvisa
+        import pyvisa.constants
 
         if not (self._talks_unasked or self._asked):
             time.sleep(timeout)

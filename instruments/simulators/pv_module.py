@@ -78,4 +78,4 @@ class PvModule:
         return np.asarray(pvlib.pvsystem.i_from_v(0.0, photocurrent, saturation, series + resistance, shunt, thermal))
 
     def _diode(self, irradiance: ArrayLike, temp_cell: ArrayLike) -> tuple[Any, Any, Any, Any, Any]:
-        return pvlib.pvsystem.calcparams_cec(np.maximum(irradiance, _DARK), temp_cell, **self._parameters)  # pyright: ignore[reportReturnType]
+        return pvlib.pvsystem.calcparams_cec(np.maximum(irradiance, _DARK), temp_cell, **self._parameters)

@@ -143,7 +143,7 @@ class Sky:
         )
         extra = float(pvlib.irradiance.get_extra_radiation(date_of(day).timetuple().tm_yday))
         with np.errstate(divide="ignore", invalid="ignore"):
-            sky = pvlib.clearsky.ineichen(zenith, airmass, turbidity, site.altitude, extra)  # pyright: ignore[reportArgumentType]
+            sky = pvlib.clearsky.ineichen(zenith, airmass, turbidity, site.altitude, extra)
             plane = pvlib.irradiance.get_total_irradiance(
                 site.tilt, site.azimuth, zenith, azimuth, sky["dni"], sky["ghi"], sky["dhi"]
             )

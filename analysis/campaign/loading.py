@@ -1,0 +1,129 @@
+"""From a campaign's raw tables to what the station analysis takes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from ...acquisition.store.campaign import Campaign, Contents
+from ...acquisition.store.layout import READINGS, Table, join
+from ...config.schema import Config
+from ..irradiance import clock_offset, fill_gaps, sample
+from .adjustments import Adjustments
+from .fits import ROW_TYPE, STATUS_TYPE, fitted_sweeps
+
+_WEATHER = ("rain", "wind_speed", "relative_humidity", "temp_air")
+_NOTABLE_OFFSET_S = 120
+
+
+@dataclass
+class Loaded:
+    sweeps: pd.DataFrame
+    weather: dict[str, pd.Series]
+    cleanings: pd.DataFrame
+    notes: list[str] = field(default_factory=list)
+
+
+def load(campaign: Campaign, contents: Contents, config: Config, on_progress: Callable[[float], None]) -> Loaded:
+    """Fit every sweep, and apply calibrations, exclusions and clock offsets."""
+    adjustments = Adjustments(config, contents)
+    wanted = {"poa_global", *_WEATHER, *(module.temperature_input for module in config.modules.values())}
+    fitted, tables = [np.empty(0, ROW_TYPE)], {}
+    for part in campaign.parts():
+        fitted.append(fitted_sweeps(part, config, adjustments, campaign.folder.cache))
+        for key in part.table_keys():
+            if key[0] == READINGS and key[2] in wanted:
+                tables.setdefault(key[1:], []).append(part.read(key, ["time", "duration", "value", "flags"]))
+        on_progress(sum(map(len, fitted)) / max(contents.sweeps, 1))
+    order = [config.site.pyranometer, *config.instruments]
+    channels = {
+        key: _series(join(tables[key]), key[0], key[1], config, adjustments)
+        for key in sorted(tables, key=lambda key: order.index(key[0]) if key[0] in order else len(order))
+    }
+    notes = [f"{name} was left out: {reason}. Restore it from a backup." for name, reason in campaign.damage.items()]
+    pyranometers = {name: series for (name, quantity), series in channels.items() if quantity == "poa_global"}
+    sweeps = _sweep_table(np.concatenate(fitted), next(iter(pyranometers), None), channels, config, adjustments)
+    weather = {quantity: series for (_, quantity), series in reversed(channels.items()) if quantity in _WEATHER}
+    if pyranometers:
+        weather["poa_global"] = _plane_irradiance(pyranometers, notes)
+        notes += _clock_notes(sweeps, pyranometers)
+    logged = [(entry.time, entry.details["modules"]) for entry in contents.of_kind("cleaning")]
+    return Loaded(sweeps, weather, pd.DataFrame(logged, columns=["time", "modules"]), notes)
+
+
+def _series(table: Table, instrument: str, quantity: str, config: Config, adjustments: Adjustments) -> pd.Series:
+    """The good rows, each at the middle of its interval."""
+    columns = table.columns
+    times = (
+        columns["time"] - np.nan_to_num(columns["duration"]) / 2 + config.analysis.clock_offsets_s.get(instrument, 0)
+    )
+    values = adjustments.trusted(columns["value"], times, instrument, quantity)
+    return pd.Series(values, index=times)[(columns["flags"] == 0) & np.isfinite(values)].sort_index(kind="stable")
+
+
+def _sweep_table(
+    rows: np.ndarray,
+    pyranometer: str | None,
+    channels: dict[tuple[str, ...], pd.Series],
+    config: Config,
+    adjustments: Adjustments,
+) -> pd.DataFrame:
+    times, status, temperature = rows["time"], rows["status"].copy(), rows["temp_module"].astype(float)
+    before, after = rows["poa_before"].astype(float), rows["poa_after"].astype(float)
+    irradiance = (np.where(np.isnan(before), after, before) + np.where(np.isnan(after), before, after)) / 2
+    status[rows["flags"] != 0] = STATUS_TYPE.categories.get_loc("flagged")
+    for position, (name, module) in enumerate(config.modules.items()):
+        own = np.flatnonzero(rows["module"] == position)
+        channel = module.temperature_input
+        if (series := channels.get((str(module.thermometer), str(channel)))) is not None:
+            temperature[own] = sample(series, times[own])
+        else:
+            temperature[own] = adjustments.trusted(
+                temperature[own], times[own], module.thermometer, "temp_module", channel
+            )
+        out = adjustments.excluded(times[own], name, "modules") | adjustments.excluded(
+            times[own], module.load, "instruments"
+        )
+        status[own[out]] = STATUS_TYPE.categories.get_loc("excluded")
+    offsets = np.array([config.analysis.clock_offsets_s.get(str(module.load), 0) for module in config.modules.values()])
+    columns = {
+        "time": times + offsets[rows["module"]],
+        "module": pd.Categorical.from_codes(rows["module"], dtype=pd.CategoricalDtype(list(config.modules))),
+        "status": pd.Categorical.from_codes(status, dtype=STATUS_TYPE),
+        "poa_global": adjustments.trusted(irradiance, times, pyranometer, "poa_global"),
+        "temp_module": temperature,
+    }
+    fitted = (name for name in ROW_TYPE.names or () if name not in {*columns, "poa_before", "poa_after", "flags"})
+    return pd.DataFrame(columns | {name: rows[name] for name in fitted})
+
+
+def _plane_irradiance(pyranometers: dict[str, pd.Series], notes: list[str]) -> pd.Series:
+    (main, series), *backups = [
+        (name, series) for name, series in pyranometers.items() if len(series)
+    ] or pyranometers.items()
+    for name, backup in backups:
+        filled, ratio = fill_gaps(series, backup)
+        if len(filled) > len(series):
+            notes.append(
+                f"{len(filled) - len(series)} missing rows of {main} were filled from {name} × {ratio:.4f}, "
+                "their ratio on clear days."
+            )
+        series = filled
+    return series
+
+
+def _clock_notes(sweeps: pd.DataFrame, pyranometers: dict[str, pd.Series]) -> list[str]:
+    current = sweeps[sweeps["status"] == "ok"]
+    if current.empty:
+        return []
+    current = current[current["module"] == current["module"].iloc[0]].set_index("time")["i_sc"].sort_index()
+    if current.index[-1] - current.index[0] < 2 * 86400:  # part of a day says little about a clock
+        return []
+    offsets = {name: clock_offset(current, series) for name, series in pyranometers.items()}
+    return [
+        f"The times of {name} seem to need {offset:+.0f} s more to match the sweeps. If it keeps its own clock, "
+        "correct that with analysis.clock_offsets_s. If not, check that it faces the same way as the modules."
+        for name, offset in offsets.items()
+        if abs(offset) > _NOTABLE_OFFSET_S
+    ]

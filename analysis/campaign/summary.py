@@ -1,0 +1,108 @@
+"""A campaign's results, as tables or as one JSON-ready document.
+
+The heavy imports wait until there is something to compute, so that a cached summary comes at once.
+"""
+
+import json
+import os
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from ...acquisition.store.campaign import Campaign, Contents
+from ...acquisition.store.layout import SWEEPS
+from ...config.analysis import AnalysisSettings
+from ...config.loading import parse_config
+from ...config.schema import Config
+from ...config.section import validate
+from . import cache
+
+if TYPE_CHECKING:
+    from ..station import StationResults
+
+_TABLES = (
+    "days",
+    "group_days",
+    "module_days",
+    "months",
+    "treatments",
+    "washes",
+    "weather_effects",
+    "irradiance_effects",
+)
+
+
+def analyze_campaign(
+    directory: str | os.PathLike[str],
+    config: Config | None = None,
+    *,
+    on_progress: Callable[[float], None] = lambda _: None,
+    **settings: Any,
+) -> "StationResults":
+    """Fit and analyse a campaign. It may be running.
+
+    `config` replaces the one that the campaign recorded. `settings` override keys of its [analysis] table, such as
+    `method="ogaard"` or `reference_day="2016-05-11"`.
+    """
+    from ..station import analyze_station
+    from .loading import load
+
+    campaign = Campaign(directory)
+    contents = campaign.contents()
+    config = config or _with_former_modules(contents)
+    analysis = validate(AnalysisSettings, config.analysis.model_dump() | settings, ["analysis"])
+    config = config.model_copy(update={"analysis": analysis})
+    loaded = load(campaign, contents, config, on_progress)
+    results = analyze_station(loaded.sweeps, config, loaded.weather, loaded.cleanings)
+    if unknown := [key[1] for key in contents.tables if key[0] == SWEEPS and key[1] not in config.modules]:
+        results.notes.append(f"The config does not describe {', '.join(unknown)}, so their sweeps are left out.")
+    results.notes[:0] = loaded.notes
+    return results
+
+
+def summarize_campaign(
+    directory: str | os.PathLike[str],
+    config: Config | None = None,
+    *,
+    on_progress: Callable[[float], None] = lambda _: None,
+    **settings: Any,
+) -> dict[str, Any]:
+    """What `sundust analyze --json` prints: the findings, and every table of `analyze_campaign` but the sweeps."""
+    campaign = Campaign(directory)
+    path = campaign.folder.cache / "summary"
+    inputs = (campaign.fingerprint(), config and config.model_dump_json(), sorted(settings.items()))
+    if kept := cache.recall(path, inputs):
+        return json.loads(kept)
+    results = analyze_campaign(directory, config, on_progress=on_progress, **settings)
+    summary = {"simulated": campaign.simulated} | _as_document(results)
+    cache.keep(path, inputs, json.dumps(summary).encode())
+    return summary
+
+
+def _with_former_modules(contents: Contents) -> Config:
+    """The latest config, and the modules that only earlier ones describe."""
+    config = contents.config()
+    for recorded in reversed(contents.of_kind("config")[:-1]):
+        if any(key[0] == SWEEPS and key[1] not in config.modules for key in contents.tables):
+            former = parse_config(recorded.text)
+            tables = {name: getattr(config, name) for name in ("modules", "module_types", "groups")}
+            config = config.model_copy(update={name: own | getattr(former, name) | own for name, own in tables.items()})
+    return config
+
+
+def _as_document(results: "StationResults") -> dict[str, Any]:
+    from ..records import as_records
+    from ..station.findings import findings, group_summary, module_summary
+
+    reference = results.reference
+    statuses = results.sweeps["status"].value_counts()
+    return {
+        "name": results.config.name,
+        "method": results.config.analysis.method,
+        "reference": reference and reference._asdict() | {"day": f"{reference.day:%Y-%m-%d}"},
+        "iv_curves": len(results.sweeps),
+        "iv_curves_by_status": {str(status): int(count) for status, count in statuses.items() if count},
+        "findings": findings(results),
+        "notes": results.notes,
+        "groups": as_records(group_summary(results)),
+        "modules": as_records(module_summary(results)),
+    } | {name: as_records(getattr(results, name)) for name in _TABLES}

@@ -1,0 +1,49 @@
+"""Which modules are compared with which."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from ...config.schema import Config
+
+
+class Comparison(NamedTuple):
+    technology: str
+    group: str
+    versus: str
+    soiled: list[str]
+    clean: list[str]
+
+
+def module_table(config: Config) -> pd.DataFrame:
+    """A row per module, with the settings of its type and of its group."""
+    rows = {
+        name: {"type": module.type, "group": module.group, "p_stc": config.type_of(name).p_stc}
+        | config.type_of(name).model_dump()
+        | config.group_of(name).model_dump()
+        for name, module in config.modules.items()
+    }
+    return pd.DataFrame(list(rows.values()), index=pd.Index(list(rows), name="module"))
+
+
+def clean_peers(modules: pd.DataFrame, module: str) -> pd.DataFrame:
+    """The cleaned modules of the same technology and coating. Failing those, of the same technology."""
+    own = modules.loc[module]
+    cleaned = modules[(modules["cleaning"] != "never") & (modules["technology"] == own["technology"])]
+    alike = cleaned[cleaned["coated"] == own["coated"]]
+    return alike if len(alike) else cleaned
+
+
+def comparisons(modules: pd.DataFrame, *, pooled: bool) -> list[Comparison]:
+    """Each never-cleaned group against its clean peers: all together if `pooled`, or else group by group."""
+    found = []
+    for (technology, group), soiled in modules[modules["cleaning"] == "never"].groupby(
+        ["technology", "group"], sort=False
+    ):
+        peers = clean_peers(modules, soiled.index[0])
+        for clean in [peers] if pooled else [clean for _, clean in peers.groupby("group")]:
+            if len(clean):
+                versus = "+".join(sorted(set(clean["group"])))
+                found.append(Comparison(str(technology), str(group), versus, list(soiled.index), list(clean.index)))
+    technologies = list(modules["technology"])
+    return sorted(found, key=lambda c: (technologies.index(c.technology), c.group, c.versus))
