@@ -1,0 +1,60 @@
+"""The `sundust` command."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from . import campaign, fit, log, review, setup, station
+from .output import say, warn
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+for command in (
+    review.demo,
+    setup.init,
+    setup.check,
+    station.simulate,
+    station.run,
+    campaign.status,
+    campaign.verify,
+    log.log,
+    review.analyze,
+    fit.fit,
+):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        say(f"sundust {version('sundust')}")
+        raise typer.Exit
+
+
+@app.callback()
+def sundust(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Measure what dust costs solar modules. Start with `sundust demo`."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows code page lacks some of our symbols
+    try:
+        app(prog_name="sundust")
+    except Exception as error:
+        from ..config.errors import SundustError
+
+        if isinstance(error, OSError):
+            where = f"{error.filename}: " if error.filename else ""
+            warn(f"Error: {where}{error.strerror or error}. Check the path, its permissions and the free space.", "red")
+        elif isinstance(error, SundustError):
+            warn(f"Error: {error}", "red")
+        else:
+            raise
+        sys.exit(1)

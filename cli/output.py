@@ -1,0 +1,100 @@
+"""How commands talk: results on stdout, progress and warnings on stderr. Users' text is never markup."""
+
+import contextlib
+import json
+import math
+import sys
+import textwrap
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Annotated, Any
+
+import typer
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+
+_REPORT_EVERY_S = 10
+
+
+def _console(*, stderr: bool = False) -> Any:
+    from rich.console import Console
+
+    console = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = 160  # a file or a pipe has no edge to cut a table at
+    return console
+
+
+def say(text: str = "", style: str | None = None) -> None:
+    _console().print(text, style=style, soft_wrap=True)
+
+
+def warn(text: str, style: str | None = "yellow") -> None:
+    _console(stderr=True).print(text, style=style, soft_wrap=True)
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(_finite(document), allow_nan=False), flush=True)
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def number(value: float | None, layout: str, scale: float = 1) -> str:
+    if value is None or not math.isfinite(value):
+        return "-"
+    text = format(value * scale, layout)
+    return text.removeprefix("-") if float(text.replace(",", "")) == 0 else text
+
+
+def bullets(title: str, lines: Sequence[str]) -> None:
+    if lines:
+        say(f"\n{title}", "bold")
+        width = min(_console().width, 120)
+        for line in lines:
+            say(textwrap.fill(line, width, initial_indent=" - ", subsequent_indent="   ", break_on_hyphens=False))
+
+
+def table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """A heading that starts with > is aligned right."""
+    from rich import box
+    from rich.table import Table
+
+    view = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for heading in headings:
+        view.add_column(heading.lstrip(">"), justify="right" if heading.startswith(">") else "left", overflow="fold")
+    for row in rows:
+        view.add_row(*row)
+    if view.row_count:
+        if title:
+            say(f"\n{title}", "bold")
+        _console().print(view)
+
+
+@contextlib.contextmanager
+def progress() -> Iterator[Callable[[str, float | None], None]]:
+    """Gives a function to call with what is going on and the share done. A log gets a line now and then."""
+    if not sys.stderr.isatty():
+        reported = time.monotonic()
+
+        def write_line(text: str, share: float | None) -> None:
+            nonlocal reported
+            if share is not None and time.monotonic() - reported > _REPORT_EVERY_S:
+                reported = time.monotonic()
+                warn(f"{text}: {share:.0%}", None)
+
+        yield write_line
+        return
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
+    with Progress(*columns, console=_console(stderr=True), transient=True, refresh_per_second=2) as bars:
+        task = bars.add_task("Starting", total=None)
+        yield lambda text, share: bars.update(
+            task, description=text, completed=share, total=None if share is None else 1
+        )

@@ -1,0 +1,89 @@
+"""`analyze` and `demo`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .arguments import Directory
+from .output import Json, bullets, number, print_json, progress, say, table
+
+
+def analyze(
+    directory: Directory,
+    method: Annotated[str | None, typer.Option(help="default, or ogaard for the method as published.")] = None,
+    reference_day: Annotated[str | None, typer.Option(help="A clear day on which every module was clean.")] = None,
+    config_file: Annotated[Path | None, typer.Option("--config", help="Use this config, not the recorded one.")] = None,
+    modules: Annotated[bool, typer.Option("--modules", help="Also list every module.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Fit and analyse a campaign: soiling ratios, losses and what made a difference."""
+    from ..analysis.campaign import summarize_campaign
+    from ..config import load_config
+
+    settings: dict[str, Any] = {"method": method, "reference_day": reference_day}
+    with progress() as report:
+        summary = summarize_campaign(
+            directory,
+            load_config(config_file) if config_file else None,
+            on_progress=lambda share: report("Fitting I-V curves", share),
+            **{name: value for name, value in settings.items() if value is not None},
+        )
+    print_json(summary) if as_json else _show(summary, modules)
+
+
+def demo(
+    directory: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write it.")] = Path("sundust-demo"),
+    no_gui: Annotated[bool, typer.Option("--no-gui", help="Only print the findings.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Simulate half a year of a 24-module station, analyse it and show the findings."""
+    with progress() as report:
+        from ..acquisition.demo import write_demo
+
+        write_demo(directory, report)
+    analyze(directory, as_json=as_json)
+    if not as_json:
+        say(f"\nThe campaign is in {directory}. Next, try: sundust analyze {directory} --method ogaard")
+
+
+def _show(summary: dict[str, Any], list_modules: bool) -> None:
+    say(f"{summary['name']}{' (simulated data)' * summary['simulated']}", "bold")
+    if days := summary["days"]:
+        clear = sum(day["status"] == "clear" for day in days)
+        span = f"{days[0]['date']} to {days[-1]['date']}"
+        say(f"{span}: {summary['iv_curves']:,} I-V curves; {clear} of {len(days)} days were clear.")
+    if reference := summary["reference"]:
+        say(f"Method: {summary['method']}. Reference day: {reference['day']}, {reference['reason']}.")
+        if reference["provisional"]:
+            say("Losses count from that day. For a clean start, wash every module and log it: `cleaning all`.")
+    bullets("Findings (± is a 95 % interval)", summary["findings"])
+    months = sorted({row["month"] for row in summary["months"]})
+    groups = list(dict.fromkeys(_label(row) for row in summary["months"]))
+    losses = {(row["month"], _label(row)): row for row in summary["months"]}
+    if len(days) > 1:
+        table(
+            "Power lost to dust in % (kWh a module), each group against its cleaned peers",
+            ["Month", *(f">{group}" for group in groups)],
+            ([month, *(_loss(losses.get((month, group))) for group in groups)] for month in months),
+        )
+    if list_modules or len(summary["modules"]) <= 4:
+        columns = ("efficiency", "yield_ratio", "soiling_ratio")
+        table(
+            "Modules, midday means in %",
+            ["Module", "Group", ">Efficiency at 25 °C", ">Yield ratio", ">Soiling ratio"],
+            ([row["module"], row["group"], *(_percent(row, name) for name in columns)] for row in summary["modules"]),
+        )
+    bullets("Notes", summary["notes"])
+
+
+def _label(row: dict[str, Any]) -> str:
+    return f"{row['technology']}\n{row['group']}/{row['versus']}"
+
+
+def _loss(row: dict[str, Any] | None) -> str:
+    return f"{number(row['loss'], '.2f', 100)} ({number(row['energy_loss'], '.2f')})" if row else "-"
+
+
+def _percent(row: dict[str, Any], name: str) -> str:
+    return "-" if row[name] is None else f"{100 * row[name]:.2f} ± {number(row[f'{name}_u'], '.2f', 200)}"

@@ -1,0 +1,133 @@
+"""`run` and `simulate`."""
+
+import contextlib
+import signal
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .arguments import ConfigFile, Directory, FaultRate, checked_config
+from .output import Json, print_json, progress, say, table, warn
+
+if TYPE_CHECKING:
+    from ..acquisition.station.run import Progress
+    from ..acquisition.store.layout import Record
+
+
+@contextlib.contextmanager
+def _stop_signals() -> Iterator[Callable[[], bool]]:
+    """Turns Ctrl-C, a service's stop and a closed terminal into a request, so that nothing is cut off half way."""
+    received: list[int] = []
+    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK", "SIGHUP") if hasattr(signal, name)]
+    if signal.getsignal(numbers[-1]) == signal.SIG_IGN:
+        numbers.pop()  # under nohup, a closed terminal is no reason to stop
+    earlier = {number: signal.signal(number, lambda number, _: received.append(number)) for number in numbers}
+    try:
+        yield lambda: bool(received)
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)
+
+
+def run(
+    config_file: ConfigFile,
+    directory: Directory,
+    simulate: Annotated[bool, typer.Option("--simulate", help="Use simulators for the instruments.")] = False,
+    start: Annotated[
+        str | None, typer.Option(help="With --simulate: begin at this site time, and run as fast as possible.")
+    ] = None,
+    until: Annotated[str | None, typer.Option(help="Stop at this site time, such as 2026-05-11T13:00.")] = None,
+    faults: FaultRate = 0.0,
+    wire_log: Annotated[bool, typer.Option("--wire-log", help="Log every byte to DIR/logs/wire.log.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Acquire into a campaign, or resume it. Ctrl-C stops it safely."""
+    with _stop_signals() as stop_requested, progress() as report:
+        from ..acquisition.site_time import iso_time
+        from ..acquisition.station import run_station
+
+        config = checked_config(config_file)
+
+        # A closed terminal or a full log must not stop the run.
+        def show_progress(state: "Progress") -> None:
+            trouble = f", {len(state.problems)} problems" if state.problems else ""
+            with contextlib.suppress(OSError):
+                report(f"{iso_time(state.time, config.site)[:19]}: {state.sweeps} sweeps{trouble}", state.share_done)
+
+        def show_event(event: "Record") -> None:
+            kind, subject, text = (event.values[name] for name in ("kind", "subject", "text"))
+            with contextlib.suppress(OSError):
+                if kind == "start":
+                    warn(f"Recording {config.name} into {directory}. Press Ctrl-C to stop.", None)
+                elif kind in ("fault", "recovery", "clock"):
+                    warn(f"{iso_time(event.time, config.site)[:19]} {subject or kind}: {text}")
+
+        end = run_station(
+            config,
+            directory,
+            simulate=simulate,
+            start=start,
+            until=until,
+            fault_rate=faults,
+            wire_log=wire_log,
+            stop_requested=stop_requested,
+            on_progress=show_progress,
+            on_event=show_event,
+        )
+    if as_json:
+        print_json({"iv_curves_added": end.sweeps, "ended": iso_time(end.time, config.site), "problems": end.problems})
+    else:
+        say(f"Stored {end.sweeps:,} sweeps in {directory}. See the results with: sundust analyze {directory}")
+        for problem in end.problems:
+            warn(f"Still open at the end: {problem}")
+    if end.problems and not end.sweeps:
+        warn(f"Find the cause with: sundust check {config_file}")
+        raise typer.Exit(1)
+
+
+def simulate(
+    config_file: ConfigFile,
+    start: Annotated[str | None, typer.Option(help="The world's site time at the start, for sun at any hour.")] = None,
+    faults: FaultRate = 0.0,
+    fault_kinds: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--fault",
+            help="Only this kind: late, lost, garbled, digit, truncated, doubled, unplugged or power-cycle.",
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="Serve on free ports, and write a config with those addresses here.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Serve a config's instruments as simulators on this PC, until Ctrl-C."""
+    from ..acquisition.site_time import parse_time
+    from ..config import InputError
+    from ..instruments.simulators.faults import Faults
+    from ..instruments.simulators.serving import readdressed, served_world
+
+    config = checked_config(config_file)
+    if out and out.resolve() == config_file.resolve():
+        raise InputError("--out would replace the config itself. Name another file.")
+    chance = Faults(faults or (0.02 if fault_kinds else 0), fault_kinds or (), config.simulation.seed)
+    begin = parse_time(start, config.site) if start else None
+    with (
+        _stop_signals() as stop_requested,
+        served_world(config, start=begin, faults=chance, keep_ports=not out) as server,
+    ):
+        if not out and any(address != served for address, served in server.addresses.items()):
+            out = config_file.with_suffix(".simulated.toml")
+        if out:
+            out.write_text(readdressed(config.text, server.addresses), encoding="utf-8")
+        served = {name: server.addresses[entry.address] for name, entry in config.instruments.items()}
+        if as_json:
+            print_json({"config": str(out or config_file), "addresses": served})
+        else:
+            table("", ["Instrument", "Address"], served.items())
+            say(f"Serving. Press Ctrl-C to stop. In another terminal: sundust run {out or config_file} campaign")
+        while not stop_requested():
+            time.sleep(0.2)
