@@ -11,7 +11,7 @@ from ..instruments.driver import Driver
 from ..instruments.errors import BadReply, NoPort, NoReply, Refused, WrongDevice
 from ..instruments.links.ports import is_visa, serial_ports
 from ..instruments.quantities import QUANTITIES, Quantity
-from ..instruments.roles import Flag, Load, Logger, Reading, Sensor, Thermometer, Tracer
+from ..instruments.roles import Flag, Load, LoggedRecord, Logger, Reading, Sensor, Thermometer, Tracer
 from ..instruments.wiring import Wired, by_bus, wire
 from .station.connection import connect
 
@@ -80,8 +80,7 @@ def _check(config: Config, wired: Wired) -> Checked:
 
 def _read(config: Config, name: str, driver: Driver[Any]) -> Iterator[tuple[str, str, str, Reading]]:
     if isinstance(driver, Sensor | Logger):
-        records = [driver.read()] if isinstance(driver, Sensor) else [row for _, row in driver.fetch(0.0)[-1:]]
-        for quantity, reading in (records or [{}])[0].items():
+        for quantity, reading in (driver.read() if isinstance(driver, Sensor) else _newest(driver)).items():
             yield quantity, quantity, driver.quantities()[quantity], reading
     for module_name, module in config.modules.items():
         if module.load == name and isinstance(driver, Load):
@@ -96,6 +95,13 @@ def _read(config: Config, name: str, driver: Driver[Any]) -> Iterator[tuple[str,
         inputs = {key: m.temperature_input for key, m in config.modules.items() if m.thermometer == name}
         for label, channel in (inputs or ({} if isinstance(driver, Load) else {"input 1": 1})).items():
             yield f"{label} temp_module", "temp_module", "degC", driver.read_temperature(int(channel))
+
+
+def _newest(logger: Logger) -> dict[str, Reading]:
+    newest = LoggedRecord(0.0, 0.0, {})
+    while records := logger.fetch(newest.time):
+        newest = records[-1]
+    return newest.readings
 
 
 def _explain(error: Exception, wired: Wired) -> tuple[str, str]:

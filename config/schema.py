@@ -169,6 +169,8 @@ class Config(Section):
     """What to call the station."""
     site: Site
     """A [site] table with latitude, longitude, timezone, tilt and azimuth."""
+    simulated: bool = False
+    """Whether the addresses lead to simulators. `sundust simulate` sets it in the configs that it writes."""
     module_types: dict[Name, ModuleType] = {}
     groups: dict[Name, Group] = {}
     modules: dict[Name, Module] = {}

@@ -1,13 +1,15 @@
 """The base of every driver and of its settings."""
 
 import abc
-from typing import ClassVar, Generic, Literal, TypeVar
+from pathlib import Path
+from typing import ClassVar, Generic, Literal, TypeVar, cast
 
 from pydantic import Field
 
 from ..config.section import Section
 from .errors import OverLimit
 from .links.link import Link
+from .links.ports import FilePort
 from .roles import Identity
 
 
@@ -58,7 +60,7 @@ class Driver(abc.ABC, Generic[Settings]):
     """One instrument model. Making a driver does no I/O; the methods of its roles do."""
 
     settings_type: ClassVar[type[DriverSettings]] = DriverSettings
-    channels: ClassVar[int | None] = 1
+    channels: int | None = 1
     """How many inputs it has, or None if that is open."""
     reads_files: ClassVar[bool] = False
     """Whether its address is a path instead of a port."""
@@ -66,6 +68,11 @@ class Driver(abc.ABC, Generic[Settings]):
     def __init__(self, link: Link, settings: Settings) -> None:
         self.link = link
         self.settings = settings
+
+    @property
+    def path(self) -> Path:
+        """The file or folder of a driver that reads files."""
+        return cast(FilePort, self.link.port).path
 
     @abc.abstractmethod
     def identify(self) -> Identity:

@@ -14,9 +14,21 @@ SIMULATOR_GROUP = "sundust.simulators"
 _BUILT_IN = {
     "active-load": ("active_load", "ActiveLoad"),
     "adt7310": ("adt7310", "Adt7310"),
+    "bk-8600": ("bk_8600", "Bk8600"),
+    "campbell-toa5": ("campbell_toa5", "CampbellToa5"),
+    "ds18b20": ("ds18b20", "Ds18b20"),
+    "itech-it8500": ("itech_it8500", "ItechIt8500"),
+    "iv-swinger2": ("iv_swinger2", "IvSwinger2"),
+    "keithley-2400": ("keithley_2400", "Keithley2400"),
+    "keithley-2450": ("keithley_2450", "Keithley2450"),
     "met-one-mso": ("met_one_mso", "MetOneMso"),
+    "modbus-sensor": ("modbus_sensor", "ModbusSensor"),
+    "pt100-meter": ("pt100_meter", "Pt100Meter"),
+    "rigol-dl3000": ("rigol_dl3000", "RigolDl3000"),
     "siglent-sdl1000x": ("siglent_sdl1000x", "SiglentSdl1000x"),
     "smp10": ("smp10", "Smp10"),
+    "sr05": ("sr05", "Sr05"),
+    "vaisala-wxt": ("vaisala_wxt", "VaisalaWxt"),
 }
 
 

@@ -31,6 +31,13 @@ class Point(NamedTuple):
     flags: Flag = Flag.GOOD
 
 
+class LoggedRecord(NamedTuple):
+    time: float
+    """The end of its interval, in seconds since 1970 in UTC."""
+    duration: float
+    readings: dict[str, Reading]
+
+
 class Identity(NamedTuple):
     """Who answered. A field that the instrument doesn't report is empty."""
 
@@ -64,8 +71,8 @@ class Logger(Protocol):
 
     def quantities(self) -> dict[str, str]: ...
 
-    def fetch(self, after: float) -> Sequence[tuple[float, dict[str, Reading]]]:
-        """The records later than `after`, oldest first. Times are seconds since 1970 in UTC."""
+    def fetch(self, after: float) -> Sequence[LoggedRecord]:
+        """The next records later than `after`, oldest first. A long backlog may take several calls."""
         ...
 
 

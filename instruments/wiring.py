@@ -11,7 +11,7 @@ from ..config.section import validate
 from .driver import Driver, DriverSettings, LoadSettings
 from .errors import OverLimit
 from .links.link import Link, Timer
-from .links.ports import Line, Port, is_visa, make_port
+from .links.ports import FilePort, Line, Port, is_visa, make_port
 from .registry import driver_class
 from .roles import DutyLoad, Load, Logger, Sensor, Thermometer, Tracer
 
@@ -29,8 +29,12 @@ class Wired:
     def line(self) -> Line:
         return Line(self.settings.baud, self.settings.framing, getattr(self.settings, "terminator", None))
 
+    def make_port(self, address: str | None = None) -> Port:
+        address = address or self.settings.address
+        return FilePort(address) if self.driver_type.reads_files else make_port(address, self.line)
+
     def make_driver(self, port: Port | None = None, timer: Timer = time) -> Driver[Any]:
-        port = port or make_port(self.settings.address, self.line)
+        port = port or self.make_port()
         return self.driver_type(Link(port, self.settings.timeout_s, timer, self.name), self.settings)
 
     def quantities(self) -> dict[str, str]:
@@ -105,7 +109,7 @@ def _module_problems(config: Config, wired: dict[str, Wired]) -> Iterator[str]:
         thermometer, channel = wired[module.thermometer], module.temperature_input
         key = f"modules.{name}.thermometer_channel"
         if issubclass(thermometer.driver_type, Thermometer):
-            if not isinstance(channel, int) or not 1 <= channel <= (thermometer.driver_type.channels or channel):
+            if not isinstance(channel, int) or not 1 <= channel <= (thermometer.make_driver().channels or channel):
                 yield f"{key}: '{thermometer.name}' has no input {channel!r}. Give the number of one that it has."
         elif not (offered := [quantity for quantity, unit in thermometer.quantities().items() if unit == "degC"]):
             yield f"modules.{name}.thermometer: '{thermometer.name}' measures no temperature. Name another instrument."
@@ -117,7 +121,7 @@ def _load_problems(config: Config, name: str, load: Wired) -> Iterator[str]:
     if not issubclass(load.driver_type, Load | Tracer):
         yield f"modules.{name}.load: '{load.name}' can't sweep a module. Name a load or an I-V tracer."
         return
-    if (channels := load.driver_type.channels) and config.modules[name].channel > channels:
+    if (channels := load.make_driver().channels) and config.modules[name].channel > channels:
         yield f"modules.{name}.channel: '{load.name}' has {channels} input(s). Choose one of them, or another load."
     if config.schedule.sweep == "duty" and not issubclass(load.driver_type, DutyLoad):
         yield f'schedule.sweep: \'{load.name}\' has no duty to step. Choose "adaptive" or "even".'

@@ -18,8 +18,7 @@ _FIRST_BACK_OFF_S, _LONGEST_BACK_OFF_S = 1.0, 60.0
 
 def connect(driver: Driver[Any]) -> Identity:
     """Open, identify, make safe and configure."""
-    if not driver.reads_files:
-        driver.link.port.open()
+    driver.link.port.open()
     identity = driver.identify()
     if isinstance(driver, Load):
         driver.open_circuit()
@@ -52,8 +51,7 @@ class Connection:
             return None
         recorder = self._shift.recorder
         try:
-            if not self.driver.reads_files:
-                self.driver.link.port.open()  # another instrument on the bus may have had to close it
+            self.driver.link.port.open()  # another instrument on the bus may have had to close it
             value = operation()
         except Refused as error:
             self._health.failures += 1

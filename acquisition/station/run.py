@@ -13,7 +13,6 @@ from typing import NamedTuple
 from ...config.errors import ConfigError, InputError
 from ...config.schema import Config
 from ...instruments.links.link import WIRE_LOG
-from ...instruments.links.ports import make_port
 from ...instruments.wiring import by_bus, wire
 from ..clock import RealClock
 from ..site_time import parse_time
@@ -63,7 +62,7 @@ def run_station(
 
             station = stack.enter_context(simulated_station(config, writer, begin, end, fault_rate))
         else:
-            ports = {address: make_port(address, first.line) for address, (first, *_) in by_bus(wired).items()}
+            ports = {address: first.make_port() for address, (first, *_) in by_bus(wired).items()}
             station = Station(config, writer, RealClock(), ports, end)
         recorder, clock = station.recorder, station.shift.clock
         began = clock.now()
@@ -103,7 +102,7 @@ def _period(
 
 def _refuse_mixing(config: Config, writer: Writer, simulate: bool) -> None:
     marked = bool(writer.marker.get("simulated"))
-    if simulate and not marked and writer.contents.tables:
+    if (simulate or config.simulated) and not marked and writer.contents.tables:
         raise StoreError(f"{writer.folder.path} holds real readings. Simulate into another folder.")
     served = any("127.0.0.1" in entry.address or "localhost" in entry.address for entry in config.instruments.values())
     if marked and not (simulate or served):

@@ -14,6 +14,9 @@ from .connection import Connection
 from .quality import Screen
 
 _FRESH_S = 0.1  # sweeps that ask at the same moment share one reading
+_MOST_UNSAVED = 50_000
+_FURTHEST_AHEAD_S = 1800
+_LONGEST_SILENCE_S = 3 * 3600
 
 
 def aggregate(quantity: str, samples: list[Reading]) -> dict[str, Any]:
@@ -124,17 +127,36 @@ class Follower(_Channels):
         super().__init__(connection, self._logger.quantities())
         self._slots = Slots(schedule.sample_interval_s)
         self._after = after
+        self._heard_at = self._shift.clock.monotonic()
 
     def wait(self, now: float) -> float:
         return self._slots.wait(now) if now < self._shift.until else math.inf
 
     def run(self, now: float) -> None:
         self._slots.mark_done(now)
-        for time, readings in self.connection.call(lambda: self._logger.fetch(min(self._after.values()))) or ():
+        recorder, name = self._shift.recorder, self.connection.name
+        if recorder.unsaved > _MOST_UNSAVED:
+            return  # its file keeps the records until the disk has room
+        for time, duration, readings in (
+            self.connection.call(lambda: self._logger.fetch(min(self._after.values()))) or ()
+        ):
+            if time > now + _FURTHEST_AHEAD_S:  # it would block every rightly dated record after it
+                recorder.problem(
+                    name, "clock", "Its records are dated in the future. Check its clock and utc_offset_h."
+                )
+                continue
+            recorder.resolved(name, "clock")
+            self._heard_at = self._shift.clock.monotonic()
             new = {quantity: reading for quantity, reading in readings.items() if time > self._after[quantity]}
             for quantity, reading in self._screened(new, time).items():
-                self._store(quantity, [reading], time, duration=math.nan)
+                self._store(quantity, [reading], time, duration)
             self._after = {quantity: max(last, time) for quantity, last in self._after.items()}
+        if self._shift.clock.monotonic() - self._heard_at > _LONGEST_SILENCE_S:
+            recorder.problem(
+                name, "collection", "No new record has come for hours. Check the software that collects them."
+            )
+        else:
+            recorder.resolved(name, "collection")
 
     def finish(self) -> None:
         """Nothing is held back."""

@@ -5,8 +5,6 @@ import time
 from collections.abc import Iterator
 
 from ...config.schema import Config
-from ...instruments.links.ports import make_port
-from ...instruments.simulators.cable import CablePort
 from ...instruments.simulators.faults import Faults
 from ...instruments.simulators.rig import Rig
 from ...instruments.simulators.server import Server
@@ -36,7 +34,7 @@ def simulated_station(
     if start is None:
         with Server(Rig(world, time.time, faults).cables) as server:
             buses = by_bus(wire(config)).items()
-            ports = {address: make_port(server.addresses[address], first.line) for address, (first, *_) in buses}
+            ports = {address: first.make_port(server.addresses[address]) for address, (first, *_) in buses}
             yield _with_operator(Station(config, writer, RealClock(), ports, until), world)
     else:
         span = writer.contents.span
@@ -45,7 +43,7 @@ def simulated_station(
 
 
 def racing_station(rig: Rig, writer: Writer, clock: SimulatedClock, until: float) -> Station:
-    ports = {address: CablePort(cable, clock) for address, cable in rig.cables.items()}
+    ports = {address: cable.port(clock) for address, cable in rig.cables.items()}
     return _with_operator(Station(rig.world.config, writer, clock, ports, until), rig.world)
 
 

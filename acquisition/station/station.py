@@ -33,6 +33,7 @@ class Station:
     ) -> None:
         self.config = config
         self.recorder = Recorder(writer, clock, list(config.instruments))
+        self.recorder.simulated = config.simulated
         self.shift = Shift(clock, self.recorder, until)
         self._stored = writer.contents
         self._buses: list[Bus] = []

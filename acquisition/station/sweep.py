@@ -42,6 +42,7 @@ class Sweeper:
             if isinstance(self._driver, Tracer):
                 self._enforce_rated(suns)
                 self.points = self._driver.trace()
+                flags = Flag.SHAPE if self._is_lit() and _has_spike(self._scaled()[0]) else flags
             else:
                 self._step_through(suns)
                 flags = self._repeat_strays() if self._is_lit() else flags
@@ -100,16 +101,21 @@ class Sweeper:
         currents = sorted(point.current for point in self.points)
         return len(currents) > 3 and currents[-3] > _DIM_SHARE * self._rated.i_sc
 
-    def _repeat_strays(self) -> Flag:
-        """Measure again about each dent in the curve. A step from shading repeats; a garbled digit does not."""
+    def _scaled(self) -> tuple[np.ndarray, np.ndarray]:
+        """The points over a scale that no single one of them can upset, and that scale."""
         values = np.array([point[:2] for point in self.points])
         scale = np.sort(values, axis=0)[-3] + 0.5 * np.array([self._rated.v_oc, self._rated.i_sc])
-        suspects = dented(values / scale)
+        return values / scale, scale
+
+    def _repeat_strays(self) -> Flag:
+        """Measure again about each dent in the curve. A step from shading repeats; a garbled digit does not."""
+        scaled, scale = self._scaled()
+        suspects = _dented(scaled)
         changed = 0
         for index in suspects[:_MOST_REPEATS]:
             again = self._steps[index]()
             self._enforce(again.voltage, again.current)
-            if np.hypot(*((again[:2] - values[index]) / scale)) > _SHAPE_TOLERANCE:
+            if np.hypot(*(again[:2] / scale - scaled[index])) > _SHAPE_TOLERANCE:
                 self.points[index] = again
                 changed += 1
         return Flag.SHAPE if changed > 1 else Flag.GOOD
@@ -119,7 +125,14 @@ class _Stopped(Exception):
     pass
 
 
-def dented(points: np.ndarray) -> list[int]:
+def _has_spike(points: np.ndarray) -> bool:
+    """Whether a point of a trace, in the order taken, lies outside the box between its neighbours."""
+    before, middle, after = points[:-2], points[1:-1], points[2:]
+    outside = np.maximum(middle - np.maximum(before, after), np.minimum(before, after) - middle)
+    return bool((outside > _SHAPE_TOLERANCE).any())
+
+
+def _dented(points: np.ndarray) -> list[int]:
     """The points at and beside the places where a scaled curve is not concave, or rises. Worst first."""
     # Along the diagonal, plateau and tail both have a slope of one, so noise in either meter counts alike.
     order = np.argsort(along := points[:, 0] - points[:, 1])

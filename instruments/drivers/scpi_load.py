@@ -1,6 +1,6 @@
 """What the SCPI electronic loads share. They sweep in constant-voltage mode."""
 
-from typing import ClassVar, TypeVar
+from typing import ClassVar, Literal, TypeVar
 
 from pydantic import Field
 
@@ -15,6 +15,8 @@ class ScpiLoadSettings(LoadSettings):
     timeout_s: float = Field(default=2, gt=0, le=120)
     settle_s: float = Field(default=0.05, ge=0, le=10)
     """Seconds between setting a voltage and measuring."""
+    readings: Literal[1, 3, 5] = 3
+    """Readings at each point. SCPI has no checksum, and their median outvotes a garbled digit."""
     remote_sense: bool = False
     """Whether separate leads measure the voltage at the module."""
 
@@ -40,8 +42,12 @@ class ScpiLoad(Driver[Settings]):
         """What selects constant-voltage mode, the ranges and the sense leads."""
         raise NotImplementedError
 
-    def measure(self) -> Point:
+    def read_point(self) -> Point:
         return Point(self.scpi.number("MEAS:VOLT?"), self.scpi.number("MEAS:CURR?"))
+
+    def measure(self) -> Point:
+        points = [self.read_point() for _ in range(self.settings.readings)]
+        return Point(*(sorted(values)[len(points) // 2] for values in zip(*points, strict=True)))
 
     def identify(self) -> Identity:
         return self.scpi.identify(self.identity_pattern, self.description)
@@ -66,13 +72,17 @@ class ScpiLoad(Driver[Settings]):
             self.scpi.command(f"{self.switch} ON")
         self.link.timer.sleep(self.settings.settle_s)
         for _ in range(4):
-            if self.link.retries != retries and not self.scpi.is_on(f"{self.switch}?"):
-                raise BadReply("it switched itself off during a sweep, as after a restart")
+            if self.link.retries != retries:
+                self.confirm_on()
             retries_before, point = self.link.retries, self.measure()
             # After a wait for a reply the light may differ, and voltage and current must belong together.
             if self.link.retries == retries_before:
                 return point
         raise BadReply("too many of its replies are faulty")
+
+    def confirm_on(self) -> None:
+        if not self.scpi.is_on(f"{self.switch}?"):
+            raise BadReply("it switched itself off during a sweep, as after a restart")
 
     def open_circuit(self) -> None:
         self._drawing = False

@@ -1,14 +1,14 @@
 """Kipp & Zonen SMP-series pyranometers over Modbus RTU."""
 
 import struct
-from typing import Literal
 
 from ..driver import Driver
 from ..errors import WrongDevice
 from ..links.link import Link
-from ..links.modbus import ModbusLink, ModbusSettings
+from ..links.modbus import ModbusLink
 from ..quantities import units_of
 from ..roles import Flag, Identity, Reading
+from .channels import PyranometerSettings
 
 _MODELS = {
     **dict.fromkeys((601, 602), "SMP3"),
@@ -25,11 +25,6 @@ _NORMAL_MODE = 1
 _POWER_UP_BITS = 1 << 3 | 1 << 8  # raised at every start, until cleared; the data are good
 _HOUSEKEEPING_BITS = 1 << 10 | 1 << 11  # humidity sensor and desiccant
 _CLEAR_ERROR_COIL = 10
-
-
-class PyranometerSettings(ModbusSettings):
-    quantity: Literal["poa_global", "ghi"] = "poa_global"
-    """Either "poa_global" in the modules' plane, or "ghi" if it is horizontal."""
 
 
 class Smp10(Driver[PyranometerSettings]):

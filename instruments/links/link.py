@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple, Protocol, TypeVar
 
-from ..errors import BadReply, NoPort, NoReply
+from ..errors import BadReply, NoPort, NoReply, Refused
 from .ports import Port
 
 Value = TypeVar("Value")
@@ -58,9 +58,10 @@ class Link:
         WIRE_LOG.debug("%s > %r", self.name, request)
         self.port.write(request)
 
-    def exchange(self, request: bytes, framer: Framer, parse: Callable[[bytes], Value]) -> Value:
-        """Ask until the reply parses. `parse` raises BadReply if it doesn't. The request must be safe to repeat."""
-        attempts = _ATTEMPTS if self._answers else 2  # a silent instrument must not hold up its bus for long
+    def exchange(self, request: bytes, framer: Framer, parse: Callable[[bytes], Value], *, once: bool = False) -> Value:
+        """Ask until the reply parses. `parse` raises BadReply if it doesn't. Use `once` if asking again is unsafe."""
+        # A silent instrument must not hold up its bus for long.
+        attempts = 1 if once else _ATTEMPTS if self._answers else 2
         while True:
             try:
                 value = parse(self._ask(request, framer))
@@ -68,10 +69,10 @@ class Link:
                 self._in_step = False
                 attempts -= 1
                 if not attempts:
-                    self._answers = False
+                    self._answers &= once
                     raise
                 self.retries += 1
-            except NoPort:
+            except (NoPort, Refused):
                 self._in_step = False
                 raise
             else:

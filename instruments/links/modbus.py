@@ -39,7 +39,8 @@ class ModbusLink:
         self._request_type = {3: ReadHoldingRegistersRequest, 4: ReadInputRegistersRequest}[function]
         self._silence_s = max(3.5 * 11 / settings.baud, 0.00175)  # what separates two frames
         request, head, size = self._read_frame(*probe)
-        link.probe = Probe(request, lambda received: _intact(received[-size:], head))
+        refusal = _refusal_of(request)
+        link.probe = Probe(request, lambda got: _intact(got[-size:], head) or _intact(got[-_EXCEPTION_SIZE:], refusal))
 
     def read(self, first: int, count: int) -> bytes:
         """The registers' bytes, high byte first. Addresses count from zero."""
@@ -54,7 +55,7 @@ class ModbusLink:
         return request, request[:2] + bytes([2 * count]), 5 + 2 * count
 
     def _exchange(self, request: bytes, head: bytes, size: int) -> bytes:
-        refusal = bytes([request[0], request[1] | _EXCEPTION_BIT])
+        refusal = _refusal_of(request)
 
         def length(buffer: bytes) -> int | None:
             expected = _EXCEPTION_SIZE if buffer.startswith(refusal) else size
@@ -73,6 +74,10 @@ class ModbusLink:
 
 def _frame(request: ModbusPDU) -> bytes:
     return _FRAMER.buildFrame(request)
+
+
+def _refusal_of(request: bytes) -> bytes:
+    return bytes([request[0], request[1] | _EXCEPTION_BIT])
 
 
 def _intact(reply: bytes, head: bytes) -> bool:

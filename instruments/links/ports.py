@@ -6,6 +6,7 @@ import re
 import threading
 import time
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 import serial
@@ -232,3 +233,23 @@ class SpiPort:
         if not data:
             time.sleep(timeout)
         return data
+
+
+class FilePort:
+    """Stands for the file or folder of a driver that reads files. It carries no bytes."""
+
+    def __init__(self, address: str) -> None:
+        self.path = Path(address)
+
+    def open(self) -> None:
+        with _as_no_port(str(self.path)):
+            self.path.stat()
+
+    def close(self) -> None:
+        pass
+
+    def write(self, data: bytes) -> None:
+        raise NotImplementedError
+
+    def read(self, timeout: float) -> bytes:
+        raise NotImplementedError

@@ -20,7 +20,7 @@ def parse_number(text: str) -> float:
 
 
 def decode_line(line: bytes) -> str:
-    text = line.strip(b"\r\n")
+    text = line.rstrip(b"\r\n")
     if not _PRINTABLE.fullmatch(text):
         raise BadReply(f"garbled reply {line[:80]!r}")
     return text.decode("ascii")
@@ -43,9 +43,11 @@ class TextLink:
     def send(self, command: str) -> None:
         self._link.send(self._encode(command))
 
-    def query(self, command: str, parse: Callable[[str], Value]) -> Value:
+    def query(self, command: str, parse: Callable[[str], Value], *, once: bool = False) -> Value:
         """Ask until `parse` accepts the reply. It raises BadReply to refuse one."""
-        return self._link.exchange(self._encode(command), self.line_length, lambda line: parse(decode_line(line)))
+        return self._link.exchange(
+            self._encode(command), self.line_length, lambda line: parse(decode_line(line)), once=once
+        )
 
     def line_length(self, buffer: bytes) -> int | None:
         end = buffer.find(self._end)

@@ -4,9 +4,11 @@ import heapq
 import itertools
 import math
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
 from ..errors import NoPort
 from ..links.link import Timer
+from ..links.ports import FilePort, Port
 from .device import Simulator
 from .faults import Faults
 
@@ -28,6 +30,21 @@ class Cable:
     @property
     def plugged_in(self) -> bool:
         return self.now() >= self._unplugged_until
+
+    @property
+    def folder(self) -> Path | None:
+        """Where its device writes, if that is how it talks."""
+        return getattr(self.devices[0], "folder", None)
+
+    def port(self, timer: Timer) -> Port:
+        """A way in that stays in this process, and whose waits pass on `timer`, so that a simulated clock can race."""
+        return _FolderPort(self) if self.folder else _CablePort(self, timer)
+
+    def connect(self) -> None:
+        """A port has been opened. What came before is gone."""
+        self.read()
+        for device in self.devices:
+            device.connected()
 
     def unplug(self, seconds: float) -> None:
         self._unplugged_until = self.now() + seconds
@@ -87,9 +104,18 @@ class Cable:
         heapq.heappush(self._in_flight, (arrival, next(self._order), reply))
 
 
-class CablePort:
-    """A port whose bytes stay in this process and whose waits pass on `timer`, so a simulated clock can race."""
+class _FolderPort(FilePort):
+    def __init__(self, cable: Cable) -> None:
+        super().__init__(str(cable.folder))
+        self._cable = cable
 
+    def open(self) -> None:
+        if not self._cable.plugged_in:
+            raise NoPort("the simulated folder is out of reach")
+        self._cable.read()  # the device catches up with the clock
+
+
+class _CablePort:
     def __init__(self, cable: Cable, timer: Timer) -> None:
         self._cable = cable
         self._timer = timer
@@ -99,7 +125,7 @@ class CablePort:
         if self._opened_after is None:
             if not self._cable.plugged_in:
                 raise NoPort("the simulated cable is unplugged")
-            self._cable.read()
+            self._cable.connect()
             self._opened_after = self._cable.unpluggings
 
     def close(self) -> None:

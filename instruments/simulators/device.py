@@ -2,7 +2,11 @@
 
 import math
 import re
+import shutil
+import tempfile
+import weakref
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, ClassVar
 
 from ..roles import SIMULATED_SERIAL
@@ -36,6 +40,17 @@ class Mounting:
         true = self.world.temp_module(module, self.now())
         return true + self.world.temperature_offset(module) + self._gauss(0, NOISE["temp_module"])
 
+    def channel(self, quantity: str, unit: str | None) -> float:
+        """What a channel that config describes reads. One that the world knows nothing of reads 1."""
+        if quantity in self.touched or (unit == "degC" and quantity != "temp_air"):
+            return self.back_temperature(quantity)
+        if quantity == "soiling_ratio":
+            dust = self.world.dust.transmittance(self.world.sky.day_of(self.now()))
+            return float(dust.min(initial=1)) + self._gauss(0, 0.001)
+        if quantity == "rain":
+            return self.world.rain_total(self.now())
+        return self.sense(quantity) if quantity in NOISE else 1.0
+
     def curve(self, channel: int = 1) -> Curve | None:
         return self.world.curve(self.swept[channel], self.now()) if channel in self.swept else None
 
@@ -63,6 +78,9 @@ class Simulator:
     def power_on(self) -> None:
         """Take the state that follows a power cut."""
 
+    def connected(self) -> None:
+        """The host has opened its port."""
+
     def receive(self, data: bytes) -> list[bytes]:
         """The replies to the requests that these bytes complete."""
         return []
@@ -70,6 +88,16 @@ class Simulator:
     def unasked(self) -> list[bytes]:
         """What it has sent of its own accord since the last call."""
         return []
+
+
+class FileSimulator(Simulator):
+    """Talks by writing files in `unasked`, in a folder that lasts as long as it does."""
+
+    def __init__(self, mounting: Mounting, settings: Any) -> None:
+        self.folder = Path(tempfile.mkdtemp(prefix="sundust-"))
+        weakref.finalize(self, shutil.rmtree, self.folder, ignore_errors=True)
+        super().__init__(mounting, settings)
+        self.next_unasked = mounting.now()
 
 
 class LineSimulator(Simulator):

@@ -43,7 +43,10 @@ class Curve:
 
     def __init__(self, voltage: Array, current: Array) -> None:
         self._voltage, self._current = voltage, current
-        self.v_oc = float(np.interp(0.0, -current, voltage))
+        self.v_oc = self.voltage_at(0.0)
+
+    def voltage_at(self, current: float) -> float:
+        return float(np.interp(-current, -self._current, self._voltage))
 
     def current_at(self, voltage: float) -> float:
         return float(np.interp(voltage, self._voltage, self._current))

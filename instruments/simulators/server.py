@@ -40,11 +40,16 @@ class Server:
     def __init__(self, cables: Mapping[str, Cable], *, keep_ports: bool = False) -> None:
         self.addresses: dict[str, str] = {}
         """Where each configured address is served."""
+        self.cables = list(cables.values())
         self._sockets: list[_Socket] = []
         self._selector = selectors.DefaultSelector()
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._serve, name="simulators", daemon=True)
         for address, cable in cables.items():
+            if cable.folder:
+                self.addresses[address] = str(cable.folder)
+                cable.read()
+                continue
             wanted = (loopback_port(address) or 0) if keep_ports else 0
             try:
                 listener = socket.create_server((_HOST, wanted))
@@ -77,7 +82,13 @@ class Server:
         self._selector.close()
 
     def _serve(self) -> None:
-        while self._sockets and not self._stopping.is_set():
+        while not self._stopping.is_set():
+            for cable in self.cables:
+                if cable.folder:
+                    cable.read()
+            if not self._sockets:  # Windows can't select on nothing
+                self._stopping.wait(_IDLE_S)
+                continue
             wait = min(_IDLE_S, *(served.cable.next_arrival() - served.cable.now() for served in self._sockets))
             # Clients first: one that has just left makes room for one that is just arriving.
             for key, _ in sorted(self._selector.select(max(wait, 0)), key=lambda e: e[0].fileobj is e[0].data.listener):
@@ -95,6 +106,7 @@ class Server:
         client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         client.setblocking(False)
         served.client = client
+        served.cable.connect()
         self._selector.register(client, selectors.EVENT_READ, served)
 
     def _take_request(self, served: _Socket) -> None:

@@ -27,4 +27,5 @@ def readdressed(text: str, addresses: Mapping[str, str]) -> str:
         address = found["basic"].replace("\\\\", "\\") if found["basic"] is not None else found["literal"]
         return f"{found['key']}'{addresses.get(address, address)}'"
 
-    return re.sub(r"""(?P<key>\baddress["']?\s*=\s*)(?:"(?P<basic>[^"\n]*)"|'(?P<literal>[^'\n]*)')""", replace, text)
+    text = re.sub(r"""(?P<key>\baddress["']?\s*=\s*)(?:"(?P<basic>[^"\n]*)"|'(?P<literal>[^'\n]*)')""", replace, text)
+    return "simulated = true\n" + re.sub(r"(?m)^simulated\s*=.*\n", "", text)

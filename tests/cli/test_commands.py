@@ -81,7 +81,7 @@ def test_a_signal_during_a_sweep_leaves_the_loads_open(config, tmp_path, number)
     config.write_text(preset_text("two-module").replace("points = 20", "points = 500"))
     with served_world(load_config(config)) as server:
         config.write_text(readdressed(config.read_text(), server.addresses))
-        loads = [served.cable.devices[0] for served in server._sockets[:2]]
+        loads = [cable.devices[0] for cable in server.cables[:2]]
         with subprocess.Popen([*SUNDUST, "run", config, tmp_path / "campaign"]) as run:
             while not all(load.drawing for load in loads):
                 assert run.poll() is None

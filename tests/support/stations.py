@@ -3,14 +3,14 @@
 import datetime as dt
 import subprocess
 import sys
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from sundust.acquisition.clock import SimulatedClock
 from sundust.acquisition.station.connection import connect
 from sundust.acquisition.station.simulated import campaign_world, racing_station
 from sundust.acquisition.store.writer import Writer
-from sundust.config import parse_config, preset_text
-from sundust.instruments.simulators.cable import CablePort
+from sundust.config import load_config, parse_config, preset_text
 from sundust.instruments.simulators.faults import Faults
 from sundust.instruments.simulators.rig import Rig
 from sundust.instruments.simulators.world import World
@@ -35,6 +35,10 @@ def preset(name, *replacements):
         assert old in text
         text = text.replace(old, new)
     return parse_config(text)
+
+
+def every_driver():
+    return load_config(Path(__file__).with_name("every_driver.toml"))
 
 
 def one_instrument(driver, settings="", wiring="", module_type="panel", address="socket://127.0.0.1:1"):
@@ -63,7 +67,7 @@ def mount(
     config = one_instrument(driver, settings, wiring, module_type, address)
     clock = SimulatedClock(start)
     rig = Rig(World(config, start), clock.monotonic, faults)
-    made = wire(config)["it"].make_driver(CablePort(rig.cable_of("it"), clock), clock)
+    made = wire(config)["it"].make_driver(rig.cable_of("it").port(clock), clock)
     connect(made)
     return Mounted(made, rig.devices["it"], rig, clock)
 

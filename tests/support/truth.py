@@ -56,6 +56,8 @@ def _judge_sweeps(campaign, world, module):
         end = start + row.duration
         voltage, current = row.voltage / world.gain(load, "voltage"), row.current / world.gain(load, "current")
         dv, di = _SIGMAS * NOISE["load"] * rated.v_oc, _SIGMAS * NOISE["load"] * rated.i_sc
+        if config.instruments[load].driver == "iv-swinger2":
+            dv, di = dv + 0.013, di + 0.002  # half a count
         curves = [world.curve(module, second) for second in range(int(start), int(end) + 2)]
         for v, i in zip(voltage[~np.isnan(voltage)], current, strict=False):
             low, high = min(c.current_at(v + dv) for c in curves), max(c.current_at(v - dv) for c in curves)

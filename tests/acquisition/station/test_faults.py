@@ -9,7 +9,7 @@ from sundust.acquisition.store.writer import Writer
 from sundust.instruments import Flag
 from sundust.instruments.simulators.faults import FAULT_KINDS, Faults
 from sundust.instruments.simulators.rig import Rig
-from support.stations import NOON, preset, race
+from support.stations import NOON, every_driver, preset, race
 from support.truth import judge_campaign
 
 
@@ -21,11 +21,11 @@ def events(directory, kind):
     return [(event.subject, event.text) for event in Campaign(directory).contents().of_kind(kind)]
 
 
-@pytest.mark.parametrize(("name", "hours", "unseen"), [("kalkbult", 5, ()), ("two-module", 12, ("digit",))])
-def test_a_short_soak(tmp_path, name, hours, unseen):
-    faults = Faults(0.02, [kind for kind in FAULT_KINDS if kind not in unseen], seed=7)
-    rig = race(preset(name), tmp_path, NOON + 86400 - 5 * 3600, hours * 3600, faults=faults)
-    assert set(faults.injected) == set(FAULT_KINDS) - set(unseen)
+@pytest.mark.parametrize(("config", "hours"), [(preset("kalkbult"), 5), (every_driver(), 10)])
+def test_a_short_soak(tmp_path, config, hours):
+    faults = Faults(0.02, seed=7)
+    rig = race(config, tmp_path, NOON + 86400 - 3 * 3600, hours * 3600, faults=faults)
+    assert set(faults.injected) == set(FAULT_KINDS)
     assert judge_campaign(tmp_path, rig.world).wrong == []
     assert Campaign(tmp_path).contents().sweeps >= 0.99 * 6 * hours * len(rig.world.config.modules)
     assert not any(getattr(device, "drawing", False) for device in rig.devices.values())

@@ -1,0 +1,41 @@
+"""Settings by which config says what an instrument measures."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+from pydantic import Field
+
+from ...config.section import Section
+from ..links.modbus import ModbusSettings
+from ..quantities import QUANTITIES
+
+
+class PyranometerSettings(ModbusSettings):
+    quantity: Literal["poa_global", "ghi"] = "poa_global"
+    """Either "poa_global" in the modules' plane, or "ghi" if it is horizontal."""
+
+
+class Channel(Section):
+    scale: float = 1
+    """The value is scale × the raw number + offset."""
+    offset: float = 0
+    unit: str | None = Field(default=None, min_length=1)
+    """Needed only for a quantity that Sundust doesn't know. A temperature is in "degC"."""
+
+    def convert(self, raw: float) -> float:
+        return self.scale * raw + self.offset
+
+
+def channel_units(channels: Mapping[str, Channel]) -> dict[str, str]:
+    """As a validator, it raises ValueError for a channel whose unit is missing or at odds with its quantity."""
+    if not channels:
+        raise ValueError("describe at least one quantity.")
+    units = {}
+    for name, channel in channels.items():
+        known = QUANTITIES[name].unit if name in QUANTITIES else None
+        if not (unit := known or channel.unit) or not name.strip() or not name.isprintable():
+            raise ValueError(f"give '{name}' a `unit`, or name it one of: {', '.join(QUANTITIES)}.")
+        if channel.unit not in (None, unit):
+            raise ValueError(f"'{name}' is always in {unit}. Convert it with `scale` and `offset`.")
+        units[name] = unit
+    return units

@@ -1,0 +1,9 @@
+"""ITECH IT8500+ electronic loads. Models without the + speak a binary protocol and are not covered."""
+
+from .bk_8600 import Bk8600
+
+
+class ItechIt8500(Bk8600):
+    description = "an ITECH IT8500+ load"
+    identity_pattern = r"ITECH.*IT85\d\d"
+    sense = "SYST:SENS"

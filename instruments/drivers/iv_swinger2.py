@@ -1,0 +1,78 @@
+"""The IV Swinger 2, a capacitor tracer built on an Arduino."""
+
+import re
+
+from pydantic import Field
+
+from ..driver import Driver, LoadSettings
+from ..errors import BadReply, WrongDevice
+from ..links.link import Link
+from ..links.text import TextLink
+from ..roles import Flag, Identity, Point
+
+_BANNER = re.compile(r"IV Swinger2 sketch version (\S+)")
+_POINT = re.compile(r"(Isc|Voc|\d+) CH0:(\d{1,4}) CH1:(\d{1,4})")
+_WAITING = "Waiting for go message"
+_SATURATED = 4095
+_MOST_LINES = 2000
+
+
+class IvSwingerSettings(LoadSettings):
+    baud: int = Field(default=57600, gt=0)
+    timeout_s: float = Field(default=5, gt=0, le=120)
+    max_voltage: float = Field(default=80, gt=0)
+    max_current: float = Field(default=13, gt=0)
+    max_power: float = Field(default=600, gt=0)
+    volts_per_count: float = Field(default=0.025635, gt=0)
+    """With nominal parts. Its own stored calibration is not read."""
+    amps_per_count: float = Field(default=0.0032124, gt=0)
+
+
+class IvSwinger2(Driver[IvSwingerSettings]):
+    settings_type = IvSwingerSettings
+
+    def __init__(self, link: Link, settings: IvSwingerSettings) -> None:
+        super().__init__(link, settings)
+        self._text = TextLink(link, "\n")
+
+    def identify(self) -> Identity:
+        """Opening the port restarts the board, which then announces itself."""
+        lines = self._lines_until("Ready", most=10)
+        if not (banner := next(filter(None, map(_BANNER.search, lines)), None)):
+            raise WrongDevice(f"expected an IV Swinger 2, but {lines[0][:60]!r} came")
+        return Identity("", "IV Swinger 2", firmware=banner[1])
+
+    def configure(self) -> None:
+        self._text.send("Ready")
+        self._lines_until(_WAITING)
+
+    def trace(self) -> list[Point]:
+        self.link.drain()
+        self._text.send("Go")
+        self._lines_until("Received host message: Go")  # what came before it is from an earlier trace
+        lines = self._lines_until("Output complete")
+        found = [point for line in lines if (point := _POINT.fullmatch(line))]
+        labels = [point[1] for point in found]
+        # Other lines are skipped, so a garbled point shows only as a gap in the numbering.
+        if labels != ["Isc", *map(str, range(len(found) - 2)), "Voc"] or len(found) - 2 != _numbered(lines):
+            raise BadReply("points of the trace are missing or garbled")
+        flags = Flag.INCOMPLETE if any("timed out" in line for line in lines) else Flag.GOOD
+        # The Isc line has no measured voltage, and the Voc line's current is the noise floor.
+        return [self._point(int(p[2]), 0 if p[1] == "Voc" else int(p[3]), flags) for p in found[1:]]
+
+    def _point(self, voltage: int, current: int, flags: Flag) -> Point:
+        flags |= Flag.RANGE if max(voltage, current) >= _SATURATED else Flag.GOOD
+        return Point(voltage * self.settings.volts_per_count, current * self.settings.amps_per_count, flags)
+
+    def _lines_until(self, start: str, most: int = _MOST_LINES) -> list[str]:
+        lines: list[str] = []
+        while len(lines) < most:
+            lines.append(self.link.receive(self._text.line_length).decode("latin-1").strip())
+            if lines[-1].startswith(start):
+                return lines
+        raise BadReply(f"{start!r} did not come, but {lines[0][:60]!r}")
+
+
+def _numbered(lines: list[str]) -> int:
+    """How many lines were meant as points, garbled or not."""
+    return sum(line[:1].isdigit() and "CH" in line and "Unfiltered" not in line for line in lines)

@@ -1,0 +1,16 @@
+"""Rigol DL3000 electronic loads."""
+
+from .scpi_load import ScpiLoad, ScpiLoadSettings, on_off
+
+
+class RigolDl3000(ScpiLoad[ScpiLoadSettings]):
+    description = "a Rigol DL3000 load"
+    identity_pattern = r"RIGOL.*DL30\d\d"
+
+    def setup_commands(self) -> list[str]:
+        return [
+            "FUNC VOLT",
+            f"VOLT:RANG {15 if self.settings.max_voltage <= 15 else 150}",
+            f"VOLT:ILIM {self.settings.max_current:g}",
+            f"SENS {on_off(self.settings.remote_sense)}",
+        ]
