@@ -1,4 +1,4 @@
-"""A run in another process that is killed, or whose disk fills. The tests run these briefly, the benchmarks at length."""
+"""A run in another process that is killed, or whose disk fills. Tests run these briefly, benchmarks at length."""
 
 import contextlib
 import datetime as dt
@@ -86,7 +86,8 @@ def kill_repeatedly(directory, kills, seed):
         while_publishing += any(data.glob("*.partial")) or _untrimmed(directory)
         assert (counted(directory) >= before).all(), "status had counted more"
         assert verify_campaign(directory)["ok"]
-        assert kept <= (kept := rows(directory)), "a row was lost or changed"
+        earlier, kept = kept, rows(directory)
+        assert earlier <= kept, "a row was lost or changed"
     assert_no_sweep_is_missing(directory)
     return while_publishing, len(kept)
 
