@@ -1,6 +1,7 @@
 """What people tell a campaign: cleanings, calibrations, exclusions and notes."""
 
 import datetime as dt
+import functools
 import math
 import os
 import time
@@ -10,12 +11,13 @@ from typing import NamedTuple
 from ..config.errors import InputError, suggest
 from ..config.schema import Config
 from ..instruments.wiring import measured_by, wire
-from .site_time import is_bare_date, parse_time, start_of_day
+from .site_time import is_bare_date, iso_time, parse_time, start_of_day
 from .store.campaign import Campaign, Contents, Event
+from .store.imports import set_import_aside
 from .store.layout import Record, event
 from .store.writer import record_event
 
-ENTRY_KINDS = ("cleaning", "calibration", "exclusion", "note")
+ENTRY_KINDS = ("cleaning", "calibration", "exclusion", "note", "import")
 
 
 class Calibrated(NamedTuple):
@@ -52,7 +54,14 @@ class Logbook:
     def __init__(self, directory: str | os.PathLike[str]) -> None:
         self._directory = directory
         self._contents = Campaign(directory).contents()
-        self.config: Config = self._contents.config()
+
+    @functools.cached_property
+    def config(self) -> Config:
+        return self._contents.config()
+
+    def site_time(self, time: float) -> str:
+        """In ISO form. UTC, while the campaign has no config."""
+        return iso_time(time, self.config.site if self._contents.of_kind("config") else None)
 
     def entries(self) -> list[Event]:
         return sorted(entry for kind in ENTRY_KINDS for entry in self._contents.of_kind(kind))
@@ -65,9 +74,7 @@ class Logbook:
         A bare date means before that day's midday.
         """
         config = self.config
-        modules = self._modules(targets) or [m for m in config.modules if config.group_of(m).cleaning != "never"]
-        if not modules:
-            raise InputError("No group is regularly cleaned. Name the modules or groups that were, or say 'all'.")
+        modules = cleaned_modules(config, targets)
         if method not in (None, "wet", "dry"):
             raise InputError(f"'{method}' is no cleaning method. Choose wet or dry.")
         usual = {config.group_of(name).cleaning for name in modules}
@@ -87,9 +94,9 @@ class Logbook:
         text: str = "",
     ) -> int:
         """From `at` on, the analysis uses gain × reading + offset."""
-        if instrument not in self.config.instruments:
-            raise InputError(f"There is no instrument '{instrument}'. {suggest(instrument, self.config.instruments)}")
-        measured = measured_by(wire(self.config)[instrument])
+        if instrument not in (instruments := self._instruments()):
+            raise InputError(f"There is no instrument '{instrument}'. {suggest(instrument, instruments)}")
+        measured = instruments[instrument]
         if quantity is None and len(main := [name for name in measured if name != "temp_sensor"]) == 1:
             quantity = main[0]
         if quantity not in measured:
@@ -109,8 +116,10 @@ class Logbook:
         if last <= first:
             raise InputError(f"The exclusion ends ({until}) before it starts ({start}). Swap the two.")
         taken = self.config.modules.keys() | self.config.groups.keys()
-        instruments = [name for name in targets if name in self.config.instruments and name not in taken]
-        modules = self._modules([name for name in targets if name not in instruments] if targets else ["all"])
+        instruments = [name for name in targets if name in self._instruments() and name not in taken]
+        modules = modules_named(
+            self.config, [name for name in targets if name not in instruments] if targets else ["all"]
+        )
         subject = ", ".join(targets) or "all"
         return self._record(
             event(first, "exclusion", subject, text, until=last, modules=modules, instruments=instruments)
@@ -120,11 +129,22 @@ class Logbook:
         return self._record(event(self._time(at), "note", text=text))
 
     def retract(self, number: int) -> int:
-        """The entry stays in the store, but no longer counts."""
+        """The entry stays in the store, but no longer counts. An import's file is moved to the folder `undone`."""
         for entry in self.entries():
+            if entry.id == number and entry.kind == "import":
+                set_import_aside(self._directory, entry.details["stored_in"])
+                self._contents = Campaign(self._directory).contents()
+                return number
             if entry.id == number:
                 return self._record(event(self._time(None), "retraction", entry.subject, entry.kind, event=number))
         raise InputError(f"There is no entry {number}. `sundust log {self._directory}` lists them.")
+
+    def _instruments(self) -> dict[str, list[str]]:
+        """What each one measures: those of the config, and imported columns."""
+        measured = {name: measured_by(wired) for name, wired in wire(self.config).items()}
+        for name, quantity in self._contents.channels:
+            measured[name] = list(dict.fromkeys([*measured.get(name, ()), quantity]))
+        return measured
 
     def _record(self, record: Record) -> int:
         number = record_event(self._directory, record)
@@ -134,16 +154,25 @@ class Logbook:
     def _time(self, text: str | None) -> float:
         return parse_time(text, self.config.site) if text else time.time()
 
-    def _modules(self, targets: Sequence[str]) -> list[str]:
-        config = self.config
-        chosen: list[str] = []
-        for target in targets:
-            if target in config.modules:
-                chosen.append(target)
-            elif target in config.groups or target == "all":
-                in_group = [name for name, module in config.modules.items() if module.group == target]
-                chosen += in_group if target in config.groups else config.modules
-            else:
-                names = [*config.modules, *config.groups, "all"]
-                raise InputError(f"There is no module or group '{target}'. {suggest(target, names)}")
-        return list(dict.fromkeys(chosen))
+
+def modules_named(config: Config, targets: Sequence[str]) -> list[str]:
+    """From the names of modules and groups, and "all"."""
+    chosen: list[str] = []
+    for target in targets:
+        if target in config.modules:
+            chosen.append(target)
+        elif target in config.groups or target == "all":
+            in_group = [name for name, module in config.modules.items() if module.group == target]
+            chosen += in_group if target in config.groups else config.modules
+        else:
+            names = [*config.modules, *config.groups, "all"]
+            raise InputError(f"There is no module or group '{target}'. {suggest(target, names)}")
+    return list(dict.fromkeys(chosen))
+
+
+def cleaned_modules(config: Config, targets: Sequence[str]) -> list[str]:
+    """Those named, or else the regularly cleaned ones."""
+    regular = [name for name in config.modules if config.group_of(name).cleaning != "never"]
+    if not (modules := modules_named(config, targets) or regular):
+        raise InputError("No group is regularly cleaned. Name the modules or groups that were, or say 'all'.")
+    return modules

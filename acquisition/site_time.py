@@ -38,8 +38,12 @@ def start_of_day(day: dt.date, site: Site) -> float:
     return dt.datetime.combine(day, dt.time(), site.zone).timestamp()
 
 
-def iso_time(time: float, site: Site) -> str:
-    return dt.datetime.fromtimestamp(time, site.zone).isoformat(timespec="seconds")
+def iso_time(time: float, site: Site | None) -> str:
+    return (
+        (dt.datetime(1970, 1, 1, tzinfo=dt.UTC) + dt.timedelta(seconds=time))
+        .astimezone(site.zone if site else dt.UTC)
+        .isoformat(timespec="seconds")
+    )
 
 
 def sun_elevation(times: Any, site: Site) -> Any:

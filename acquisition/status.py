@@ -26,9 +26,7 @@ def campaign_status(directory: str | os.PathLike[str]) -> dict[str, Any]:
     config = contents.config() if contents.of_kind("config") else None
 
     def when(moment: float | None) -> str | None:
-        if moment is None:
-            return None
-        return iso_time(moment, config.site) if config else dt.datetime.fromtimestamp(moment, dt.UTC).isoformat()
+        return None if moment is None else iso_time(moment, config and config.site)
 
     first, last = contents.span or (None, None)
     free = shutil.disk_usage(directory).free

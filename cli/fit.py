@@ -3,11 +3,15 @@
 import enum
 from collections import Counter
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from .output import Json, bullets, number, print_json, progress, table
+from .reading import files_in, reads_files, tell
+
+if TYPE_CHECKING:
+    from ..acquisition.readers import ReadOptions
 
 _MOST_LISTED = 40
 
@@ -17,8 +21,10 @@ class Model(enum.StrEnum):
     TWO_DIODE = "two-diode"
 
 
+@reads_files
 def fit(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files of I-V curves.")],
+    options: "ReadOptions",
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files of I-V curves, or folders of them.")],
     model: Annotated[Model, typer.Option()] = Model.TWO_DIODE,
     cells: Annotated[int | None, typer.Option(min=1, help="Cells in series, if known.")] = None,
     temp: Annotated[float | None, typer.Option(help="Cell temperature in °C, if known.")] = None,
@@ -27,18 +33,34 @@ def fit(
     """Fit I-V curves: maximum power with its uncertainty, and the other key points."""
     with progress() as report:
         from ..acquisition.readers import read_curves
-        from ..analysis.iv import STATUS_REASONS, fit_curves
+        from ..analysis.iv import fit_curves
         from ..analysis.records import as_records
+        from ..config import InputError
 
-        rows = []
+        rows, failures, files = [], [], files_in(files)
         for done, file in enumerate(files):
             report(f"Fitting {file.name}", done / len(files))
-            curves = read_curves(file)
-            fits = fit_curves(curves.voltage, curves.current, cells_in_series=cells, temp_cell=temp, model=model.value)
-            rows += as_records(fits.assign(file=str(file), curve=curves.names))
-    if as_json:
-        print_json({"curves": rows})
-        return
+            try:
+                curves = read_curves(file, options)
+            except InputError as error:  # one bad file does not stop a batch
+                failures.append(str(error))
+                continue
+            tell(file, curves.notes, [column._asdict() for column in curves.columns[:2] if column.basis == "assumed"])
+            known = curves.about.get("temp_cell", curves.about.get("temp_module"))
+            temperature = known.where(known.between(-60, 120)) if temp is None and known is not None else temp
+            fits = fit_curves(
+                curves.voltage, curves.current, cells_in_series=cells, temp_cell=temperature, model=model.value
+            )
+            rows += as_records(fits.join(curves.about).assign(file=str(file)))
+    if rows:
+        print_json({"curves": rows}) if as_json else _show(rows)
+    if failures:
+        raise InputError("\n".join(failures))
+
+
+def _show(rows: list[dict[str, Any]]) -> None:
+    from ..analysis.iv import STATUS_REASONS
+
     shown = {"p_mp": ".5g", "p_mp_u": ".2g", "v_mp": ".4g", "i_mp": ".4g", "v_oc": ".4g", "i_sc": ".4g"}
     table(
         "",

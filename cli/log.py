@@ -21,6 +21,7 @@ class Entry(enum.StrEnum):
     UNDO = "undo"
 
 
+_SHOWN = ("method", "quantity", "gain", "offset", "channel", "due", "until")
 _OPTIONS = {
     None: set(),
     Entry.CLEANING: {"at", "method", "text"},
@@ -85,16 +86,13 @@ def _record(logbook: "Logbook", kind: Entry, words: list[str], options: dict[str
 
 def _show(logbook: "Logbook", directory: Path, number: int | None, as_json: bool) -> None:
     """The new entry, or else all of them."""
-    from ..acquisition.site_time import iso_time
-
-    site = logbook.config.site
     entries: list[dict[str, Any]] = [
-        entry._asdict() | {"time": iso_time(entry.time, site)} for entry in logbook.entries()
+        entry._asdict() | {"time": logbook.site_time(entry.time)} for entry in logbook.entries()
     ]
     entries = [entry for entry in entries if entry["id"] == number] or entries
     for entry in entries:
         if "until" in entry["details"]:
-            entry["details"] = entry["details"] | {"until": iso_time(entry["details"]["until"], site)}
+            entry["details"] = entry["details"] | {"until": logbook.site_time(entry["details"]["until"])}
     if as_json:
         print_json({"entries": entries})
     elif not entries:
@@ -104,6 +102,6 @@ def _show(logbook: "Logbook", directory: Path, number: int | None, as_json: bool
 
 
 def _row(entry: dict[str, Any]) -> list[str]:
-    details = [f"{key} {value}" for key, value in entry["details"].items() if value and not isinstance(value, list)]
+    details = [f"{key} {value}" for key, value in entry["details"].items() if value and key in _SHOWN]
     remarks = ", ".join(filter(None, [*details, entry["text"]]))
     return [str(entry["id"]), entry["time"][:16].replace("T", " "), entry["kind"], entry["subject"], remarks]

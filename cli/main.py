@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from . import campaign, fit, log, review, setup, station
+from . import campaign, files, fit, log, review, setup, station
 from .output import say, warn
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -22,8 +22,11 @@ for command in (
     log.log,
     review.analyze,
     fit.fit,
+    files.convert,
+    files.import_,
+    files.export,
 ):
-    app.command()(command)
+    app.command(command.__name__.rstrip("_"))(command)
 
 
 def _print_version(asked: bool) -> None:

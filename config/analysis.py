@@ -26,7 +26,7 @@ class AnalysisSettings(Section):
     use_stepped: bool = False
     """Whether stepped curves count. Turn it on where uneven dirt, not shade, makes the steps."""
     cell_temperature: Literal["auto", "back", "noct", "voc"] = "auto"
-    """Its source: the "back" sensor, the "noct" model or the "voc" of the sweep. "auto" is back, or else voc."""
+    """From the "back" sensor, the sweep's "voc" or the "noct" model. "auto" takes the first that there is."""
     back_to_cell_k: float = Field(default=3, ge=0, le=20)
     """How much warmer the cell is than the back at 1000 W/m², in K."""
     temperature_u_k: float = Field(default=0.5, ge=0)

@@ -60,7 +60,9 @@ def test_the_example_driver_runs_a_station_as_a_plug_in(tmp_path):
     (installed := tmp_path / "sun1-1.dist-info").mkdir()
     (installed / "METADATA").write_text("Name: sun1\nVersion: 1\n")
     groups = tomllib.loads(project)["project"]["entry-points"].items()
-    (installed / "entry_points.txt").write_text("".join(f"[{group}]\nsun-1 = {names['sun-1']}\n" for group, names in groups))
+    (installed / "entry_points.txt").write_text(
+        "".join(f"[{group}]\nsun-1 = {names['sun-1']}\n" for group, names in groups)
+    )
     config = preset_text("two-module").replace('"smp10"', '"sun-1"').replace("unit = 1", "")
     (tmp_path / "station.toml").write_text(config, encoding="utf-8")
     command = "run station.toml campaign --simulate --faults 0.02 --start 2026-06-01T12:00 --until 2026-06-01T12:30"

@@ -1,28 +1,185 @@
-"""I-V curves from CSV: a point per row, or a curve per row."""
+"""I-V curves from any table: a point per row, or a curve per row."""
 
-import os
-from typing import NamedTuple
+import re
+from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
+from .dates import parse_dates, to_utc
+from .files import PathLike, about, read_table
+from .meanings import Column, convert, describe, recognise, settled_unit, values_of
+from .numbers import decimal_mark, is_number_list, parse_cells, split_list
+from .options import MOST_CURVE_POINTS, ReadOptions, refuse_over
+from .table import FileTable, plain
+
+_CURVE_KEY = re.compile(r"((iv_)?(curve|sweep|trace|scan|run|measurement|test)(_?(id|no|nr|number|name|index))?|id)")
+_MODULE_KEY = re.compile(r"(module|panel|device|sample|cell|channel)(_?(id|no|nr|number|name))?")
+_LEAST_POINTS = 7
+_CONTEXT = {"poa_global": ("poa_global", "irradiance"), "temp_module": ("temp_module",), "temp_cell": ("temp_cell",)}
 
 
-class Curves(NamedTuple):
-    names: list[str]
+@dataclass
+class Curves:
+    """`voltage` and `current` hold one array per curve, in V and A."""
+
     voltage: list[np.ndarray]
     current: list[np.ndarray]
+    about: pd.DataFrame
+    """A row per curve: `curve`, and where the file has them `time`, `module`, `poa_global` and the temperatures."""
+    columns: list[Column]
+    """The columns that were used."""
+    notes: list[str]
 
 
-def read_curves(path: str | os.PathLike[str]) -> Curves:
+def read_curves(path: PathLike, options: ReadOptions | None = None) -> Curves:
+    options = options or ReadOptions()
+    table = read_table(path, options)
+    with about(path):
+        if (curves := curves_in(table, options, Path(path).name)) is None:
+            raise InputError(
+                f"no voltage and current were found among {', '.join(map(repr, table.frame.columns[:12]))}. "
+                'Name them with --column "NAME=voltage" --column "NAME=current".'
+            )
+        return curves
+
+
+def module_column(table: FileTable) -> str | None:
+    return next((str(name) for name in table.frame if _MODULE_KEY.fullmatch(plain(str(name)))), None)
+
+
+def curves_in(table: FileTable, options: ReadOptions, file_name: str = "") -> Curves | None:
+    """None if the table has no voltage and current."""
+    frame = table.frame
+    if [plain(str(name)) for name in frame] == ["ch0_voltage", "ch1_current"]:
+        raise InputError("it holds an IV Swinger's raw counts. Use the iv_swinger2 file beside it.")
+    recognise(table, options)
+    described = [describe(table, str(name), options) for name in frame if name != table.time]
+    if list(frame)[:2] == ["column_1", "column_2"] and len(described) <= 3 and not options.columns:
+        described = [describe(table, f"column_{n}", options, kind) for n, kind in ((1, "voltage"), (2, "current"))]
+        table.notes.append("It has no header, so its columns are taken as voltage and current. --column changes that.")
+    told = {table.find(name) for name in options.columns}
+    voltages, currents = ([c for c in described if c.quantity == kind] for kind in ("voltage", "current"))
+    voltages, currents = ([c for c in found if c.name in told] or found for found in (voltages, currents))
+    if not (voltages and currents):
+        return None
+    lists = [
+        [c for c in found if any(is_number_list(str(cell)) for cell in frame[c.name][:20])]
+        for found in (voltages, currents)
+    ]
+    if all(lists):
+        voltages, currents = lists[0][:1], lists[1][:1]
+        pairs = list(zip(*(_listed(table, found[0]) for found in lists), strict=True))
+        rows, names = np.arange(len(frame)), None
+    elif len(voltages) == len(currents) >= _LEAST_POINTS and _numbered_points(voltages, table, options):
+        wide = (
+            np.column_stack([values_of(table, c, options) for c in _by_number(found)]) for found in (voltages, currents)
+        )
+        pairs, rows, names = list(zip(*wide, strict=True)), np.arange(len(frame)), None
+    else:
+        pairs, rows, names = _point_per_row(table, voltages, currents, options)
+    for position, (voltage, current) in enumerate(pairs):
+        refuse_over(len(voltage), MOST_CURVE_POINTS, "points in a curve")
+        if len(voltage) != len(current):
+            table.notes.append(
+                f"Curve {position + 1} has {len(voltage)} voltages but {len(current)} currents, so it is empty."
+            )
+            pairs[position] = (np.empty(0), np.empty(0))
+    context, used = _context(table, described, rows, options)
+    if "time" not in context and (stamp := re.search(r"iv_swinger2_(\d{6})_(\d\d)_(\d\d)_(\d\d)", file_name)):
+        times = parse_dates(pd.Series(["20{} {}:{}:{}".format(*stamp.groups())] * len(rows)), None, table.notes)
+        context["time"] = to_utc(times, options.tz, table.notes) if options.tz else times
+    labels = [key for key in (_key_column(table), table.time, module_column(table)) if key]
+    context.insert(0, "curve", names or _labels(frame, labels, rows))
+    return Curves([v for v, _ in pairs], [i for _, i in pairs], context, [*voltages, *currents, *used], table.notes)
+
+
+def _key_column(table: FileTable) -> str | None:
+    return next((str(name) for name in table.frame if _CURVE_KEY.fullmatch(plain(str(name)))), None)
+
+
+def _labels(frame: pd.DataFrame, keys: list[str], rows: np.ndarray) -> list[str]:
+    if len(rows) == 1:
+        return [""]
+    telling = frame[[key for key in keys if frame[key].nunique() > 1]].iloc[rows].to_numpy(object).tolist()
+    return [" ".join(map(as_label, cells)) or str(number) for number, cells in enumerate(telling, 1)]
+
+
+def as_label(cell: object) -> str:
+    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+
+
+def _listed(table: FileTable, column: Column) -> list[np.ndarray]:
+    cells = [split_list(cell) if isinstance(cell, str) else [] for cell in table.frame[column.name]]
+    flat = [part for parts in cells for part in parts]
     try:
-        table = pd.read_csv(path, dtype=str).fillna("")
-        columns = [next(name for name in table if str(name).lower().startswith(word)) for word in ("volt", "curr")]
-        voltage, current = ([np.array(cell.split(), float) for cell in table[name]] for name in columns)
-    except (ValueError, StopIteration) as error:
-        raise InputError(f"{path} is not a CSV file with voltage and current columns of numbers. {error}") from None
-    if any(len(points) > 1 for points in voltage):
-        return Curves(table.iloc[:, 0].tolist(), voltage, current)
-    whole = [(v[0], i[0]) for v, i in zip(voltage, current, strict=True) if len(v) and len(i)]
-    return Curves([""], [np.array([v for v, _ in whole])], [np.array([i for _, i in whole])])
+        values = np.array(flat, float)
+    except ValueError:
+        values = parse_cells(flat, decimal_mark(flat[:2000]))[0]
+        table.notes += [f"Some entries of '{column.name}' are no numbers."] * bool(np.isnan(values).any())
+    values = convert(values, settled_unit(column), "V" if column.quantity == "voltage" else "A")
+    return np.split(values, np.cumsum([len(parts) for parts in cells])[:-1])
+
+
+def _by_number(columns: list[Column]) -> list[Column]:
+    return sorted(columns, key=lambda column: [int(digits) for digits in re.findall(r"\d+", column.name)])
+
+
+def _numbered_points(voltages: list[Column], table: FileTable, options: ReadOptions) -> bool:
+    """Whether V1, V2, … are the points of each row's curve, and not curves side by side."""
+    spread = pd.DataFrame({column.name: values_of(table, column, options) for column in voltages})
+    return len(spread) < _LEAST_POINTS or bool(spread.std(axis=1).median() > spread.std().median())
+
+
+def _point_per_row(
+    table: FileTable, voltages: list[Column], currents: list[Column], options: ReadOptions
+) -> tuple[list[tuple[np.ndarray, np.ndarray]], np.ndarray, list[str] | None]:
+    if len(voltages) != len(currents):
+        names = ", ".join(repr(column.name) for column in (*voltages, *currents))
+        raise InputError(
+            f'it is unclear which of {names} make a curve. Name two with --column "NAME=voltage" and so on.'
+        )
+    frame = table.frame
+    keys = [key for key in (_key_column(table), module_column(table)) if key and 2 * frame[key].nunique() < len(frame)]
+    by = [frame[key].ffill() for key in keys]
+    if table.time:
+        seconds = frame[table.time].diff().dt.total_seconds().abs()
+        if frame[table.time].nunique() * (_LEAST_POINTS - 2) <= len(frame) and seconds[seconds > 0].median() > 2:
+            by.append(frame[table.time])
+        elif _key_column(table) not in keys:  # each point has its own time, and a pause ends a curve
+            by.append((seconds > max(2.0, 10 * seconds.median())).cumsum())
+    groups = (
+        [np.asarray(rows) for rows in frame.groupby(by, sort=False, dropna=False).indices.values()]
+        if by
+        else [np.arange(len(frame))]
+    )
+    groups.sort(key=lambda rows: rows[0])
+    columns = [
+        (values_of(table, v, options), values_of(table, i, options)) for v, i in zip(voltages, currents, strict=True)
+    ]
+    pairs = [(voltage[rows], current[rows]) for rows in groups for voltage, current in columns]
+    first_rows = np.repeat([rows[0] for rows in groups], len(columns))
+    return pairs, first_rows, [column.name for _ in groups for column in voltages] if len(columns) > 1 else None
+
+
+def _context(
+    table: FileTable, described: list[Column], rows: np.ndarray, options: ReadOptions
+) -> tuple[pd.DataFrame, list[Column]]:
+    context, used = pd.DataFrame(index=range(len(rows))), []
+    if table.time:
+        context["time"] = table.frame[table.time].array[rows]
+    if name := module_column(table):
+        context["module"] = [as_label(cell) for cell in table.frame[name].ffill().to_numpy()[rows]]
+    for key, kinds in _CONTEXT.items():
+        fitting = (
+            c
+            for kind in kinds
+            for c in described
+            if c.quantity == kind and c.unit and table.frame[c.name].dtype.kind == "f"
+        )
+        if column := next(fitting, None):
+            context[key] = values_of(table, column, options)[rows]
+            used.append(column)
+    return context, used

@@ -95,8 +95,20 @@ class Contents:
     def config(self) -> Config:
         """The config that was recorded last."""
         if not (recorded := self.of_kind("config")):
-            raise StoreError("The campaign holds no config yet, or only in a damaged file. Run `sundust verify` on it.")
+            raise StoreError(
+                "The campaign holds no config that describes its site and modules. Write one with `sundust init`, and "
+                "give it to `import` or `analyze` with --config. If it had one, run `sundust verify`."
+            )
         return parse_config(recorded[-1].text)
+
+    @property
+    def channels(self) -> list[Key]:
+        """Instrument and quantity of all readings. Imported ones come in the order of their files' columns."""
+        imported = [tuple(key) for entry in self.of_kind("import") for key in entry.details["channels"]]
+        stored = [key[1:] for key in self.tables if key[0] == READINGS]
+        return [key for key in stored if key not in imported] + [
+            key for key in dict.fromkeys(imported) if key in stored
+        ]
 
     @property
     def sweeps(self) -> int:

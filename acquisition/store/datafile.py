@@ -7,14 +7,14 @@ the HDF5 library never parses damaged bytes.
 import contextlib
 import hashlib
 import io
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import h5py
 
-from .folder import Damaged, refuse_newer, write_atomically
-from .layout import COLUMNS, EVENTS, FORMAT_VERSION, READINGS, SWEEPS, Key, Table, key_of, path_of
+from .folder import Damaged, refuse_newer, replacing
+from .layout import COLUMNS, FORMAT_VERSION, READINGS, SINGLE_TABLES, SWEEPS, Key, Table, key_of, path_of
 
 _HEADER_SIZE = 512
 _HEADER_START = b"Sundust campaign data. SHA-256 from byte 512 on: "
@@ -24,25 +24,70 @@ def _header(digest: str) -> bytes:
     return (_HEADER_START + digest.encode() + b"\n").ljust(_HEADER_SIZE, b"\0")
 
 
-def write_datafile(path: Path, tables: Iterable[tuple[Key, Table]], attributes: Mapping[str, Any], config: str) -> None:
-    """Build the file in memory, where the HDF5 library can't meet a full disk, and then put it in place."""
-    image = io.BytesIO()
-    with h5py.File(image, "w", userblock_size=_HEADER_SIZE) as file:
-        file.attrs.update({"format": "sundust", "format_version": FORMAT_VERSION, **attributes})
-        file.create_dataset("config", data=config, dtype=h5py.string_dtype()).attrs["units"] = ""
-        for key, table in tables:
-            write_table(file, key, table)
-    content = image.getbuffer()
-    content[:_HEADER_SIZE] = _header(hashlib.sha256(content[_HEADER_SIZE:]).hexdigest())
-    write_atomically(path, content)
+class _ForgivingFile(io.FileIO):
+    """Keeps a failed write to itself, because the HDF5 library can't recover from one."""
+
+    failure: OSError | None = None
+
+    def write(self, data: Any, /) -> int:
+        left = memoryview(data).cast("B")
+        try:
+            while left and not self.failure:
+                left = left[super().write(left) :]
+        except OSError as error:
+            self.failure = error
+        return memoryview(data).nbytes
+
+    def truncate(self, size: int | None = None, /) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.failure = self.failure or error
+            return 0
 
 
-def write_table(file: h5py.File, key: Key, table: Table) -> None:
+def write_datafile(
+    path: Path,
+    tables: Iterable[tuple[Key, Table]],
+    attributes: Mapping[str, Any],
+    config: str,
+    finish: Callable[[Any], None] = lambda _: None,
+) -> None:
+    """All or nothing. `finish` may add to the open HDF5 file."""
+    with replacing(path) as temporary, _ForgivingFile(temporary, "w+") as handle:
+        with h5py.File(handle, "w", userblock_size=_HEADER_SIZE) as file:
+            file.attrs.update({"format": "sundust", "format_version": FORMAT_VERSION, **attributes})
+            file.create_dataset("config", data=config, dtype=h5py.string_dtype()).attrs["units"] = ""
+            last_times: tuple[object, Any] = (None, None)
+            for key, table in tables:
+                if handle.failure:
+                    break
+                same_times = last_times[1] if last_times[0] is table.columns["time"] else None
+                last_times = table.columns["time"], _write_table(file, key, table, same_times)
+            if not handle.failure:
+                finish(file)
+        handle.seek(_HEADER_SIZE)
+        header = _header(hashlib.file_digest(handle, "sha256").hexdigest())
+        handle.seek(0)
+        handle.write(header)
+        if handle.failure:
+            raise handle.failure
+
+
+def _write_table(file: Any, key: Key, table: Table, same_times: Any) -> Any:
+    """Times that the table before has too become a link, and a constant column takes no room. Returns the times."""
     group = file.create_group(path_of(key))
     for name, column in COLUMNS[key[0]].items():
-        dtype = h5py.string_dtype() if column.dtype is object else column.dtype
-        dataset = group.create_dataset(name, data=table.columns[name], dtype=dtype)
+        values, dtype = table.columns[name], h5py.string_dtype() if column.dtype is object else column.dtype
+        if name == "time" and same_times is not None:
+            group[name] = same_times
+            continue
+        if values.strides == (0,) and values.size and column.dtype is not object:
+            dataset = group.create_dataset(name, values.shape, dtype, fillvalue=values[0])
+        else:
+            dataset = group.create_dataset(name, data=values, dtype=dtype)
         dataset.attrs["units"] = table.unit if column.unit is None else column.unit
+    return group["time"]
 
 
 class DataFile:
@@ -64,7 +109,7 @@ class DataFile:
         paths += [
             f"{READINGS}/{name}/{quantity}" for name in file.get(READINGS, ()) for quantity in file[READINGS][name]
         ]
-        return [key_of(path) for path in (*paths, *[EVENTS] * (EVENTS in file))]
+        return [key_of(path) for path in (*paths, *(kind for kind in SINGLE_TABLES if kind in file))]
 
     def read(self, key: Key, columns: Iterable[str] | None = None) -> Table:
         group, layout = self._file[path_of(key)], COLUMNS[key[0]]
@@ -92,13 +137,10 @@ def stated_digest(path: Path) -> bytes:
         return handle.read(_HEADER_SIZE).rstrip(b"\0")
 
 
-def _confirmed_digest(handle: BinaryIO) -> str:
+def _confirmed_digest(handle: io.BufferedReader) -> str:
     header = handle.read(_HEADER_SIZE)
     if not header.startswith(_HEADER_START):
         raise Damaged("it does not start as a Sundust data file does")
-    digest = hashlib.sha256()
-    while block := handle.read(1 << 20):
-        digest.update(block)
-    if header != _header(digest.hexdigest()):
+    if header != _header(digest := hashlib.file_digest(handle, "sha256").hexdigest()):
         raise Damaged("its checksum does not match its content")
-    return digest.hexdigest()
+    return digest

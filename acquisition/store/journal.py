@@ -157,13 +157,31 @@ class Journal:
             if name:
                 connection.execute("REPLACE INTO published VALUES (?, ?)", (name, last_sequence))
 
+    def reserve(self, count: int, after: int) -> range:
+        """Sequence numbers for events that go straight into a file."""
+        with self._transaction() as connection:
+            last = max(self.last_sequence(), after)
+            _set_sequence(connection, last + count)
+        return range(last + 1, last + count + 1)
+
+    def list_file(self, name: str, last_sequence: int | None) -> None:
+        """Say that a file should exist, or with None that it need not."""
+        with self._transaction() as connection:
+            connection.execute("DELETE FROM published WHERE name = ?", (name,))
+            if last_sequence is not None:
+                connection.execute("INSERT INTO published VALUES (?, ?)", (name, last_sequence))
+
     def continue_after(self, sequence: int, events: Iterable[dict[str, Any]]) -> None:
         """Take up where the published files end, after the journal was lost or put back from an old copy."""
         with self._transaction() as connection:
-            connection.execute("DELETE FROM sqlite_sequence")
-            connection.execute("INSERT INTO sqlite_sequence VALUES ('records', ?)", (sequence,))
+            _set_sequence(connection, sequence)
             for values in events:
                 _keep_in_force(connection, values)
+
+
+def _set_sequence(connection: sqlite3.Connection, sequence: int) -> None:
+    connection.execute("DELETE FROM sqlite_sequence")
+    connection.execute("INSERT INTO sqlite_sequence VALUES ('records', ?)", (sequence,))
 
 
 def _keep_in_force(connection: sqlite3.Connection, values: Mapping[str, Any]) -> None:

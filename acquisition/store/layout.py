@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 FORMAT_VERSION = 1
 SWEEPS, READINGS, EVENTS, IN_FORCE = "sweeps", "readings", "events", "in_force"
+SPECTRA = "spectra"
+SINGLE_TABLES = (EVENTS, SPECTRA)
 TIME_UNIT = "seconds since 1970-01-01 00:00:00 UTC"
 
 
@@ -41,12 +43,21 @@ COLUMNS: dict[str, dict[str, Column]] = {
         "count": Column(np.uint16, "1"),
         "flags": _FLAGS,
     },
+    SPECTRA: {
+        "time": _TIME,
+        "measurement": Column(np.int64, "1"),
+        **dict.fromkeys(("sample", "label", "value_unit"), _TEXT),
+        "angle": Column(np.float64, "degree"),
+        "wavelength": Column(np.float64, "nm", per_point=True),
+        "value": Column(np.float64, "see value_unit", per_point=True),
+        "flags": _FLAGS,
+    },
     EVENTS: _EVENT,
     IN_FORCE: _EVENT,
 }
 
 Key = tuple[str, ...]
-"""A table: (SWEEPS, module), (READINGS, instrument, quantity) or (EVENTS,)."""
+"""A table: (SWEEPS, module), (READINGS, instrument, quantity) or one of SINGLE_TABLES."""
 
 
 class Record(NamedTuple):
@@ -83,15 +94,19 @@ def key_of(path: str) -> Key:
     return tuple(unquote(name) for name in path.split("/"))
 
 
+def padded(rows: Sequence[Any]) -> NDArray[np.float64]:
+    matrix = np.full((len(rows), max(map(len, rows), default=0)), np.nan)
+    for target, row in zip(matrix, rows, strict=True):
+        target[: len(row)] = row
+    return matrix
+
+
 def table_from_rows(kind: str, rows: Sequence[Mapping[str, Any]]) -> Table:
     columns = {}
     for name, column in COLUMNS[kind].items():
         values = [row[name] for row in rows]
         if column.per_point:
-            width = max(map(len, values), default=0)
-            values = np.array([[*points, *[np.nan] * (width - len(points))] for points in values]).reshape(
-                len(rows), width
-            )
+            values = padded(values)
         columns[name] = np.asarray(values, column.dtype)
     return Table(columns, rows[-1].get("unit", "") if rows else "")
 

@@ -14,6 +14,7 @@ from . import cache
 from .adjustments import Adjustments
 
 STATUS_TYPE = pd.CategoricalDtype([*STATUS_REASONS, "flagged", "excluded"])
+STATUS_CODES = {status: code for code, status in enumerate(STATUS_TYPE.categories)}
 _RAW = ("time", "temp_module", "poa_before", "poa_after", "flags")
 _FITTED = ("p_mp", "p_mp_u", "v_mp", "i_mp", "i_sc", "v_oc", "fill_factor", "rmse")
 ROW_TYPE = np.dtype(

@@ -11,9 +11,10 @@ from ...acquisition.store.layout import READINGS, Table, join
 from ...config.schema import Config
 from ..irradiance import clock_offset, fill_gaps, sample
 from .adjustments import Adjustments
-from .fits import ROW_TYPE, STATUS_TYPE, fitted_sweeps
+from .fits import ROW_TYPE, STATUS_CODES, STATUS_TYPE, fitted_sweeps
 
 _WEATHER = ("rain", "wind_speed", "relative_humidity", "temp_air")
+_KEY_POINTS = ("p_mp", "i_sc", "v_oc", "temp_module")
 _NOTABLE_OFFSET_S = 120
 
 
@@ -28,7 +29,7 @@ class Loaded:
 def load(campaign: Campaign, contents: Contents, config: Config, on_progress: Callable[[float], None]) -> Loaded:
     """Fit every sweep, and apply calibrations, exclusions and clock offsets."""
     adjustments = Adjustments(config, contents)
-    wanted = {"poa_global", *_WEATHER, *(module.temperature_input for module in config.modules.values())}
+    wanted = {"poa_global", *_WEATHER, *_KEY_POINTS, *(module.temperature_input for module in config.modules.values())}
     fitted, tables = [np.empty(0, ROW_TYPE)], {}
     for part in campaign.parts():
         fitted.append(fitted_sweeps(part, config, adjustments, campaign.folder.cache))
@@ -36,15 +37,19 @@ def load(campaign: Campaign, contents: Contents, config: Config, on_progress: Ca
             if key[0] == READINGS and key[2] in wanted:
                 tables.setdefault(key[1:], []).append(part.read(key, ["time", "duration", "value", "flags"]))
         on_progress(sum(map(len, fitted)) / max(contents.sweeps, 1))
-    order = [config.site.pyranometer, *config.instruments]
+    order = [config.site.pyranometer, *config.instruments, *(name for name, _ in contents.channels)]
     channels = {
         key: _series(join(tables[key]), key[0], key[1], config, adjustments)
         for key in sorted(tables, key=lambda key: order.index(key[0]) if key[0] in order else len(order))
     }
     notes = [f"{name} was left out: {reason}. Restore it from a backup." for name, reason in campaign.damage.items()]
     pyranometers = {name: series for (name, quantity), series in channels.items() if quantity == "poa_global"}
+    fitted += [_from_key_points(position, name, channels) for position, name in enumerate(config.modules)]
     sweeps = _sweep_table(np.concatenate(fitted), next(iter(pyranometers), None), channels, config, adjustments)
-    weather = {quantity: series for (_, quantity), series in reversed(channels.items()) if quantity in _WEATHER}
+    weather: dict[str, pd.Series] = {}
+    for (_, quantity), series in channels.items():
+        if quantity in _WEATHER:
+            weather[quantity] = _extended(weather.get(quantity), series)
     if pyranometers:
         weather["poa_global"] = _plane_irradiance(pyranometers, notes)
         notes += _clock_notes(sweeps, pyranometers)
@@ -62,6 +67,25 @@ def _series(table: Table, instrument: str, quantity: str, config: Config, adjust
     return pd.Series(values, index=times)[(columns["flags"] == 0) & np.isfinite(values)].sort_index(kind="stable")
 
 
+def _extended(series: pd.Series | None, other: pd.Series) -> pd.Series:
+    """`series`, and `other` for the time before and after it."""
+    if series is None or series.empty:
+        return other
+    return pd.concat([other[other.index < series.index[0]], series, other[other.index > series.index[-1]]])
+
+
+def _from_key_points(position: int, module: str, channels: dict[tuple[str, ...], pd.Series]) -> np.ndarray:
+    """Rows like those of fitted sweeps, for a module whose Pmax another system recorded."""
+    power = channels.get((module, "p_mp"), pd.Series(dtype=float))
+    rows = np.zeros(len(power), ROW_TYPE)
+    for name in ("poa_before", "poa_after", "v_mp", "i_mp", "fill_factor", "rmse", *_KEY_POINTS):
+        series = channels.get((module, name))
+        rows[name] = np.nan if series is None else sample(series, power.index)
+    rows["time"], rows["module"], rows["p_mp"] = power.index, position, power
+    rows["status"] = np.where(power > 0, STATUS_CODES["ok"], STATUS_CODES["dark"])
+    return rows
+
+
 def _sweep_table(
     rows: np.ndarray,
     pyranometer: str | None,
@@ -72,7 +96,7 @@ def _sweep_table(
     times, status, temperature = rows["time"], rows["status"].copy(), rows["temp_module"].astype(float)
     before, after = rows["poa_before"].astype(float), rows["poa_after"].astype(float)
     irradiance = (np.where(np.isnan(before), after, before) + np.where(np.isnan(after), before, after)) / 2
-    status[rows["flags"] != 0] = STATUS_TYPE.categories.get_loc("flagged")
+    status[rows["flags"] != 0] = STATUS_CODES["flagged"]
     for position, (name, module) in enumerate(config.modules.items()):
         own = np.flatnonzero(rows["module"] == position)
         channel = module.temperature_input
@@ -85,7 +109,7 @@ def _sweep_table(
         out = adjustments.excluded(times[own], name, "modules") | adjustments.excluded(
             times[own], module.load, "instruments"
         )
-        status[own[out]] = STATUS_TYPE.categories.get_loc("excluded")
+        status[own[out]] = STATUS_CODES["excluded"]
     offsets = np.array([config.analysis.clock_offsets_s.get(str(module.load), 0) for module in config.modules.values()])
     columns = {
         "time": times + offsets[rows["module"]],
@@ -109,6 +133,8 @@ def _plane_irradiance(pyranometers: dict[str, pd.Series], notes: list[str]) -> p
                 f"{len(filled) - len(series)} missing rows of {main} were filled from {name} × {ratio:.4f}, "
                 "their ratio on clear days."
             )
+        elif len(filled := _extended(series, backup)) > len(series):
+            notes.append(f"Irradiance comes from {name} where {main} has none. They shared no clear day to compare on.")
         series = filled
     return series
 
@@ -117,10 +143,10 @@ def _clock_notes(sweeps: pd.DataFrame, pyranometers: dict[str, pd.Series]) -> li
     current = sweeps[sweeps["status"] == "ok"]
     if current.empty:
         return []
-    current = current[current["module"] == current["module"].iloc[0]].set_index("time")["i_sc"].sort_index()
-    if current.index[-1] - current.index[0] < 2 * 86400:  # part of a day says little about a clock
+    current = current[current["module"] == current["module"].iloc[0]].set_index("time")["i_sc"].dropna().sort_index()
+    if current.empty or current.index[-1] - current.index[0] < 2 * 86400:  # part of a day says little about a clock
         return []
-    offsets = {name: clock_offset(current, series) for name, series in pyranometers.items()}
+    offsets = {name: clock_offset(current, series) for name, series in list(pyranometers.items())[:4]}
     return [
         f"The times of {name} seem to need {offset:+.0f} s more to match the sweeps. If it keeps its own clock, "
         "correct that with analysis.clock_offsets_s. If not, check that it faces the same way as the modules."

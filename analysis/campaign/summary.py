@@ -19,17 +19,6 @@ from . import cache
 if TYPE_CHECKING:
     from ..station import StationResults
 
-_TABLES = (
-    "days",
-    "group_days",
-    "module_days",
-    "months",
-    "treatments",
-    "washes",
-    "weather_effects",
-    "irradiance_effects",
-)
-
 
 def analyze_campaign(
     directory: str | os.PathLike[str],
@@ -91,7 +80,8 @@ def _with_former_modules(contents: Contents) -> Config:
 
 def _as_document(results: "StationResults") -> dict[str, Any]:
     from ..records import as_records
-    from ..station.findings import findings, group_summary, module_summary
+    from ..station.findings import findings
+    from .results import station_tables
 
     reference = results.reference
     statuses = results.sweeps["status"].value_counts()
@@ -103,6 +93,4 @@ def _as_document(results: "StationResults") -> dict[str, Any]:
         "iv_curves_by_status": {str(status): int(count) for status, count in statuses.items() if count},
         "findings": findings(results),
         "notes": results.notes,
-        "groups": as_records(group_summary(results)),
-        "modules": as_records(module_summary(results)),
-    } | {name: as_records(getattr(results, name)) for name in _TABLES}
+    } | {name: as_records(table) for name, table in station_tables(results).items()}

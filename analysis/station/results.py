@@ -82,7 +82,7 @@ def analyze_station(
         )
         return results
     if sweeps["efficiency"].isna().all():
-        notes.append("Without irradiance there is no efficiency, yield ratio or energy. The soiling ratio needs none.")
+        notes.append("Efficiency, yield ratio and energy need irradiance and a temperature. The soiling ratio doesn't.")
 
     if (stepped := (midday["status"] == "stepped").mean()) > 0.02 and not settings.use_stepped:
         notes.append(

@@ -1,0 +1,165 @@
+"""Adds files to a campaign, all or none."""
+
+import hashlib
+import os
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...config.errors import InputError, suggest
+from ...config.schema import Config
+from ..readers.files import PathLike, about, read_bytes, table_from_bytes
+from ..readers.options import ReadOptions
+from ..store.campaign import Campaign, Contents
+from ..store.imports import add_import, importing
+from ..store.layout import READINGS, SPECTRA, Key, Record, Table, event, join
+from .contents import KINDS, FileContents
+
+
+def import_files(
+    files: Sequence[PathLike],
+    directory: str | os.PathLike[str],
+    options: ReadOptions | None = None,
+    *,
+    config: Config | None = None,
+    kind: str | None = None,
+    name: str | None = None,
+    dry_run: bool = False,
+    on_progress: Callable[[float], None] = lambda _: None,
+) -> list[dict[str, Any]]:
+    """Read time series, I-V curves, spectra or cleaning logs into a campaign, which is made if need be.
+
+    A file that was imported before adds nothing, nor does a row whose time is already there. `config` is recorded for
+    the analysis. `kind` overrides what the files are taken for, and `name` says which module, sample or logger they
+    are of. Returns, for each file, what was understood and how many rows were new.
+    """
+    if kind not in (None, *KINDS):
+        raise InputError(f"There is no kind '{kind}'. {suggest(str(kind), KINDS)}")
+    if name is not None and not (name.strip() and name.isprintable()):
+        raise InputError("--name needs at least one visible character, on one line.")
+    try:
+        with importing(directory) as campaign:
+            batch = _Batch(campaign, config)
+            for done, path in enumerate(files):
+                on_progress(done / len(files))
+                with about(path):
+                    batch.add(Path(path), options or ReadOptions(), kind, name)
+            if dry_run:
+                raise _Rehearsed
+            batch.store()
+    except _Rehearsed:
+        pass
+    return batch.reports  # pyright: ignore[reportPossiblyUnboundVariable]
+
+
+class _Rehearsed(Exception):
+    """Leaves by the way of a failure, which changes nothing."""
+
+
+class _Batch:
+    def __init__(self, campaign: Campaign, config: Config | None) -> None:
+        self.reports: list[dict[str, Any]] = []
+        self._campaign = campaign
+        self._stored: Contents = campaign.contents()
+        recorded = self._stored.config() if self._stored.of_kind("config") else None
+        self._config = config or recorded
+        self._events: list[Record] = []
+        if config and (recorded is None or config.text != recorded.text):
+            self._events.append(event(time.time(), "config", text=config.text))
+        self._digests = {entry.details["sha256"]: entry.id for entry in self._stored.of_kind("import")}
+        self._cleanings = {(entry.time, entry.subject) for entry in self._stored.of_kind("cleaning")}
+        self._origins: list[tuple[FileContents, str, int]] = []
+        self._tables: dict[Key, list[Table]] = {}
+        self._times: dict[Key, list[np.ndarray]] = {}
+
+    def add(self, path: Path, options: ReadOptions, kind: str | None, name: str | None) -> None:
+        raw = read_bytes(path)
+        report = {"file": str(path), "format": None, "kind": None, "rows_added": 0, "columns": [], "notes": []}
+        self.reports.append(report)
+        if (digest := hashlib.sha256(raw).hexdigest()) in self._digests:
+            undo = f" To read it anew, first `sundust log DIR undo {self._digests[digest]}`." * bool(
+                self._digests[digest]
+            )
+            report["notes"] = [f"It has been imported before.{undo}"]
+            return
+        self._digests[digest] = 0
+        contents = FileContents(path, table_from_bytes(raw, path, options), options, self._config, name)
+        del raw
+        contents.read(kind)
+        added, offered = self._take(contents), sum(len(table.columns["time"]) for table in contents.tables.values())
+        if (repeats := offered + len(contents.events) - added) > 0:
+            contents.table.notes.append(f"{repeats} value(s) were left out, as their times are there already.")
+        if added:
+            self._origins.append((contents, digest, added))
+        columns = [column._asdict() | {"stored_as": where} for column, where in contents.columns]
+        notes = list(dict.fromkeys(contents.table.notes))
+        report.update(format=contents.table.format, kind=contents.kind, rows_added=added, columns=columns, notes=notes)
+
+    def store(self) -> None:
+        if self._origins or self._events:
+            add_import(self._campaign, self._all_events, self._all_tables, self._config.text if self._config else "")
+
+    def _take(self, contents: FileContents) -> int:
+        self._recall_times([key for key in contents.tables if key != (SPECTRA,)])
+        added = 0
+        for key, table in contents.tables.items():
+            if key[0] == READINGS and (extent := self._stored.tables.get(key)) and extent.unit != table.unit:
+                raise InputError(
+                    f"the campaign holds '{key[1]}' in '{extent.unit}', not '{table.unit}'. Give --name or --unit."
+                )
+            if key == (SPECTRA,):
+                table.columns["measurement"][:] = len(self._origins)
+            else:
+                table = self._only_new(key, table)
+            if rows := len(table.columns["time"]):
+                self._tables.setdefault(key, []).append(table)
+                added += rows
+        for record in contents.events:
+            if (identity := (record.time, record.values["subject"])) not in self._cleanings:
+                self._cleanings.add(identity)
+                self._events.append(record)
+                added += 1
+        return added
+
+    def _recall_times(self, keys: list[Key]) -> None:
+        if unread := {key for key in keys if key not in self._times and key in self._stored.tables}:
+            for part in self._campaign.parts():
+                for key in unread.intersection(part.table_keys()):
+                    self._times.setdefault(key, []).append(part.read(key, ["time"]).columns["time"])
+
+    def _only_new(self, key: Key, table: Table) -> Table:
+        times, earlier = table.columns["time"], self._times.setdefault(key, [])
+        new = np.ones(len(times), bool)
+        for known in earlier:
+            if known[0] <= times[-1] and times[0] <= known[-1]:
+                new &= ~np.isin(times, known)
+        earlier.append(times)
+        return table if new.all() else Table({name: values[new] for name, values in table.columns.items()}, table.unit)
+
+    def _all_events(self, stored_in: str) -> list[Record]:
+        origins = [
+            event(
+                time.time(),
+                "import",
+                contents.path.name,
+                f"{added:,} rows of {contents.kind}",
+                path=str(contents.path.resolve()),
+                sha256=digest,
+                format=contents.table.format,
+                header=contents.table.metadata,
+                columns=[[*column, where] for column, where in contents.columns],
+                channels=[key[1:] for key in contents.tables if key[0] == READINGS],
+                notes=contents.table.notes,
+                stored_in=stored_in,
+            )
+            for contents, digest, added in self._origins
+        ]
+        return origins + self._events
+
+    def _all_tables(self, ids: range) -> dict[Key, Table]:
+        for table in self._tables.get((SPECTRA,), ()):
+            table.columns["measurement"] += ids[0]  # now the id of its file's import event
+        return {key: tables[0] if len(tables) == 1 else join(tables) for key, tables in self._tables.items()}

@@ -1,0 +1,95 @@
+"""Tells a file's format from its content, and hands it to that format's reader."""
+
+import contextlib
+import dataclasses
+import os
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from ...config.errors import InputError
+from .delimited import read_delimited
+from .encoding import to_utf8
+from .meanings import quantity_of
+from .options import LARGEST_FILE_BYTES, LARGEST_INSTRUMENT_FILE_BYTES, ReadOptions, refuse_over
+from .spectrometer_files import WOOLLAM_UNIT, read_ocean, read_sed, read_woollam
+from .table import FileTable
+from .tracer_files import read_daystar, read_ivcurves_json, read_pvstand
+from .workbook import sheet_as_text
+
+Reader = Callable[[str, ReadOptions, list[str]], FileTable]
+PathLike = str | os.PathLike[str]
+
+_HEAD_BYTES = 30_000
+
+
+class _Located(InputError):
+    pass
+
+
+@contextlib.contextmanager
+def about(path: PathLike) -> Iterator[None]:
+    """Puts the file's name before the message of an InputError."""
+    try:
+        yield
+    except _Located:
+        raise
+    except InputError as error:
+        raise _Located(f"{path}: {error}") from None
+
+
+def read_bytes(path: PathLike) -> bytes:
+    with about(path):
+        try:
+            refuse_over(Path(path).stat().st_size, LARGEST_FILE_BYTES, "bytes")
+            with Path(path).open("rb") as file:
+                # A pipe or a device has no size to go by.
+                raw = file.read() if Path(path).is_file() else file.read(LARGEST_INSTRUMENT_FILE_BYTES + 1)
+            refuse_over(
+                len(raw), LARGEST_FILE_BYTES if Path(path).is_file() else LARGEST_INSTRUMENT_FILE_BYTES, "bytes"
+            )
+        except OSError as error:
+            raise InputError(f"{error.strerror}. Name a file that exists and that you may read.") from None
+        return raw
+
+
+def read_table(path: PathLike, options: ReadOptions | None = None) -> FileTable:
+    """Any supported file, with its rows in their own order. Its `notes` say what was assumed or left out."""
+    return table_from_bytes(read_bytes(path), path, options or ReadOptions())
+
+
+def table_from_bytes(raw: bytes, path: PathLike, options: ReadOptions) -> FileTable:
+    notes: list[str] = []
+    with about(path):
+        if raw.startswith(b"PK\x03\x04"):
+            text, options = sheet_as_text(raw, options.sheet, notes), dataclasses.replace(options, separator="tab")
+        else:
+            text = to_utf8(raw, options.encoding, notes)
+        if reader := _instrument_reader(text[:_HEAD_BYTES].decode(errors="ignore")):
+            refuse_over(len(text), LARGEST_INSTRUMENT_FILE_BYTES, "bytes for this format")
+            return reader(re.sub(r"(?m)^```\w*\s*$", "", text.decode()).strip(), options, notes)
+        table = read_delimited(text, options, notes)
+    wavelength = next((str(name) for name in table.frame if quantity_of(str(name)) == "wavelength"), None)
+    if wavelength and not table.time:
+        table.frame.insert(0, wavelength, table.frame.pop(wavelength))
+    return table
+
+
+def _instrument_reader(head: str) -> Reader | None:
+    lines = [line.strip() for line in head.splitlines() if line.strip() and not line.startswith("```")]
+    if lines and re.match(r"<(\?xml|!|IV_Curves|html)", lines[0], re.IGNORECASE):
+        return read_daystar
+    if lines and re.match(r'\[?\s*\{\s*("|$)', lines[0]):
+        return read_ivcurves_json
+    if any(line.startswith(">>>>>") for line in lines):
+        return read_ocean
+    if any(line.lower() == "data:" for line in lines) and re.search(r"(?i)\bwvl\b", head):
+        return read_sed
+    if any(re.match(r"(?i)u_raw\S*\s+i_raw", line) for line in lines[1:]):
+        return read_pvstand
+    for position, line in enumerate(lines[:5]):
+        if (unit := WOOLLAM_UNIT.fullmatch(line)) and len("".join(lines[position + 1 : position + 2]).split()) >= 4:
+            labelled = any(re.match(r"\w+\[", above) for above in lines[:position])
+            if labelled or re.fullmatch(r"(?i)(trig|.*(psi|aoi|angle).*)?", unit[2] or ""):
+                return read_woollam
+    return None

@@ -1,0 +1,221 @@
+"""What each column measures, and in which unit, from its name, a row of units or the user's word."""
+
+import re
+import unicodedata
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...config.errors import InputError, suggest
+from .numbers import column_as_numbers
+from .options import ReadOptions
+from .rain import rain_per_row
+from .table import FileTable
+from .units import EITHER_CASE, UNITS, known_unit
+
+
+class Quantity(NamedTuple):
+    unit: str
+    """Sundust's, as a key of UNITS."""
+    pattern: str
+    """For a name's words, in lower case with a space between them."""
+    usual: tuple[str, ...] = ()
+    """The units that a name without one may be in, of which the values must rule out all but one."""
+    typical: tuple[float, float] = (-np.inf, np.inf)
+    """Where the column's upper values lie in Sundust's unit."""
+
+
+_TEMPERATURE = r"(t|temp\w*|tmp)"
+_LIGHT = {"usual": ("W/m2", "kW/m2"), "typical": (2.5, 2500)}
+_HEAT = {"usual": ("degC", "K")}
+_SHARE = {"usual": ("fraction", "%"), "typical": (0.016, 1.6)}
+
+# The first that fits a name wins.
+QUANTITIES = {
+    "wavelength": Quantity(
+        "nm", r"wavelength|wave length|wvl|wl|lambda|λ|wellenlänge|^nm$", ("nm", "um"), (150, 30000)
+    ),
+    "soiling_loss": Quantity("fraction", r"soiling (loss|index)|transmission loss|^si$"),
+    "soiling_ratio": Quantity("fraction", r"soiling|sr(?! ?\d\d)", **_SHARE),
+    "transmittance": Quantity("fraction", r"transmi\w+|tau|τ", **_SHARE),
+    "reflectance": Quantity("fraction", r"^(?!log)reflect\w*|tgt ref", **_SHARE),
+    "temp_cell": Quantity("degC", rf"cell {_TEMPERATURE}|{_TEMPERATURE} ?cell", **_HEAT, typical=(-50, 110)),
+    "temp_module": Quantity(
+        "degC",
+        rf"(mod|module|back|bom|pv) ?{_TEMPERATURE}|{_TEMPERATURE} ?(mod\w*|back|bom|panel|soiled|dirty|clean)|tm",
+        **_HEAT,
+        typical=(-50, 110),
+    ),
+    "temp_air": Quantity(
+        "degC",
+        rf"(air|amb\w*) ?{_TEMPERATURE}|air tc|{_TEMPERATURE} ?(air|amb\w*)|ta"
+        r"|^temp(erature)?( [cfk]| deg \w)?( avg)?$",
+        **_HEAT,
+        typical=(-70, 60),
+    ),
+    "dni": Quantity("W/m2", r"dni|direct|beam", **_LIGHT),
+    "dhi": Quantity("W/m2", r"dhi|diffuse\w*", **_LIGHT),
+    "poa_global": Quantity("W/m2", r"poa\w*|gti|gpoa|tilted|in plane", **_LIGHT),
+    "ghi": Quantity("W/m2", r"ghi|global|horizontal", **_LIGHT),
+    "irradiance": Quantity("W/m2", r"\w*irr|\w*irrad\w*|pyr\w*|radiation|^g$", **_LIGHT),
+    "wind_direction": Quantity("degree", r"wind ?dir\w*|wd|wdir", ("degree",)),
+    "wind_speed": Quantity("m/s", r"wind\w*|ws|wspd", ("m/s",), (0, 75)),
+    "relative_humidity": Quantity("%", r"rh|\w*humid\w*", ("%", "fraction"), (1.5, 110)),
+    "pressure": Quantity("Pa", r"press\w*|bp|baro\w*", ("Pa", "hPa", "kPa", "inHg"), (50_000, 110_000)),
+    "rain": Quantity("mm", r"rain\w*|precip\w*|prcp|niederschlag|nedbør|lluvia", ("mm",)),
+    "i_sc": Quantity("A", r"i ?sc|short ?circuit\w*", ("A",)),
+    "v_oc": Quantity("V", r"[vu] ?oc|open ?circuit\w*", ("V",)),
+    "i_mp": Quantity("A", r"i ?mpp?|ipeak", ("A",)),
+    "v_mp": Quantity("V", r"[vu] ?mpp?|vpeak|voltageatmax", ("V",)),
+    "p_mp": Quantity("W", r"p ?mpp?|p ?max|peak power|max(imum)? power"),
+    "energy": Quantity("Wh", r"energy|yield|kwh|mwh"),
+    "power": Quantity("W", r"power(?! factor)|p ?[ad]c|wac|wdc|watts|^p( raw)?( k?w)?$"),
+    "voltage": Quantity("V", r"volt\w*|spannung|tension|vdc|v$|^[vu]( raw| meas\w*| pv| \d+)?( m?v)?$", ("V",)),
+    "current": Quantity("A", r"curr\w*|amps?|strom|corriente|idc|i$|^(i|a)( raw| meas\w*| pv| \d+)?( m?a)?$", ("A",)),
+    "mass": Quantity("mg", r"mass|weight"),
+    "area": Quantity("m2", r"area"),
+    "angle": Quantity("degree", r"angle|aoi", ("degree",)),
+}
+_PATTERNS = {name: re.compile(rf"(?<!\w)(?:{quantity.pattern})(?!\w)") for name, quantity in QUANTITIES.items()}
+# The spread or extreme of a quantity is not the quantity; nor is a logger's own state.
+_NOT_ITSELF = re.compile(r"\b(std\w*|\w*stdev|sd|gust|wsgust|tmn|tmx|smm|uncertainty|error|flag|batt\w*|logger|max$)\b")
+
+
+class Column(NamedTuple):
+    name: str
+    quantity: str | None
+    unit: str | None
+    """A key of UNITS, or None if it can't be told."""
+    basis: str
+    """Where the unit came from: "given", "stated", "from its values", "assumed" or ""."""
+
+
+def words_of(name: str) -> str:
+    name = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", unicodedata.normalize("NFKC", name))
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", name.casefold()))
+
+
+def quantity_of(name: str) -> str | None:
+    bare = words_of(re.sub(r"[\[(][^\])]*[\])]", " ", name))
+    for words in (bare, words_of(name)):
+        if name.endswith("_u") or _NOT_ITSELF.search(words.replace("p max", "pmax")):
+            return None
+        if found := next((quantity for quantity, pattern in _PATTERNS.items() if pattern.search(words)), None):
+            return found
+    return None
+
+
+def _unit_in_name(name: str, base: str) -> str | None:
+    """In brackets, or as its last words."""
+    name = unicodedata.normalize("NFKC", name)
+    parts = [part for part in re.split(r"[\s_,]+|(?<=\w)(?=[%°])", re.sub(r"[\[(].*", "", name)) if part]
+    endings = ("_".join(parts[start:end]) for end in range(len(parts), 0, -1) for start in range(max(end - 2, 1), end))
+    spellings = [
+        *re.findall(r"[\[(]([^\])]*)[\])]", name),
+        name.partition("/")[2],
+        *endings,
+        *parts[:1] * (len(parts) == 1),
+    ]
+    for unit in filter(None, (known_unit(spelling) or known_unit(spelling.replace("_", "")) for spelling in spellings)):
+        if unit == EITHER_CASE and base == "W":
+            return unit
+        if _fits(unit, base):
+            return unit
+    return None
+
+
+def describe(table: FileTable, name: str, options: ReadOptions, quantity: str | None = None) -> Column:
+    """`quantity` is what the caller knows the column to be."""
+    told = {table.find(key): value.rpartition(".")[2] for key, value in options.columns.items() if _has(table, key)}
+    if told.get(name, "skip") not in ("skip", *QUANTITIES):
+        raise InputError(f"'{told[name]}' is no quantity. {suggest(told[name], [*QUANTITIES, 'skip'])}")
+    stated = table.units.get(name) or next(iter(re.findall(r"[\[(]([^\])]*[^\W\d][^\])]*)[\])]", name)), None)
+    by_name = None if table.processing.get(name, "").lower() in ("min", "max", "std") else quantity_of(name)
+    kind = quantity or told.get(name) or by_name
+    if kind is None or kind == "skip":
+        return Column(name, kind, stated and (known_unit(stated) or stated), "stated" * bool(stated))
+    base = UNITS[QUANTITIES[kind].unit].base
+    if given := next(
+        (unit for key, unit in options.units.items() if _has(table, key) and table.find(key) == name), None
+    ):
+        if not _fits(unit := known_unit(given), base):
+            fitting = [one for one in UNITS if _fits(one, base)]
+            raise InputError(f"'{given}' is no unit of {kind}. Choose from: {', '.join(fitting)}.")
+        return Column(name, kind, unit, "given")
+    unit = (known_unit(stated) if stated else None) or _unit_in_name(name, base)
+    if unit and unit != EITHER_CASE and not _fits(unit, base):
+        # Such as a pyranometer's millivolts.
+        return Column(name, kind, None, "") if quantity or name in told else Column(name, None, unit, "stated")
+    if unit or (name in table.units and kind not in ("soiling_ratio", "transmittance", "reflectance")):
+        return Column(name, kind, unit if unit in UNITS else None, "stated")
+    if not (quantity or name in told) and base != "V" and _unit_in_name(name, "V") == "mV":
+        return Column(name, None, "mV", "stated")
+    return Column(name, kind, *_unit_from_values(table.frame[name], QUANTITIES[kind]))
+
+
+def _has(table: FileTable, name: str) -> bool:
+    try:
+        return bool(table.find(name))
+    except InputError:
+        return False
+
+
+def _fits(unit: str | None, base: str) -> bool:
+    return unit in UNITS and (UNITS[unit].base == base or (base, unit) == ("mm", "mm/h"))
+
+
+def _unit_from_values(column: pd.Series, quantity: Quantity) -> tuple[str | None, str]:
+    values = column.to_numpy(float)[:: max(len(column) // 50_000, 1) | 1] if column.dtype.kind == "f" else np.empty(0)
+    if not (values := values[np.isfinite(values)]).size:
+        return next(iter(quantity.usual), None), "assumed"
+    upper, (low, high) = np.quantile(values, 0.98), quantity.typical
+    fitting = [unit for unit in quantity.usual if low <= convert(upper, unit, quantity.unit) <= high]
+    if quantity.unit == "W/m2" and upper <= 0.05:  # darkness is the same in either
+        return "W/m2", "assumed"
+    if len(fitting) != 1:
+        return None, ""
+    return fitting[0], "assumed" if fitting[0] in ("degC", "m/s", "mm", "V", "A", "degree") else "from its values"
+
+
+def convert(values: Any, unit: str, wanted: str) -> Any:
+    if unit == wanted:
+        return values
+    source, target = UNITS[unit], UNITS[wanted]
+    return (values * source.factor + source.offset - target.offset) / target.factor
+
+
+def recognise(table: FileTable, options: ReadOptions) -> list[Column]:
+    """Every column of numbers."""
+    for name in (*options.columns, *options.units):
+        table.find(name)
+    return [describe(table, str(name), options) for name, dtype in table.frame.dtypes.items() if dtype.kind == "f"]
+
+
+def raw_numbers(table: FileTable, name: str) -> np.ndarray:
+    column = table.frame[name]
+    if column.dtype.kind == "f":
+        return column.to_numpy(float)
+    found = None if name == table.time else column_as_numbers(column, None, table.notes, insist=True)
+    if found is None or np.isnan(found[0]).all():
+        raise InputError(f"'{name}' holds no numbers. Name another column.")
+    return found[0]
+
+
+def settled_unit(column: Column) -> str:
+    if column.unit is None:
+        example = QUANTITIES[str(column.quantity)].unit
+        raise InputError(f"the unit of '{column.name}' can't be told. Give it, as --unit \"{column.name}={example}\".")
+    return column.unit
+
+
+def values_of(table: FileTable, column: Column, options: ReadOptions) -> np.ndarray:
+    """A column in Sundust's unit for its quantity. Rain becomes the amount in each row."""
+    values = raw_numbers(table, column.name)
+    if column.quantity not in QUANTITIES:
+        return values
+    unit, wanted = settled_unit(column), QUANTITIES[column.quantity].unit
+    if column.quantity == "rain" and table.time:
+        is_rate = unit == "mm/h"
+        return rain_per_row(table, column.name, values if is_rate else convert(values, unit, "mm"), is_rate, options)
+    return convert(values, unit, wanted)

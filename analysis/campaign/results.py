@@ -1,0 +1,61 @@
+"""The result tables by name, and the units of their columns."""
+
+import os
+
+import numpy as np
+import pandas as pd
+
+from ...acquisition.store.layout import TIME_UNIT
+from ..station import StationResults
+from ..station.findings import findings, group_summary, module_summary
+from .summary import analyze_campaign
+
+_TABLES = (
+    "days",
+    "group_days",
+    "module_days",
+    "months",
+    "treatments",
+    "washes",
+    "weather_effects",
+    "irradiance_effects",
+)
+_FITS = [
+    *("time", "module", "status", "p_mp", "p_mp_u", "v_mp", "i_mp", "v_oc", "i_sc", "fill_factor", "rmse"),
+    *("poa_global", "temp_module", "temp_cell", "p_star", "efficiency"),
+]
+_UNITS = {
+    TIME_UNIT: "time",
+    "W": "p_mp p_star",
+    "V": "v_mp v_oc",
+    "A": "i_mp i_sc rmse",
+    "W/m2": "poa_global poa_scatter",
+    "degC": "temp_module temp_cell temp_air",
+    "kWh": "energy_loss",
+    "kWh/m2": "insolation",
+    "mm": "rain",
+    "m/s": "wind_speed",
+    "%": "relative_humidity",
+}
+_SLOPES = {"irradiance_effects": "1/(W/m2)", "weather_effects": "1/mm for rain; else 1/day per m/s or per %"}
+
+
+def station_tables(results: StationResults) -> dict[str, pd.DataFrame]:
+    return {"groups": group_summary(results), "modules": module_summary(results)} | {
+        name: getattr(results, name) for name in _TABLES
+    }
+
+
+def result_tables(directory: str | os.PathLike[str]) -> dict[str, pd.DataFrame]:
+    """Those that have rows."""
+    results = analyze_campaign(directory)
+    fits = results.sweeps.reindex(columns=_FITS).sort_values("time", kind="stable")
+    rounded = {name: fits[name].astype(float).round(6) for name in _FITS[3:]}  # they are kept to seven digits
+    tables = {"findings": pd.DataFrame({"finding": [*findings(results), *results.notes]})} | station_tables(results)
+    return {name: table for name, table in (tables | {"fits": fits.assign(**rounded)}).items() if len(table)}
+
+
+def unit_of(table: str, column: str, values: np.ndarray) -> str:
+    name = column.removesuffix("_u")
+    known = next((unit for unit, names in _UNITS.items() if name in names.split()), None)
+    return known or (_SLOPES.get(table) if name == "slope" else None) or ("1" if values.dtype.kind in "fiub" else "")

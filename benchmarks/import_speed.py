@@ -1,0 +1,56 @@
+"""`sundust import` of a clean CSV against pandas.read_csv with dates parsed, each in a process of its own.
+
+Exits 1 if five million rows take over twice pandas' time. Linux only, for the peak memory.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+ROWS, TARGET = 5_000_000, 2
+WRITE = """
+import sys, numpy as np, pandas as pd
+rows, random = int(sys.argv[2]), np.random.default_rng(0)
+limits = {"poa_global": 1100, "temp_module": 60, "temp_air": 35, "wind_speed": 12}
+table = pd.DataFrame({name: random.uniform(0, high, rows).round(2) for name, high in limits.items()})
+table.set_index(pd.date_range("2015-01-01", periods=rows, freq="min", name="time")).to_csv(sys.argv[1])
+"""
+PEER = "import sys, pandas; pandas.read_csv(sys.argv[1], parse_dates=['time'])"
+
+
+def cost(*arguments: object) -> tuple[float, float]:
+    """Seconds, and peak megabytes."""
+    began = time.perf_counter()
+    process = subprocess.Popen(
+        [sys.executable, "-P", *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0, process.communicate()
+    return time.perf_counter() - began, usage.ru_maxrss / 1000
+
+
+def compare(scratch: Path, rows: int) -> float:
+    file, campaign = scratch / "series.csv", scratch / "campaign"
+    cost("-c", WRITE, file, rows)
+    ours, peers = [], []
+    for _ in range(3):
+        peers.append(cost("-c", PEER, file))
+        ours.append(cost("-m", "sundust.cli", "import", file, campaign, "--tz", "Africa/Johannesburg"))
+        shutil.rmtree(campaign)
+    (seconds, memory), (peer_seconds, peer_memory) = min(ours), min(peers)
+    ratio = seconds / peer_seconds
+    print(
+        f"{rows:,} rows: {seconds:.2f} s, {memory:.0f} MB; "
+        f"pandas {peer_seconds:.2f} s, {peer_memory:.0f} MB; {ratio:.2f} times"
+    )
+    return ratio
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        ratios = [compare(Path(folder), rows) for rows in (ROWS // 10, ROWS)]
+    sys.exit(ratios[-1] > TARGET)

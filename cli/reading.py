@@ -1,0 +1,90 @@
+"""The flags that say how to read a file. Every command that reads one has them all."""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .output import warn
+
+
+def _flag(kind: Any, *names: str, help: str, metavar: str | None = None) -> Any:
+    return Annotated[kind, typer.Option(*names, help=help, metavar=metavar)]
+
+
+_FLAGS = {
+    "tz": _flag(str | None, help="The zone of times that state none: Europe/Oslo or +01:00.", metavar="ZONE"),
+    "time": _flag(list[str] | None, help="The time column. Repeat it for a time split over several.", metavar="COL"),
+    "date_order": _flag(str | None, help="dmy, mdy or ymd.", metavar="ORDER"),
+    "columns": _flag(list[str] | None, "--column", help="What a column measures, or skip.", metavar="COL=QUANTITY"),
+    "units": _flag(list[str] | None, "--unit", help="A column's unit.", metavar="COL=UNIT"),
+    "rain": _flag(str | None, help="interval, or total if it accumulates.", metavar="KIND"),
+    "missing": _flag(list[float] | None, help="A number that stands for no value.", metavar="CODE"),
+    "decimal": _flag(str | None, help="The decimal mark.", metavar="MARK"),
+    "separator": _flag(str | None, help="One character, tab or space.", metavar="SEP"),
+    "encoding": _flag(str | None, help="Such as cp1252.", metavar="NAME"),
+    "header_line": _flag(int | None, help="The line of the column names; 0 for none.", metavar="N"),
+    "sheet": _flag(str | None, help="A workbook's sheet.", metavar="NAME"),
+}
+
+
+def reads_files(command: Callable[..., None]) -> Callable[..., None]:
+    """Replaces the command's parameter `options` by the flags, and passes them to it as ReadOptions."""
+    own = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != "options"]
+    flags = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+        for name, kind in _FLAGS.items()
+    ]
+
+    @functools.wraps(command)
+    def with_flags(**arguments: Any) -> None:
+        from ..acquisition.readers.options import ReadOptions
+
+        given = {name: value for name in _FLAGS if (value := arguments.pop(name)) not in (None, [])}
+        given |= {name: _pairs(given[name]) for name in ("columns", "units") if name in given}
+        command(options=ReadOptions(**given), **arguments)
+
+    setattr(with_flags, "__signature__", inspect.Signature([*own, *flags]))  # noqa: B010 - it is no attribute of functions
+    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *flags)}
+    return with_flags
+
+
+def _pairs(texts: list[str]) -> dict[str, str]:
+    from ..config import InputError
+
+    if bad := [text for text in texts if "=" not in text.strip("=")]:
+        raise InputError(f"'{bad[0]}' needs a column and a value, as \"Power=kW\".")
+    return {text.rpartition("=")[0].strip(): text.rpartition("=")[2].strip() for text in texts}
+
+
+def files_in(paths: Iterable[Path]) -> list[Path]:
+    """A folder stands for the files in it. A pattern is expanded here, since Windows shells leave that to us."""
+    from ..config import InputError
+
+    files = []
+    for path in paths:
+        if path.is_dir() or (not path.exists() and set(path.name) & set("*?")):
+            found = path.iterdir() if path.is_dir() else path.parent.glob(path.name)
+            if not (inside := sorted(one for one in found if one.is_file() and not one.name.startswith("."))):
+                raise InputError(f"There are no files in {path}. Name the files themselves.")
+            files += inside
+        else:
+            files.append(path)
+    return files
+
+
+def described(column: Mapping[str, Any]) -> str:
+    basis = f", {column['basis']}" if column["basis"] in ("assumed", "from its values") else ""
+    unit = f"{column['unit']}{basis}" if column["unit"] else "unit unknown"
+    return f"{column['name']} = {column['quantity']} ({unit})"
+
+
+def tell(file: Path | str, notes: Iterable[str], columns: Iterable[Mapping[str, Any]] = ()) -> None:
+    """Say on stderr how a file was understood."""
+    if known := [described(column) for column in columns if column["quantity"] not in (None, "skip")]:
+        warn(f"{Path(file).name}: {'; '.join(known[:30])}{'; …' * (len(known) > 30)}", "dim")
+    for note in dict.fromkeys(notes):
+        warn(f"{Path(file).name}: {note}")
