@@ -1,5 +1,6 @@
 """`sundust import` of a clean CSV against pandas.read_csv with dates parsed, each in a process of its own.
 
+Each figure is the median of nine turns.
 Exits 1 if five million rows take over twice pandas' time. Linux only, for the peak memory.
 """
 
@@ -37,11 +38,11 @@ def compare(scratch: Path, rows: int) -> float:
     file, campaign = scratch / "series.csv", scratch / "campaign"
     cost("-c", WRITE, file, rows)
     ours, peers = [], []
-    for _ in range(3):
+    for _ in range(9):
         peers.append(cost("-c", PEER, file))
         ours.append(cost("-m", "sundust.cli", "import", file, campaign, "--tz", "Africa/Johannesburg"))
         shutil.rmtree(campaign)
-    (seconds, memory), (peer_seconds, peer_memory) = min(ours), min(peers)
+    (seconds, memory), (peer_seconds, peer_memory) = sorted(ours)[len(ours) // 2], sorted(peers)[len(peers) // 2]
     ratio = seconds / peer_seconds
     print(
         f"{rows:,} rows: {seconds:.2f} s, {memory:.0f} MB; "

@@ -4,6 +4,7 @@ import codecs
 import os
 import re
 import tomllib
+import unicodedata
 from importlib import resources
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from .schema import Config
 from .section import validate
 
 _PRESETS = resources.files(__package__ or "") / "presets"
+_CLEAN_UP_TO_COMMENT = re.compile(r"""([^"'#\ufffd]|"[^"\ufffd]*"|'[^'\ufffd]*')*#""")
 
 
 def load_config(path: str | os.PathLike[str]) -> Config:
@@ -28,7 +30,8 @@ def load_config(path: str | os.PathLike[str]) -> Config:
 
 def parse_config(text: str) -> Config:
     """Validate the text of a config file."""
-    text = re.sub(r"\r\n?", "\n", text)
+    # Text copied from the web has no-break spaces, and macOS stores an accent apart from its letter.
+    text = unicodedata.normalize("NFC", re.sub(r"\r\n?", "\n", text).replace("\u00a0", " "))
     try:
         tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -52,11 +55,11 @@ def preset_text(name: str) -> str:
 def _decode(raw: bytes) -> str:
     # TOML is UTF-8, but Notepad and PowerShell add a byte-order mark or write UTF-16.
     encoding = "utf-16" if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
-    try:
-        return raw.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise ConfigError(f"Line {line} is not UTF-8 text. Save the file with the UTF-8 encoding.") from None
+    text = raw.decode(encoding, "replace")
+    for number, line in enumerate(text.splitlines(), 1):
+        if "\ufffd" in line and not _CLEAN_UP_TO_COMMENT.match(line):
+            raise ConfigError(f"Line {number} is not UTF-8 text. Save the file with the UTF-8 encoding.")
+    return text
 
 
 def _explain_syntax(text: str, message: str) -> str:

@@ -1,6 +1,7 @@
 """What a config file may hold. The docstring under each field is the help that errors show."""
 
 import datetime as dt
+import unicodedata
 import zoneinfo
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Literal, Self
@@ -14,7 +15,7 @@ from .simulation import SimulationSettings
 
 
 def _printable(name: str) -> str:
-    if not name.strip() or not name.isprintable():
+    if not name.strip() or any(unicodedata.category(letter) == "Cc" for letter in name):
         raise ValueError(f"{name!r} can't be a name. Use at least one visible character, on one line.")
     return name
 
@@ -176,9 +177,9 @@ class Config(Section):
     modules: dict[Name, Module] = {}
     instruments: dict[Name, Instrument] = {}
     calibrations: list[Calibration] = []
-    schedule: Schedule = Schedule()
-    analysis: AnalysisSettings = AnalysisSettings()
-    simulation: SimulationSettings = SimulationSettings()
+    schedule: Schedule = Field(default_factory=Schedule)
+    analysis: AnalysisSettings = Field(default_factory=AnalysisSettings)
+    simulation: SimulationSettings = Field(default_factory=SimulationSettings)
 
     _text: str = PrivateAttr(default="")
 

@@ -15,7 +15,9 @@ Model = TypeVar("Model", bound=BaseModel)
 class Section(BaseModel):
     """A TOML table. Unknown keys are refused, because a misspelt setting would silently keep its default."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
 
 
 def validate(model: type[Model], data: Mapping[str, Any], under: Sequence[str] = ()) -> Model:

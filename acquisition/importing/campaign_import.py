@@ -4,6 +4,7 @@ import hashlib
 import os
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -79,15 +80,15 @@ class _Batch:
         raw = read_bytes(path)
         report = {"file": str(path), "format": None, "kind": None, "rows_added": 0, "columns": [], "notes": []}
         self.reports.append(report)
-        if (digest := hashlib.sha256(raw).hexdigest()) in self._digests:
-            undo = f" To read it anew, first `sundust log DIR undo {self._digests[digest]}`." * bool(
-                self._digests[digest]
-            )
-            report["notes"] = [f"It has been imported before.{undo}"]
-            return
-        self._digests[digest] = 0
-        contents = FileContents(path, table_from_bytes(raw, path, options), options, self._config, name)
-        del raw
+        with ThreadPoolExecutor(1) as pool:
+            hashing = pool.submit(lambda: hashlib.sha256(raw).hexdigest())  # beside the reading, unless it may be known
+            if self._digests and (earlier := self._digests.get(hashing.result())) is not None:
+                undo = f" To read it anew, first `sundust log DIR undo {earlier}`." if earlier else ""
+                report["notes"] = [f"It has been imported before.{undo}"]
+                return
+            contents = FileContents(path, table_from_bytes(raw, path, options), options, self._config, name)
+        self._digests[digest := hashing.result()] = 0
+        raw = b""  # its memory is needed next
         contents.read(kind)
         added, offered = self._take(contents), sum(len(table.columns["time"]) for table in contents.tables.values())
         if (repeats := offered + len(contents.events) - added) > 0:

@@ -197,7 +197,7 @@ class FileContents:
 
 
 def _seconds(times: pd.DatetimeIndex) -> np.ndarray:
-    return times.as_unit("us").asi8 / 1e6
+    return times.to_numpy("datetime64[us]").view("int64") / 1e6
 
 
 def _may_be_curves(table: FileTable, options: ReadOptions) -> bool:

@@ -26,8 +26,9 @@ _CLOCK = re.compile(
     r"|(?<=\d{8})[t_ ]?(\d\d)(\d\d)(\d\d)?)(?![\d:])"
     rf" ?(?:([ap])\.?m\b\.?)? ?(?:({'|'.join(_ZONES)})(?![a-z]))? ?(?:([+-])(\d\d?):?(\d\d)?(?![\d/-]))?"
 )
-_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?P<zone>Z|[+-]\d\d:?\d\d)?)?")
+ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?P<zone>Z|[+-]\d\d:?\d\d)?)?")
 _EPOCH = dt.date(1970, 1, 1)
+_DAY_US = 86_400_000_000
 _YEARS = (1900, 2200)
 
 
@@ -104,6 +105,11 @@ def is_clock(cell: str) -> bool:
 
 def parse_dates(cells: pd.Series, order: str | None, notes: list[str]) -> pd.DatetimeIndex:
     """Text as times: in UTC if it states offsets, and else without a zone. NaT where it can't be read."""
+    if cells.dtype.kind == "M":
+        times = pd.DatetimeIndex(cells.to_numpy("datetime64[us]"), tz=cells.dt.tz and "UTC", copy=False)
+        if not _YEARS[0] <= times.min().year <= times.max().year <= _YEARS[1]:
+            times = times.where((times.year >= _YEARS[0]) & (times.year <= _YEARS[1]))
+        return times
     if (quick := _parse_iso(cells)) is not None:
         return quick
     dates: dict[str, int] = {}
@@ -129,7 +135,7 @@ def from_seconds(seconds: np.ndarray) -> pd.DatetimeIndex:
 def _parse_iso(cells: pd.Series) -> pd.DatetimeIndex | None:
     """The quick way, for a column that is ISO 8601 throughout."""
     first = cells.iloc[0] if len(cells) else None
-    if not (isinstance(first, str) and (found := _ISO.fullmatch(first))):
+    if not (isinstance(first, str) and (found := ISO_TIME.fullmatch(first))):
         return None
     text = cells.to_numpy(object)
     try:
@@ -182,6 +188,23 @@ def zone_of(name: str) -> dt.tzinfo:
 
 def to_utc(times: pd.DatetimeIndex, zone_name: str, notes: list[str]) -> pd.DatetimeIndex:
     """Clock times of a zone. The order of the rows tells the two passes of an autumn hour apart."""
+    if len(times) < 10_000 or times.hasnans:
+        return _place_each(times, zone_name, notes)
+    # On most days the offset holds from midnight to midnight, and one subtraction does.
+    clock = times.to_numpy("datetime64[us]").view("int64")
+    first, last = clock.min() // _DAY_US, clock.max() // _DAY_US
+    midnights = pd.DatetimeIndex(np.arange(first, last + 2).astype("datetime64[D]"))
+    placed = midnights.tz_localize(zone_of(zone_name), ambiguous="NaT", nonexistent="NaT")
+    offsets = (midnights - placed.tz_convert(None)).to_numpy("timedelta64[us]")
+    steady = offsets[:-1] == offsets[1:]
+    day = 0 if steady.all() else clock // _DAY_US - first
+    universal = (clock - offsets.view("int64")[day]).view("datetime64[us]")
+    if not steady.all() and (changing := ~steady[day]).any():
+        universal[changing] = _place_each(times[changing], zone_name, notes).tz_convert(None)
+    return pd.DatetimeIndex(universal.view("int64"), dtype="datetime64[us, UTC]", copy=False)
+
+
+def _place_each(times: pd.DatetimeIndex, zone_name: str, notes: list[str]) -> pd.DatetimeIndex:
     zone = zone_of(zone_name)
     placed = times.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
     if not (open_rows := np.flatnonzero(np.logical_and(placed.isna(), times.notna()))).size:

@@ -3,13 +3,13 @@
 import io
 import re
 import unicodedata
-import warnings
 from collections.abc import Collection
 
-import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
+from .chunks import read_regular
+from .encoding import Content
 from .layout import SPACES, Layout, find_layout, split_rows
 from .numbers import LOGGER_OVERFLOW_CODES, MISSING_CODES, NO_VALUE, column_as_numbers, is_number, without_codes
 from .options import ReadOptions
@@ -22,13 +22,13 @@ _SUMMARY = re.compile(
 _LABELS = {"sample", "module", "group", "name", "id", "kind", "serial"}  # 007 is a name there
 
 
-def read_delimited(text: bytes, options: ReadOptions, notes: list[str]) -> FileTable:
+def read_delimited(text: Content, options: ReadOptions, notes: list[str]) -> FileTable:
     layout = find_layout(text, options, notes)
     labels = [name for name in layout.names if plain(name) in _LABELS]
     start = 0
     for _ in range(layout.data_line):
-        start = text.index(b"\n", start) + 1
-    frame = _read_quickly(text, start, layout, labels)
+        start = text.find(b"\n", start) + 1
+    frame = read_regular(text, start, layout, labels)
     if frame is None:
         frame = _read_carefully(text[start:].decode(), layout, notes)
     while len(frame) and any(_SUMMARY.fullmatch(str(cell).strip()) for cell in frame.iloc[-1, :2]):
@@ -46,40 +46,6 @@ def read_delimited(text: bytes, options: ReadOptions, notes: list[str]) -> FileT
         raise InputError("it holds no rows of data. Check that it is the right file, and whole.")
     extract_time(table, options)
     return table
-
-
-def _read_quickly(text: bytes, start: int, layout: Layout, labels: list[str]) -> pd.DataFrame | None:
-    """None unless every row has the same number of cells."""
-    separator = layout.separator
-    if separator in (SPACES, layout.decimal) or not separator.isascii() or layout.width != len(layout.names):
-        return None
-    if any(len(row) != layout.width for row in layout.sample) or layout.width == 1:
-        return None
-    (source := io.BytesIO(text)).seek(start)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", pd.errors.DtypeWarning)  # mixed columns are settled afterwards
-            frame = pd.read_csv(
-                source,
-                sep=separator,
-                names=layout.names,
-                header=None,
-                decimal=layout.decimal or ".",
-                dtype=dict.fromkeys(labels, object),
-                keep_default_na=False,
-                na_values={name: [""] if name in labels else list(NO_VALUE) for name in layout.names},
-                skipinitialspace=True,
-            )
-    except (ValueError, OverflowError):
-        return None
-    if text.count(separator.encode(), start) != len(frame) * (layout.width - 1):
-        return None
-    if len(frame) > 10_000 and any(
-        dtype is np.dtype(object) and name not in labels for name, dtype in frame.dtypes.items()
-    ):
-        return None  # part of a column was taken as numbers, and part as text
-    empty = frame[frame.iloc[:, -1].isna().to_numpy()].isna().all(axis=1)
-    return frame.drop(index=empty.index[empty]).reset_index(drop=True) if empty.any() else frame
 
 
 def _read_carefully(text: str, layout: Layout, notes: list[str]) -> pd.DataFrame:
@@ -113,6 +79,9 @@ def _settle_columns(table: FileTable, layout: Layout, options: ReadOptions, labe
     columns = {}
     for name in map(str, table.frame):
         column = table.frame[name]
+        if column.dtype.kind == "M":
+            columns[name] = column.reset_index(drop=True)
+            continue
         values = column.to_numpy(float) if column.dtype.kind in "fiu" else None
         if values is None and name not in labels and (found := column_as_numbers(column, layout.decimal, table.notes)):
             values = found[0]

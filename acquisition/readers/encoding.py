@@ -1,9 +1,14 @@
 """Any text file as UTF-8."""
 
 import codecs
+import mmap
 import re
 
+import numpy as np
+
 from ...config.errors import InputError
+
+Content = bytes | mmap.mmap
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -31,11 +36,14 @@ def _as_western(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("sundust-western", _as_western)
 
 
-def to_utf8(raw: bytes, encoding: str | None, notes: list[str]) -> bytes:
+def to_utf8(raw: Content, encoding: str | None, notes: list[str]) -> Content:
     """Without a byte-order mark or NULs, and with every line ending in LF or CR LF."""
     for start, advice in _NOT_TEXT.items():
-        if raw.startswith(start):
+        if raw[: len(start)] == start:
             raise InputError(advice)
+    if isinstance(raw, mmap.mmap) and not encoding and _is_plain(raw):
+        return raw
+    raw = raw[:]
     encoding = encoding or _wide_encoding(raw[:_SAMPLE])
     if encoding:
         try:
@@ -52,6 +60,16 @@ def to_utf8(raw: bytes, encoding: str | None, notes: list[str]) -> bytes:
     if b"\r" in raw and raw.count(b"\r") != raw.count(b"\r\n"):
         raw = re.sub(rb"\r+\n|\r", b"\n", raw)
     return raw.removesuffix(b"\x1a")
+
+
+def _is_plain(content: mmap.mmap) -> bool:
+    """Whether it is ASCII that needs no change."""
+    everything = np.frombuffer(content, np.int8)
+    for start in range(0, len(everything), 16 * _SAMPLE):
+        block = everything[start : start + 16 * _SAMPLE + 1]
+        if block.min() < ord("\t") or ((block[:-1] == ord("\r")) & (block[1:] != ord("\n"))).any():
+            return False
+    return content[-1:] not in b"\r\x1a"
 
 
 def _wide_encoding(start: bytes) -> str | None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import mmap
 import os
 import re
 from collections.abc import Callable, Iterator
@@ -9,7 +10,7 @@ from pathlib import Path
 
 from ...config.errors import InputError
 from .delimited import read_delimited
-from .encoding import to_utf8
+from .encoding import Content, to_utf8
 from .meanings import quantity_of
 from .options import LARGEST_FILE_BYTES, LARGEST_INSTRUMENT_FILE_BYTES, ReadOptions, refuse_over
 from .spectrometer_files import WOOLLAM_UNIT, read_ocean, read_sed, read_woollam
@@ -20,6 +21,7 @@ from .workbook import sheet_as_text
 Reader = Callable[[str, ReadOptions, list[str]], FileTable]
 PathLike = str | os.PathLike[str]
 
+_MAPPED_FROM_BYTES = 50_000_000
 _HEAD_BYTES = 30_000
 
 
@@ -38,16 +40,15 @@ def about(path: PathLike) -> Iterator[None]:
         raise _Located(f"{path}: {error}") from None
 
 
-def read_bytes(path: PathLike) -> bytes:
+def read_bytes(path: PathLike) -> Content:
     with about(path):
         try:
-            refuse_over(Path(path).stat().st_size, LARGEST_FILE_BYTES, "bytes")
+            refuse_over(size := Path(path).stat().st_size, LARGEST_FILE_BYTES, "bytes")
             with Path(path).open("rb") as file:
-                # A pipe or a device has no size to go by.
-                raw = file.read() if Path(path).is_file() else file.read(LARGEST_INSTRUMENT_FILE_BYTES + 1)
-            refuse_over(
-                len(raw), LARGEST_FILE_BYTES if Path(path).is_file() else LARGEST_INSTRUMENT_FILE_BYTES, "bytes"
-            )
+                if size > _MAPPED_FROM_BYTES:  # a copy would cost as much as the parsing
+                    return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+                raw = file.read(_MAPPED_FROM_BYTES + 1)
+            refuse_over(len(raw), _MAPPED_FROM_BYTES, "bytes from a pipe")
         except OSError as error:
             raise InputError(f"{error.strerror}. Name a file that exists and that you may read.") from None
         return raw
@@ -58,16 +59,16 @@ def read_table(path: PathLike, options: ReadOptions | None = None) -> FileTable:
     return table_from_bytes(read_bytes(path), path, options or ReadOptions())
 
 
-def table_from_bytes(raw: bytes, path: PathLike, options: ReadOptions) -> FileTable:
+def table_from_bytes(raw: Content, path: PathLike, options: ReadOptions) -> FileTable:
     notes: list[str] = []
     with about(path):
-        if raw.startswith(b"PK\x03\x04"):
-            text, options = sheet_as_text(raw, options.sheet, notes), dataclasses.replace(options, separator="tab")
+        if raw[:4] == b"PK\x03\x04":
+            text, options = sheet_as_text(raw[:], options.sheet, notes), dataclasses.replace(options, separator="tab")
         else:
             text = to_utf8(raw, options.encoding, notes)
         if reader := _instrument_reader(text[:_HEAD_BYTES].decode(errors="ignore")):
             refuse_over(len(text), LARGEST_INSTRUMENT_FILE_BYTES, "bytes for this format")
-            return reader(re.sub(r"(?m)^```\w*\s*$", "", text.decode()).strip(), options, notes)
+            return reader(re.sub(r"(?m)^```\w*\s*$", "", text[:].decode()).strip(), options, notes)
         table = read_delimited(text, options, notes)
     wavelength = next((str(name) for name in table.frame if quantity_of(str(name)) == "wavelength"), None)
     if wavelength and not table.time:

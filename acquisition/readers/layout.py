@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from ...config.errors import InputError
 from .dates import is_clock, is_date
+from .encoding import Content
 from .numbers import NO_VALUE, decimal_mark, is_number, is_number_list
 from .options import LONGEST_LINE_BYTES, MOST_COLUMNS, ReadOptions, refuse_over
 from .units import known_unit
@@ -82,7 +83,7 @@ def _is_annotation(cells: list[str]) -> bool:
     return len(known) >= 0.4 * len(said) and not any(_is_value(cell) and cell != "1" for cell in said)
 
 
-def find_layout(text: bytes, options: ReadOptions, notes: list[str]) -> Layout:
+def find_layout(text: Content, options: ReadOptions, notes: list[str]) -> Layout:
     lines = _first_lines(text)
     separator = {"tab": "\t", "space": SPACES}.get(options.separator or "", options.separator)
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.DOTALL):
@@ -114,7 +115,7 @@ def find_layout(text: bytes, options: ReadOptions, notes: list[str]) -> Layout:
     return layout
 
 
-def _first_lines(text: bytes) -> list[str]:
+def _first_lines(text: Content) -> list[str]:
     lines, position = [], 0
     while position < len(text) and len(lines) < _SAMPLE_LINES and (position < _SAMPLE_BYTES or len(lines) < 20):
         end = text.find(b"\n", position) + 1 or len(text)

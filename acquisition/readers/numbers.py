@@ -101,11 +101,12 @@ def column_as_numbers(
     column: pd.Series, decimal: str | None, notes: list[str], *, insist: bool = False
 ) -> tuple[np.ndarray, str | None] | None:
     """A column of text as numbers, with the unit in its cells. None if it really is text, unless we `insist`."""
-    codes, distinct = pd.factorize(column)
-    cells = [str(cell).strip() for cell in distinct]
-    sample = [cell for cell in cells[:: max(len(cells) // 200, 1)] if cell not in NO_VALUE]
+    known = column.dropna()
+    sample = [text for cell in known.iloc[:: max(len(known) // 200, 1)] if (text := str(cell).strip()) not in NO_VALUE]
     if not insist and sample and not any(map(is_number, sample)):
         return None
+    codes, distinct = pd.factorize(column)
+    cells = [str(cell).strip() for cell in distinct]
     values, units = parse_cells(cells, decimal_mark(cells[:5000]) or decimal)
     counts = np.bincount(codes[codes >= 0], minlength=len(cells))
     unread = np.isnan(values) & np.array([cell not in NO_VALUE for cell in cells], bool)

@@ -42,7 +42,7 @@ def extract_time(table: FileTable, options: ReadOptions) -> None:
     name, rest = used[0] if len(used) == 1 else "time", frame.drop(columns=used)
     if times.hasnans:
         lost = frame[used[0]][times.isna()]
-        example = next(iter(lost.dropna()), "")
+        example = next(map(str, lost.dropna().to_numpy("datetime64[s]" if lost.dtype.kind == "M" else object)), "")
         if len(lost) > max(0.05 * len(frame), 2) or len(lost) == len(frame):
             raise InputError(
                 f"{len(lost)} rows have no readable time in '{used[0]}': {example!r}. Correct them, or use --time."

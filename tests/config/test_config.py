@@ -72,6 +72,15 @@ def test_files_as_windows_saves_them(tmp_path, encoding):
     assert load_config(path) == preset("kalkbult")
 
 
+def test_another_code_page_matters_only_outside_comments(tmp_path):
+    path = tmp_path / "station.toml"
+    path.write_text(preset_text("kalkbult"), encoding="cp1252")
+    assert load_config(path).model_dump() == preset("kalkbult").model_dump()
+    path.write_text(preset_text("kalkbult").replace('"Kalkbult"', '"#1 Ås"'), encoding="cp1252")
+    with pytest.raises(ConfigError, match="Line 3 is not UTF-8"):
+        load_config(path)
+
+
 def test_a_missing_file_points_to_init(tmp_path):
     with pytest.raises(ConfigError, match="sundust init"):
         load_config(tmp_path / "none.toml")

@@ -252,3 +252,23 @@ def test_a_huge_file_is_refused_unread(tmp_path):
         file.truncate(2_000_000_001)
     with pytest.raises(InputError, match="2,000,000,000 bytes"):
         read_table(tmp_path / "huge")
+
+
+@pytest.mark.parametrize("zone", ["", "+02:00"])
+@pytest.mark.parametrize("flaw", [None, "rubbish,1", "0001-01-01 00:00:00{},1", "2025-01-01 00:00:00{},oops"])
+def test_a_large_file_is_read_like_a_small_one(read, zone, flaw, monkeypatch):
+    monkeypatch.setattr("sundust.acquisition.readers.chunks._CHUNK_BYTES", 300_000)
+    monkeypatch.setattr("sundust.acquisition.readers.files._MAPPED_FROM_BYTES", 300_000)
+    index = pd.date_range("2024-01-01", periods=60_000, freq="min")
+    rows = [f"{time}{zone},{number}.5" for number, time in enumerate(index.astype(str))]
+    table = read("\n".join(["time,x", *rows[:50_000], *([flaw.format(zone)] if flaw else []), *rows[50_000:]]))
+    frame = table.frame.dropna()
+    assert (frame["time"].to_numpy("datetime64[s]") == index - pd.Timedelta(hours=2 * bool(zone))).all()
+    assert (list(frame["x"]), len(table.notes)) == (list(np.arange(60_000) + 0.5), bool(flaw))
+
+
+@pytest.mark.parametrize("zone", ["Europe/Oslo", "America/Santiago", "Australia/Lord_Howe"])
+def test_a_year_of_clock_times(read, zone):
+    true = pd.date_range("2024-01-01", "2025-01-01", freq="10min", tz="UTC", unit="us")
+    table = read(pd.Series(1, true.tz_convert(zone).tz_localize(None).rename("time"), name="x").to_csv(), tz=zone)
+    assert pd.DatetimeIndex(table.frame["time"]).equals(true)
