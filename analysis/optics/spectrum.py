@@ -1,0 +1,108 @@
+"""The frame that holds spectra, and sums of two of them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...config.errors import InputError
+
+UNPOLARISED = "unpolarised"
+SERIES = ["angle", "polarisation"]
+COLUMNS = ["wavelength", *SERIES, "value", "u", "common_u"]
+
+
+def check_method(method: str, published: str = "pedersen") -> None:
+    if method not in ("default", published):
+        raise InputError(f"'{method}' is no method for this measurement. Choose default or {published}.")
+
+
+def tidy(spectrum: pd.DataFrame) -> pd.DataFrame:
+    """With every column, in order, without missing points, and with repeats averaged."""
+    if not {"wavelength", "value"} <= set(spectrum):
+        raise InputError("a spectrum needs the columns wavelength and value.")
+    absent = {"angle": np.nan, "polarisation": UNPOLARISED, "u": np.nan, "common_u": 0.0}
+    frame = spectrum.assign(**{name: value for name, value in absent.items() if name not in spectrum})
+    extra = [name for name in ("clean", "time") if name in frame and frame[name].dtype.kind in "fi"]
+    frame = frame[COLUMNS + extra].astype({name: float for name in COLUMNS if name != "polarisation"})
+    frame = frame[np.isfinite(frame["wavelength"]) & np.isfinite(frame["value"])]
+    if frame.empty:
+        raise InputError("the spectrum has no usable point. Measure it again.")
+    names = frame["polarisation"].astype(str).str.lower()
+    frame = frame.assign(polarisation=names.where(names.isin(["s", "p"]), UNPOLARISED))
+    groups = frame.groupby([*SERIES, "wavelength"], dropna=False)
+    mean, counts = groups.mean(), groups.size()
+    if (counts > 1).any():
+        stated = (mean["u"] ** 2 - mean["common_u"] ** 2).clip(lower=0)
+        # Repeats that differ by more than their noise, as two glasses do, differ at all wavelengths alike.
+        scatter = groups["value"].var().groupby(level=SERIES, dropna=False).transform("mean")
+        noise = stated.groupby(level=SERIES, dropna=False).transform("mean").fillna(0)
+        common = mean["common_u"] ** 2 + ((scatter - noise).clip(lower=0) / counts).fillna(0)
+        mean["u"], mean["common_u"] = (stated / counts + common) ** 0.5, common**0.5
+    frame = mean.reset_index()[COLUMNS + extra]
+    for _, own in each_series(frame):
+        if (unknown := own["u"].isna()).any():
+            frame.loc[own.index[unknown], "u"] = np.hypot(roughness(own["value"].to_numpy()), own["common_u"][unknown])
+    return frame
+
+
+def each_series(frame: pd.DataFrame) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
+    for (angle, polarisation), own in frame.groupby(SERIES, dropna=False):
+        yield {"angle": angle, "polarisation": polarisation}, own
+
+
+def roughness(values: np.ndarray) -> float:
+    """The noise of a smooth curve, from its second differences. The median ignores a step."""
+    return float(1.4826 * np.median(np.abs(np.diff(values, 2))) / np.sqrt(6)) if len(values) > 4 else np.nan
+
+
+def own_variance(frame: pd.DataFrame) -> np.ndarray:
+    """The part that is independent from point to point."""
+    return np.maximum(frame["u"].to_numpy() ** 2 - frame["common_u"].to_numpy() ** 2, 0)
+
+
+def resampled(series: pd.DataFrame, wavelength: np.ndarray) -> pd.DataFrame:
+    """NaN outside its range."""
+    known = series["wavelength"].to_numpy()
+    names = ("value", "u", "common_u")
+    found = pd.DataFrame({name: np.interp(wavelength, known, series[name], np.nan, np.nan) for name in names})
+    # Points drawn from one reading share its noise.
+    inside = ((known >= wavelength.min()) & (known <= wavelength.max())).sum()
+    reuse = max(found["value"].count() / max(inside, 1), 1)
+    return found.assign(u=np.sqrt(own_variance(found) * reuse + found["common_u"] ** 2))
+
+
+def unpolarised(spectrum: pd.DataFrame) -> pd.DataFrame:
+    """The mean of s and p, where both were measured. An angle measured without a polariser is passed on."""
+    frame = tidy(spectrum)
+    plain, s, p = (frame[frame["polarisation"] == name] for name in (UNPOLARISED, "s", "p"))
+    both = s.merge(p, on=["angle", "wavelength"], suffixes=("", "_p"))
+    both = both[~both["angle"].isin(plain["angle"])]
+    if both.empty and plain.empty:
+        raise InputError("unpolarised light needs both s and p at one angle. Measure the other polarisation too.")
+    common = (both["common_u"] + both["common_u_p"]) / 2
+    own = (both["u"] ** 2 - both["common_u"] ** 2 + both["u_p"] ** 2 - both["common_u_p"] ** 2).clip(lower=0) / 4
+    means = {name: (both[name] + both[f"{name}_p"]) / 2 for name in ("value", "clean") if name in both}
+    both = both.assign(polarisation=UNPOLARISED, u=(own + common**2) ** 0.5, common_u=common, **means)
+    return tidy(pd.concat([part for part in (plain, both[frame.columns]) if len(part)]))
+
+
+def combined(first: pd.DataFrame, second: pd.DataFrame, sign: int) -> pd.DataFrame:
+    """first + sign · second where both were measured, with the second's value as `other`."""
+    first, second = tidy(first), tidy(second)
+    if not set(first["polarisation"]) & set(second["polarisation"]):
+        first, second = unpolarised(first), unpolarised(second)
+    parts = []
+    for key, own in each_series(first):
+        same = np.isclose(second["angle"], key["angle"], atol=0.05, equal_nan=True) | second["angle"].isna()
+        if (other := second[same & (second["polarisation"] == key["polarisation"])]).empty:
+            continue
+        if (shared := own["wavelength"].isin(other["wavelength"])).mean() > 0.5:
+            own = own[shared]  # one grid: a missing point stays missing
+        own, other = own.reset_index(drop=True), resampled(other, own["wavelength"].to_numpy())
+        errors = {name: np.hypot(own[name], other[name]) for name in ("u", "common_u")}
+        parts.append(own[COLUMNS].assign(value=own["value"] + sign * other["value"], other=other["value"], **errors))
+    if not parts or (found := pd.concat(parts).dropna(subset="value")).empty:
+        raise InputError("the two spectra share no angle, polarisation and wavelength. Measure both alike.")
+    return found.reset_index(drop=True)
