@@ -1,15 +1,16 @@
 """Tries each instrument once, and explains what fails."""
 
 import contextlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..config.schema import Config
+from ..instruments.bench_roles import Balance, Detector, Monochromator, Spectrometer, SpectrumInbox, Stage
 from ..instruments.driver import Driver
 from ..instruments.errors import BadReply, NoPort, NoReply, Refused, WrongDevice
-from ..instruments.links.ports import is_visa, serial_ports
+from ..instruments.links.ports import Port, is_visa, serial_ports
 from ..instruments.quantities import QUANTITIES, Quantity
 from ..instruments.roles import Flag, Load, LoggedRecord, Logger, Reading, Sensor, Thermometer, Tracer
 from ..instruments.wiring import Wired, by_bus, wire
@@ -35,33 +36,33 @@ def check_instruments(config: Config, *, simulate: bool = False) -> list[Checked
     """Identify and read every instrument, the buses in parallel. No load draws current, and all are left open."""
     wired = wire(config)
     buses = by_bus(wired)
-    with _addresses(config, simulate) as served, ThreadPoolExecutor(max(len(buses), 1)) as pool:
+    with _ports(config, simulate) as port_of, ThreadPoolExecutor(max(len(buses), 1)) as pool:
 
         def check_bus(address: str) -> list[Checked]:
-            return [_check(config, _with(one, address=served.get(address, address))) for one in buses[address]]
+            return [_check(config, one, port_of(one)) for one in buses[address]]
 
         checked = {one.name: one for bus in pool.map(check_bus, buses) for one in bus}
     return [checked[name] for name in wired]
 
 
 @contextlib.contextmanager
-def _addresses(config: Config, simulate: bool) -> Iterator[Mapping[str, str]]:
+def _ports(config: Config, simulate: bool) -> Iterator[Callable[[Wired], Port]]:
     if not simulate:
-        yield {}
+        yield Wired.make_port
         return
     from ..instruments.simulators.serving import served_world
 
     with served_world(config) as server:
-        yield server.addresses
+        yield server.port_of
 
 
 def _with(wired: Wired, **settings: object) -> Wired:
     return replace(wired, settings=wired.settings.model_copy(update=settings))
 
 
-def _check(config: Config, wired: Wired) -> Checked:
+def _check(config: Config, wired: Wired, port: Port) -> Checked:
     result = Checked(wired.name, wired.driver_name, wired.settings.address)
-    driver = wired.make_driver()
+    driver = wired.make_driver(port)
     try:
         with contextlib.closing(driver.link.port):
             result.identity = str(connect(driver))
@@ -91,10 +92,29 @@ def _read(config: Config, name: str, driver: Driver[Any]) -> Iterator[tuple[str,
         elif module.load == name and isinstance(driver, Tracer):
             voltages = [point.voltage for point in driver.trace()]
             yield f"{module_name} v_oc", "v_oc", "V", Reading(max(voltages, default=0.0), Flag.GOOD)
+    yield from _read_bench(driver)
     if isinstance(driver, Thermometer):
         inputs = {key: m.temperature_input for key, m in config.modules.items() if m.thermometer == name}
         for label, channel in (inputs or ({} if isinstance(driver, Load) else {"input 1": 1})).items():
             yield f"{label} temp_module", "temp_module", "degC", driver.read_temperature(int(channel))
+
+
+def _read_bench(driver: Driver[Any]) -> Iterator[tuple[str, str, str, Reading]]:
+    """Nothing is moved, except that a stage homes."""
+    if isinstance(driver, Balance):
+        mass, flags = driver.read_mass()
+        yield "mass", "mass", "mg", Reading(mass, flags & ~Flag.UNSTABLE)
+    if isinstance(driver, Monochromator):
+        yield "wavelength", "wavelength", "nm", Reading(driver.wavelength())
+    if isinstance(driver, Detector):
+        signal = driver.measure_signal()
+        yield "signal", "signal", "V", Reading(signal.value, signal.flags)
+    if isinstance(driver, Stage):
+        yield "angle", "angle", "degree", Reading(driver.angle())
+    if isinstance(driver, Spectrometer):
+        yield "peak", "peak", "counts", Reading(float(driver.acquire(0.01).counts.max()))
+    if isinstance(driver, SpectrumInbox):
+        yield "new files", "files", "", Reading(len(driver.new_files()))
 
 
 def _newest(logger: Logger) -> dict[str, Reading]:

@@ -17,7 +17,7 @@ from .store.imports import set_import_aside
 from .store.layout import Record, event
 from .store.writer import record_event
 
-ENTRY_KINDS = ("cleaning", "calibration", "exclusion", "note", "import")
+ENTRY_KINDS = ("cleaning", "calibration", "exclusion", "note", "import", "measurement")
 
 
 class Calibrated(NamedTuple):

@@ -11,7 +11,7 @@ from .output import Json, bullets, print_json, say, table
 
 
 def init(
-    preset: Annotated[str, typer.Argument(metavar="PRESET", help="kalkbult or two-module.")],
+    preset: Annotated[str, typer.Argument(metavar="PRESET", help="kalkbult, two-module or kjeller.")],
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The config file to write.")],
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:

@@ -9,6 +9,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, ConfigDict, Field, PrivateAttr, field_validator, model_validator
 
 from .analysis import AnalysisSettings
+from .bench import BenchSettings
 from .errors import suggest
 from .section import Section
 from .simulation import SimulationSettings
@@ -164,7 +165,7 @@ class Schedule(Section):
 
 
 class Config(Section):
-    """A whole station. Make one with `load_config` or `parse_config`."""
+    """A whole station or bench. Make one with `load_config` or `parse_config`."""
 
     name: Name
     """What to call the station."""
@@ -178,6 +179,7 @@ class Config(Section):
     instruments: dict[Name, Instrument] = {}
     calibrations: list[Calibration] = []
     schedule: Schedule = Field(default_factory=Schedule)
+    bench: BenchSettings = Field(default_factory=BenchSettings)
     analysis: AnalysisSettings = Field(default_factory=AnalysisSettings)
     simulation: SimulationSettings = Field(default_factory=SimulationSettings)
 

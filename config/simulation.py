@@ -26,6 +26,10 @@ class SimulationSettings(Section):
     """The light that dust takes from bare glass, in %/day."""
     soiling_by_month: list[NonNegative] = Field(default=[1.0] * 12, min_length=12, max_length=12)
     """Twelve factors on that rate, from January."""
+    dust_mg_m2_day: NonNegative = 10
+    """The dust that settles on a bench sample."""
+    bench_faults: float = Field(default=0, ge=0, le=0.2)
+    """The share of the simulated bench's replies that go wrong."""
     coated_factor: NonNegative = 1
     """The soiling rate of coated glass relative to bare."""
     dry_cleaning_recovery: float = Field(default=1, ge=0, le=1)

@@ -9,7 +9,7 @@ from pydantic import Field
 from ..config.section import Section
 from .errors import OverLimit
 from .links.link import Link
-from .links.ports import FilePort
+from .links.ports import FilePort, Line, Port, make_port
 from .roles import Identity
 
 
@@ -68,6 +68,10 @@ class Driver(abc.ABC, Generic[Settings]):
     def __init__(self, link: Link, settings: Settings) -> None:
         self.link = link
         self.settings = settings
+
+    @classmethod
+    def make_port(cls, address: str, line: Line) -> Port:
+        return FilePort(address) if cls.reads_files else make_port(address, line)
 
     @property
     def path(self) -> Path:

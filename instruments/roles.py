@@ -16,6 +16,9 @@ class Flag(enum.IntFlag):
     STUCK = 4  # unchanged for too long
     INCOMPLETE = 8  # the sweep was cut short
     SHAPE = 16  # a point of the sweep does not lie on an I-V curve
+    UNSTABLE = 32  # a balance had not settled
+    OVERLOAD = 64  # a balance or a lock-in was overloaded, or a spectrometer saturated
+    UNLOCKED = 128  # a lock-in had lost its reference
 
 
 class Reading(NamedTuple):

@@ -11,7 +11,7 @@ from ..config.section import validate
 from .driver import Driver, DriverSettings, LoadSettings
 from .errors import OverLimit
 from .links.link import Link, Timer
-from .links.ports import FilePort, Line, Port, is_visa, make_port
+from .links.ports import Line, Port, is_visa
 from .registry import driver_class
 from .roles import DutyLoad, Load, Logger, Sensor, Thermometer, Tracer
 
@@ -30,8 +30,7 @@ class Wired:
         return Line(self.settings.baud, self.settings.framing, getattr(self.settings, "terminator", None))
 
     def make_port(self, address: str | None = None) -> Port:
-        address = address or self.settings.address
-        return FilePort(address) if self.driver_type.reads_files else make_port(address, self.line)
+        return self.driver_type.make_port(address or self.settings.address, self.line)
 
     def make_driver(self, port: Port | None = None, timer: Timer = time) -> Driver[Any]:
         port = port or self.make_port()
@@ -69,6 +68,12 @@ def by_bus(wired: dict[str, Wired]) -> dict[str, list[Wired]]:
     for instrument in wired.values():
         buses.setdefault(instrument.settings.address, []).append(instrument)
     return buses
+
+
+def will_be_simulated(config: Config, simulate: bool) -> bool | None:
+    """None for addresses on this PC, where either a simulator or a real instrument's server may listen."""
+    local = any("127.0.0.1" in entry.address or "localhost" in entry.address for entry in config.instruments.values())
+    return True if simulate or config.simulated else None if local else False
 
 
 def measured_by(instrument: Wired) -> list[str]:

@@ -179,6 +179,7 @@ class FileContents:
             time = self.path.stat().st_mtime
             self.table.notes.append("It gives no time with a known zone, so the time of the file itself is stored.")
         common = {"time": time, "measurement": 0, "sample": self.name or self.path.stem, "flags": 0}
+        common |= {"instrument": self.table.format, "integration": self.table.metadata.get("integration_s", np.nan)}
         rows = [common | one._asdict() | {"value_unit": one.unit} for one in spectra_in(self.table, self.options)]
         self.tables[SPECTRA,] = table_from_rows(SPECTRA, rows)
 

@@ -108,7 +108,7 @@ def parse_dates(cells: pd.Series, order: str | None, notes: list[str]) -> pd.Dat
     if cells.dtype.kind == "M":
         times = pd.DatetimeIndex(cells.to_numpy("datetime64[us]"), tz=cells.dt.tz and "UTC", copy=False)
         if not _YEARS[0] <= times.min().year <= times.max().year <= _YEARS[1]:
-            times = times.where((times.year >= _YEARS[0]) & (times.year <= _YEARS[1]))
+            times = pd.DatetimeIndex(times.where((times.year >= _YEARS[0]) & (times.year <= _YEARS[1])))
         return times
     if (quick := _parse_iso(cells)) is not None:
         return quick

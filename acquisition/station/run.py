@@ -13,12 +13,12 @@ from typing import NamedTuple
 from ...config.errors import ConfigError, InputError
 from ...config.schema import Config
 from ...instruments.links.link import WIRE_LOG
-from ...instruments.wiring import by_bus, wire
+from ...instruments.wiring import by_bus, will_be_simulated, wire
 from ..clock import RealClock
 from ..site_time import parse_time
 from ..store.folder import StoreError
 from ..store.layout import Record
-from ..store.writer import Writer
+from ..store.writer import Writer, refuse_mixing
 from .station import Station
 
 _LOG_BYTES, _LOG_BACKUPS = 5_000_000, 5
@@ -56,7 +56,7 @@ def run_station(
         raise ConfigError("instruments: the config has none. Add an [instruments] table; `sundust init` shows how.")
     begin, end = _period(config, simulate, start, until, fault_rate)
     with Writer(directory) as writer, _logging_to(writer.folder.logs, wire_log), contextlib.ExitStack() as stack:
-        _refuse_mixing(config, writer, simulate)
+        refuse_mixing(writer, will_be_simulated(config, simulate))
         if simulate:
             from .simulated import simulated_station  # the world is slow to import
 
@@ -98,15 +98,6 @@ def _period(
     if end <= (time.time() if begin is None else begin):
         raise InputError(f"--until {until} is not after {start or 'now'} ({config.site.timezone}). Give a later time.")
     return begin, end
-
-
-def _refuse_mixing(config: Config, writer: Writer, simulate: bool) -> None:
-    marked = bool(writer.marker.get("simulated"))
-    if (simulate or config.simulated) and not marked and writer.contents.tables:
-        raise StoreError(f"{writer.folder.path} holds real readings. Simulate into another folder.")
-    served = any("127.0.0.1" in entry.address or "localhost" in entry.address for entry in config.instruments.values())
-    if marked and not (simulate or served):
-        raise StoreError(f"{writer.folder.path} holds simulated readings. Add --simulate, or use another folder.")
 
 
 @contextlib.contextmanager

@@ -34,7 +34,7 @@ def simulated_station(
     if start is None:
         with Server(Rig(world, time.time, faults).cables) as server:
             buses = by_bus(wire(config)).items()
-            ports = {address: first.make_port(server.addresses[address]) for address, (first, *_) in buses}
+            ports = {address: server.port_of(first) for address, (first, *_) in buses}
             yield _with_operator(Station(config, writer, RealClock(), ports, until), world)
     else:
         span = writer.contents.span

@@ -16,7 +16,7 @@ from ...config.schema import Config
 from .datafile import open_datafile, stated_digest
 from .folder import Damaged, Folder, StoreError
 from .journal import Row, Snapshot, read_snapshot, tables_of
-from .layout import EVENTS, READINGS, SWEEPS, Key, Table, join
+from .layout import EVENTS, READINGS, SWEEPS, Key, Table, join, table_from_rows
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -150,6 +150,14 @@ class Campaign:
 
         frame = pd.DataFrame(self.contents().events, columns=list(Event._fields))
         return frame.set_index(pd.to_datetime(frame.pop("time"), unit="s", utc=True)).sort_index(kind="stable")
+
+    def bench_rows(self, kind: str) -> "pd.DataFrame":
+        """All "scan_points", "weighings" or "spectra", oldest first. `time` is in seconds since 1970."""
+        import pandas as pd
+
+        tables = [part.read((kind,)) for part in self.parts() if (kind,) in part.table_keys()]
+        columns = join(tables or [table_from_rows(kind, [])]).columns
+        return pd.DataFrame({name: list(values) if values.ndim == 2 else values for name, values in columns.items()})
 
     def contents(self) -> Contents:
         contents = Contents()

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 FORMAT_VERSION = 1
 SWEEPS, READINGS, EVENTS, IN_FORCE = "sweeps", "readings", "events", "in_force"
-SPECTRA = "spectra"
-SINGLE_TABLES = (EVENTS, SPECTRA)
+SPECTRA, SCAN_POINTS, WEIGHINGS = "spectra", "scan_points", "weighings"
+SINGLE_TABLES = (EVENTS, SPECTRA, SCAN_POINTS, WEIGHINGS)
 TIME_UNIT = "seconds since 1970-01-01 00:00:00 UTC"
 
 
@@ -25,6 +25,7 @@ class Column(NamedTuple):
 
 _TIME, _FLAGS, _TEXT = Column(np.float64, TIME_UNIT), Column(np.uint16, "1"), Column(object, "")
 _EVENT = {"time": _TIME, "id": Column(np.int64, "1"), "kind": _TEXT, "subject": _TEXT, "text": _TEXT, "details": _TEXT}
+_OF_MEASUREMENT = {"time": _TIME, "measurement": Column(np.int64, "1"), "sample": _TEXT, "label": _TEXT}
 COLUMNS: dict[str, dict[str, Column]] = {
     SWEEPS: {
         "time": _TIME,
@@ -43,11 +44,25 @@ COLUMNS: dict[str, dict[str, Column]] = {
         "count": Column(np.uint16, "1"),
         "flags": _FLAGS,
     },
+    SCAN_POINTS: {
+        **_OF_MEASUREMENT,
+        **dict.fromkeys(("state", "mount", "polarisation"), _TEXT),
+        **dict.fromkeys(("angle", "angle_read"), Column(np.float64, "degree")),
+        **dict.fromkeys(("wavelength", "wavelength_read"), Column(np.float64, "nm")),
+        **dict.fromkeys(("value", "value_u"), Column(np.float64, "V")),
+        "flags": _FLAGS,
+    },
+    WEIGHINGS: {
+        **_OF_MEASUREMENT,
+        "instrument": _TEXT,
+        **dict.fromkeys(("gross", "empty_before", "empty_after"), Column(np.float64, "mg")),
+        "flags": _FLAGS,
+    },
     SPECTRA: {
-        "time": _TIME,
-        "measurement": Column(np.int64, "1"),
-        **dict.fromkeys(("sample", "label", "value_unit"), _TEXT),
+        **_OF_MEASUREMENT,
+        **dict.fromkeys(("instrument", "value_unit"), _TEXT),
         "angle": Column(np.float64, "degree"),
+        "integration": Column(np.float64, "s"),
         "wavelength": Column(np.float64, "nm", per_point=True),
         "value": Column(np.float64, "see value_unit", per_point=True),
         "flags": _FLAGS,

@@ -150,6 +150,15 @@ def _merged(path: Path, fresh: Mapping[Key, Table]) -> Iterator[tuple[Key, Table
             )
 
 
+def refuse_mixing(writer: Writer, simulated: bool | None) -> None:
+    """`simulated` says what is about to be written, or None if that shows only once the instruments answer."""
+    marked = bool(writer.marker.get("simulated"))
+    if simulated and not marked and writer.contents.tables:
+        raise StoreError(f"{writer.folder.path} holds real readings. Simulate into another folder.")
+    if marked and simulated is False:
+        raise StoreError(f"{writer.folder.path} holds simulated readings. Add --simulate, or use another folder.")
+
+
 def record_event(path: str | os.PathLike[str], record: Record) -> int:
     """Add one event, whether or not a run is writing. Returns its id."""
     folder = Folder(path)

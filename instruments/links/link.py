@@ -58,13 +58,21 @@ class Link:
         WIRE_LOG.debug("%s > %r", self.name, request)
         self.port.write(request)
 
-    def exchange(self, request: bytes, framer: Framer, parse: Callable[[bytes], Value], *, once: bool = False) -> Value:
+    def exchange(
+        self,
+        request: bytes,
+        framer: Framer,
+        parse: Callable[[bytes], Value],
+        *,
+        once: bool = False,
+        timeout: float | None = None,
+    ) -> Value:
         """Ask until the reply parses. `parse` raises BadReply if it doesn't. Use `once` if asking again is unsafe."""
         # A silent instrument must not hold up its bus for long.
         attempts = 1 if once else _ATTEMPTS if self._answers else 2
         while True:
             try:
-                value = parse(self._ask(request, framer))
+                value = parse(self._ask(request, framer, timeout))
             except (NoReply, BadReply):
                 self._in_step = False
                 attempts -= 1
@@ -108,18 +116,18 @@ class Link:
             self._buffer = b""
         self._buffer = b""
 
-    def _ask(self, request: bytes, framer: Framer) -> bytes:
+    def _ask(self, request: bytes, framer: Framer, timeout: float | None) -> bytes:
         unasked = self._buffer or self._fill(0)
         if unasked or not self._in_step:
             self._resynchronise()
         self.send(request)
-        reply = self.receive(framer)
+        reply = self.receive(framer, timeout)
         last_request, last_reply = self._last
         if reply == last_reply and request != last_request:
             # It may be a second copy of the last reply, with the true one still on its way.
             self._resynchronise()
             self.send(request)
-            reply = self.receive(framer)
+            reply = self.receive(framer, timeout)
         self._last = (request, reply)
         return reply
 

@@ -59,7 +59,7 @@ def serial_ports() -> list[tuple[str, str, str]]:
 
 
 @contextlib.contextmanager
-def _as_no_port(address: str) -> Iterator[None]:
+def as_no_port(address: str) -> Iterator[None]:
     try:
         yield
     except NoPort:
@@ -80,7 +80,7 @@ class SerialPort:
     def open(self) -> None:
         if self._serial is None:
             bits, parity, stop = self._line.framing
-            with _as_no_port(self._address):
+            with as_no_port(self._address):
                 # The timeout is fixed because changing it reconfigures the port, which disturbs some adapters.
                 self._serial = serial.serial_for_url(
                     self._locate(),
@@ -115,13 +115,13 @@ class SerialPort:
             port.close()
 
     def write(self, data: bytes) -> None:
-        with _as_no_port(self._address):
+        with as_no_port(self._address):
             self._serial.write(data)
 
     def read(self, timeout: float) -> bytes:
         deadline = time.monotonic() + timeout
         data = b""
-        with _as_no_port(self._address):
+        with as_no_port(self._address):
             while not data and time.monotonic() < deadline:
                 data = self._serial.read(1)
             while len(data) < 4096 and (waiting := self._serial.in_waiting):
@@ -146,7 +146,7 @@ class VisaPort:
             return
         import pyvisa.constants  # slow to import, and many stations never need it
 
-        with _as_no_port(self._address):
+        with as_no_port(self._address):
             with _VISA_OPENING:
                 manager = pyvisa.ResourceManager()
             self._resource = resource = manager.open_resource(self._address, open_timeout=2000)
@@ -168,7 +168,7 @@ class VisaPort:
             resource.close()
 
     def write(self, data: bytes) -> None:
-        with _as_no_port(self._address):
+        with as_no_port(self._address):
             self._resource.timeout = 2000
             self._resource.write_raw(data)
         self._asked = b"?" in data
@@ -180,7 +180,7 @@ class VisaPort:
             time.sleep(timeout)
             return b""
         self._asked = False
-        with _as_no_port(self._address):
+        with as_no_port(self._address):
             if self._is_serial and timeout == 0 and not self._resource.bytes_in_buffer:
                 return b""
             self._resource.timeout = max(round(timeout * 1000), 1)
@@ -213,7 +213,7 @@ class SpiPort:
             spidev = importlib.import_module("spidev")
         except ImportError:
             raise NoPort(f"{self._address}: SPI needs Linux and the spidev package (pip install spidev)") from None
-        with _as_no_port(self._address):
+        with as_no_port(self._address):
             device = spidev.SpiDev()
             device.open(int(numbers[1]), int(numbers[2]))
             device.mode, device.max_speed_hz = self._MODE, self._CLOCK_HZ
@@ -225,7 +225,7 @@ class SpiPort:
             device.close()
 
     def write(self, data: bytes) -> None:
-        with _as_no_port(self._address):
+        with as_no_port(self._address):
             self._received += bytes(self._device.xfer2(list(data)))
 
     def read(self, timeout: float) -> bytes:
@@ -242,7 +242,7 @@ class FilePort:
         self.path = Path(address)
 
     def open(self) -> None:
-        with _as_no_port(str(self.path)):
+        with as_no_port(str(self.path)):
             self.path.stat()
 
     def close(self) -> None:

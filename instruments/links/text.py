@@ -19,6 +19,17 @@ def parse_number(text: str) -> float:
     return value
 
 
+def matching(pattern: str) -> Callable[[str], re.Match[str]]:
+    """A parser that takes only a reply that fits the regular expression, whole."""
+
+    def parse(reply: str) -> re.Match[str]:
+        if not (found := re.fullmatch(pattern, reply)):
+            raise BadReply(f"unexpected reply {reply!r}")
+        return found
+
+    return parse
+
+
 def decode_line(line: bytes) -> str:
     text = line.rstrip(b"\r\n")
     if not _PRINTABLE.fullmatch(text):
@@ -52,6 +63,21 @@ class TextLink:
     def line_length(self, buffer: bytes) -> int | None:
         end = buffer.find(self._end)
         return end + 1 if end >= 0 else None
+
+    def query_past(
+        self, request: str, is_noise: Callable[[str], bool], parse: Callable[[str], Value], timeout: float | None = None
+    ) -> Value:
+        """As `query`, for an instrument that first echoes or acknowledges."""
+
+        def length(buffer: bytes) -> int | None:
+            lines = buffer.split(self._end)[:-1]
+            count = next((n for n, line in enumerate(lines, 1) if not is_noise(line.decode("latin-1").strip())), None)
+            return count and sum(len(line) + 1 for line in lines[:count])
+
+        def parse_last(reply: bytes) -> Value:
+            return parse(decode_line(reply[:-1].rpartition(self._end)[2]))
+
+        return self._link.exchange(self._encode(request), length, parse_last, timeout=timeout)
 
     def _encode(self, command: str) -> bytes:
         return command.encode("ascii") + self._terminator

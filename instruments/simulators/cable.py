@@ -19,7 +19,7 @@ class Cable:
     def __init__(self, devices: Sequence[Simulator], now: Callable[[], float], faults: Faults) -> None:
         self.devices = devices
         self.now = now
-        self._faults = faults
+        self.faults = faults
         self._in_flight: list[tuple[float, int, bytes]] = []
         self._order = itertools.count()
         self._busy_until = dict.fromkeys(devices, -math.inf)
@@ -38,6 +38,8 @@ class Cable:
 
     def port(self, timer: Timer) -> Port:
         """A way in that stays in this process, and whose waits pass on `timer`, so that a simulated clock can race."""
+        if stand_in := self.devices[0].stand_in:
+            return stand_in(self, timer)
         return _FolderPort(self) if self.folder else _CablePort(self, timer)
 
     def connect(self) -> None:
@@ -78,16 +80,16 @@ class Cable:
         return min(self._in_flight[0][0], unasked) if self._in_flight else unasked
 
     def _carry(self, device: Simulator, reply: bytes, delay: float) -> None:
-        chance = self._faults.random
-        match self._faults.draw():
+        chance = self.faults.random
+        match self.faults.draw():
             case "late":
                 delay = device.settings.timeout_s * chance.uniform(1.05, 2.5)
             case "lost":
                 return
             case "garbled":
-                reply = self._faults.garble(reply)
+                reply = self.faults.garble(reply)
             case "digit":
-                reply = self._faults.change_digit(reply)
+                reply = self.faults.change_digit(reply)
             case "truncated":
                 reply = reply[: chance.randrange(len(reply))]
             case "doubled":

@@ -7,7 +7,7 @@ import tempfile
 import weakref
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 from ..roles import SIMULATED_SERIAL
 from .pv_module import Curve
@@ -66,7 +66,9 @@ class Mounting:
 
 
 class Simulator:
-    latency_s: ClassVar[float] = 0.01
+    latency_s: float = 0.01
+    stand_in: Callable[[Any, Any], Any] | None = None
+    """For a device that is reached through a library instead of bytes: makes its port from the cable and a timer."""
 
     def __init__(self, mounting: Mounting, settings: Any) -> None:
         self.mounting = mounting

@@ -12,6 +12,11 @@ _MODULE_SCATTER = 0.06
 _MOST_LOSS = 0.5
 
 
+def washed_off(rain_mm: float) -> float:
+    """The share of the loose dust that a day's rain takes."""
+    return min(max((rain_mm - _WASH_FROM_MM) / (_FULL_WASH_MM - _WASH_FROM_MM), 0.0), 1.0)
+
+
 class Dust:
     """Every module is clean on the first day. Within a day the dust is constant."""
 
@@ -44,6 +49,5 @@ class Dust:
         yesterday = self._sky.outlook(day - 1)
         season = self._settings.soiling_by_month[date_of(day - 1).month - 1]
         loss = np.minimum(self._losses[-1] + self._rates * season * yesterday.dustiness, _MOST_LOSS)
-        wash = np.clip((yesterday.rain_mm - _WASH_FROM_MM) / (_FULL_WASH_MM - _WASH_FROM_MM), 0, 1)
-        loss = loss * (1 - wash * self._rain_recovery)
+        loss = loss * (1 - washed_off(yesterday.rain_mm) * self._rain_recovery)
         return loss * (1 - self._cleaning_recovery) if self.is_cleaning_day(day) else loss

@@ -6,12 +6,14 @@ import re
 import selectors
 import socket
 import threading
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
 from ..errors import NoPort
-from ..links.ports import is_visa
+from ..links.ports import Port, is_visa
+from ..wiring import Wired
 from .cable import Cable
 
 _HOST = "127.0.0.1"
@@ -41,11 +43,15 @@ class Server:
         self.addresses: dict[str, str] = {}
         """Where each configured address is served."""
         self.cables = list(cables.values())
+        self._by_address = cables
         self._sockets: list[_Socket] = []
         self._selector = selectors.DefaultSelector()
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._serve, name="simulators", daemon=True)
         for address, cable in cables.items():
+            if cable.devices[0].stand_in:
+                self.addresses[address] = address  # it exists only in this process
+                continue
             if cable.folder:
                 self.addresses[address] = str(cable.folder)
                 cable.read()
@@ -65,6 +71,13 @@ class Server:
             )
             self._sockets.append(_Socket(cable, listener))
             self._selector.register(listener, selectors.EVENT_READ, self._sockets[-1])
+
+    def port_of(self, wired: Wired) -> Port:
+        """The real port that leads to an instrument's simulator."""
+        cable = self._by_address[wired.settings.address]
+        return (
+            cable.port(time) if cable.devices[0].stand_in else wired.make_port(self.addresses[wired.settings.address])
+        )
 
     def __enter__(self) -> Self:
         self._thread.start()

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...config.schema import Config
 from ...config.simulation import SimulatedModuleType
+from .bench import Bench
 from .dust import Dust
 from .pv_module import Curve, PvModule, reference_parameters
 from .sky import Array, Sky
@@ -46,6 +47,10 @@ class World:
         self._curve = functools.lru_cache(maxsize=2 * len(self.modules))(self._make_curve)
         self.gain = functools.cache(self._gain)
         self.temperature_offset = functools.cache(self._temperature_offset)
+
+    @functools.cached_property
+    def bench(self) -> Bench:
+        return Bench(self.config.simulation, self.sky, self.random)
 
     def random(self, *purpose: str) -> random.Random:
         return random.Random(repr((self.config.simulation.seed, purpose)))

@@ -1,0 +1,89 @@
+"""Samples keep their identity from week to week, and each measurement records what it was then."""
+
+import math
+import os
+import time
+from typing import Any, NamedTuple
+
+from ...config.errors import InputError, suggest
+from ...config.schema import Config
+from ..site_time import parse_time
+from ..store.campaign import Contents, Event
+from ..store.layout import event
+from ..store.writer import Writer
+
+_WIPING = ("glass", "cloth", "field")
+
+
+class Sample(NamedTuple):
+    name: str
+    coating: str = ""
+    """Empty for bare glass."""
+    area_m2: float | None = None
+    tilt: float | None = None
+    exposed_from: float | None = None
+    """When it was last put out clean, in seconds since 1970."""
+
+
+def samples_of(contents: Contents) -> dict[str, Sample]:
+    """As they are now. A finished measurement that wipes a sample starts its next exposure."""
+    samples: dict[str, Sample] = {}
+    begun = {entry.id: entry for entry in contents.of_kind("measurement")}
+    for entry in sorted([*contents.of_kind("sample"), *contents.of_kind("finished")], key=lambda entry: entry.id):
+        if entry.kind == "sample":
+            samples[entry.subject] = samples.get(entry.subject, Sample(entry.subject))._replace(**entry.details)
+        elif (measurement := begun.get(entry.details["measurement"])) and measurement.details["procedure"] in _WIPING:
+            for sample in samples_in(measurement):
+                samples[sample.name] = samples.get(sample.name, sample)._replace(exposed_from=entry.time)
+    return samples
+
+
+def samples_in(measurement: Event) -> list[Sample]:
+    return [Sample(**sample) for sample in measurement.details["samples"]]
+
+
+def unfinished(contents: Contents) -> list[Event]:
+    finished = {entry.details["measurement"] for entry in contents.of_kind("finished")}
+    return [entry for entry in contents.of_kind("measurement") if entry.id not in finished]
+
+
+def find_sample(contents: Contents, name: str, *, needs_area: bool) -> Sample:
+    samples = samples_of(contents)
+    if name not in samples:
+        raise InputError(f"There is no sample '{name}'. {suggest(name, samples)} `sundust bench sample` adds one.")
+    if needs_area and not samples[name].area_m2:
+        raise InputError(f"Dust density needs the area of '{name}'. Give it with `sundust bench sample` and --area.")
+    return samples[name]
+
+
+def record_config(writer: Writer, config: Config, moment: float) -> None:
+    if [entry.text for entry in writer.contents.of_kind("config")[-1:]] != [config.text]:
+        writer.append([event(moment, "config", text=config.text)])
+
+
+def describe_sample(
+    config: Config,
+    directory: str | os.PathLike[str],
+    name: str,
+    *,
+    coating: str | None = None,
+    area_m2: float | None = None,
+    tilt: float | None = None,
+    exposed_from: str | None = None,
+) -> None:
+    """Add a sample, or change what is given of one. `exposed_from` is when it was put out clean, in site time."""
+    if not (name.strip() and name.isprintable()) or name.startswith("blank "):
+        raise InputError("A sample's name needs a visible character, on one line, and can't start with 'blank '.")
+    if area_m2 is not None and not 0 < area_m2 <= 100:
+        raise InputError(f"An area of {area_m2:g} m² can't be right. Give square metres: 17 × 17 cm is 0.0289.")
+    if tilt is not None and not (0 <= tilt <= 90 and math.isfinite(tilt)):
+        raise InputError("The tilt is in degrees from horizontal, 0 to 90.")
+    start = parse_time(exposed_from, config.site) if exposed_from else None
+    given: dict[str, Any] = {"coating": coating, "area_m2": area_m2, "tilt": tilt, "exposed_from": start}
+    with Writer(directory) as writer:
+        moment = start or time.time()
+        record_config(writer, config, moment)
+        writer.append(
+            [event(moment, "sample", name, **{key: value for key, value in given.items() if value is not None})]
+        )
+        writer.publish()

@@ -1,0 +1,55 @@
+"""Mettler Toledo balances, in MT-SICS."""
+
+import math
+import re
+from typing import Literal
+
+from pydantic import Field
+
+from ..bench_roles import MILLIGRAMS
+from ..driver import Driver, TextSettings
+from ..errors import BadReply, Refused
+from ..links.link import Link
+from ..links.text import TextLink, matching
+from ..roles import Flag, Identity, Reading
+
+_SERIAL = r'I4 A "([^"]*)"'
+_WEIGHT = re.compile(r"S ([SD]) +(-?\d+(?:\.\d+)?) +(\w+) *")
+_NO_WEIGHT = {"S +": Flag.OVERLOAD, "S -": Flag.RANGE, "S I": Flag.UNSTABLE}
+
+
+class BalanceSettings(TextSettings):
+    terminator: Literal["\n", "\r", "\r\n"] = "\r\n"
+    timeout_s: float = Field(default=2, gt=0, le=120)
+
+
+def in_milligrams(number: str, unit: str) -> float:
+    if unit not in MILLIGRAMS:
+        error = Refused if unit in ("oz", "lb", "ozt", "GN", "dwt", "pcs", "N") else BadReply
+        raise error(f"it weighs in '{unit}'; set it to g or mg")
+    return round(float(number) * MILLIGRAMS[unit], 6)
+
+
+class MettlerToledo(Driver[BalanceSettings]):
+    settings_type = BalanceSettings
+
+    def __init__(self, link: Link, settings: BalanceSettings) -> None:
+        super().__init__(link, settings)
+        self._text = TextLink(link, settings.terminator, probe=("I4", _SERIAL))
+
+    def identify(self) -> Identity:
+        # The reset also ends any stream of weights, whose lines may come first.
+        serial = self._text.query_past("@", lambda line: line.startswith("S "), matching(_SERIAL))[1]
+        model = self._text.query("I2", matching(r'I2 A "(.*) \S+ \S+"'))[1]  # before its capacity and unit
+        return Identity("Mettler Toledo", model.strip(), serial)
+
+    def read_mass(self) -> Reading:
+        return self._text.query("SI", _parse_weight)
+
+
+def _parse_weight(reply: str) -> Reading:
+    if reply in _NO_WEIGHT or re.match(r"S S +Error", reply):
+        return Reading(math.nan, _NO_WEIGHT.get(reply, Flag.INSTRUMENT))
+    if not (found := _WEIGHT.fullmatch(reply)):
+        raise BadReply(f"{reply!r} is no weight")
+    return Reading(in_milligrams(found[2], found[3]), Flag.GOOD if found[1] == "S" else Flag.UNSTABLE)
