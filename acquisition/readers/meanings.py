@@ -75,6 +75,8 @@ QUANTITIES = {
     "current": Quantity("A", r"curr\w*|amps?|strom|corriente|idc|i$|^(i|a)( raw| meas\w*| pv| \d+)?( m?a)?$", ("A",)),
     "mass": Quantity("mg", r"mass|weight"),
     "area": Quantity("m2", r"area"),
+    "dust_density": Quantity("mg/m2", r"dust density"),
+    "length": Quantity("mm", r"radius|diameter"),
     "angle": Quantity("degree", r"angle|aoi", ("degree",)),
 }
 _PATTERNS = {name: re.compile(rf"(?<!\w)(?:{quantity.pattern})(?!\w)") for name, quantity in QUANTITIES.items()}

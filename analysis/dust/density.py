@@ -125,9 +125,12 @@ def mean_by_coating(densities: pd.DataFrame, *, detection_k: float = 3.0) -> pd.
         row = {"date": date, "coating": coating, "samples": int(own["density_mg_m2"].count())}
         for name in (name for name in ("density", "total") if f"{name}_mg_m2" in own):
             values, u = own[f"{name}_mg_m2"], own[f"{name}_u_mg_m2"]
-            # Blanks are shared, so their error does not average out.
-            stated = u.mean() / (1 if own["blanks"].any() else np.sqrt(max(values.count(), 1)))
-            row |= {f"{name}_mg_m2": values.mean(), f"{name}_u_mg_m2": np.fmax(stated, np.float64(values.sem()))}
+            # The error of the blanks, or of their lack, is shared and does not average out.
+            stated = u.mean() / (1 if densities["blanks"].any() else np.sqrt(max(values.count(), 1)))
+            row |= {
+                f"{name}_mg_m2": values.mean(),
+                f"{name}_u_mg_m2": np.fmax(stated, values.std() / np.sqrt(max(values.count(), 1))),
+            }
         rows.append(row | {"detection_limit_mg_m2": detection_k * row["density_u_mg_m2"]})
     return pd.DataFrame(rows)
 

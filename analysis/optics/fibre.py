@@ -87,7 +87,7 @@ def join_spectra(
             )
         theirs, share = resampled(other, shared["wavelength"].to_numpy()), (shared["wavelength"] - low) / (high - low)
         mismatch = (theirs["value"] - shared["value"]).mean()
-        faded = shared.assign(**{name: shared[name] * (1 - share) + theirs[name] * share for name in theirs})
+        faded = shared.assign(**{str(name): shared[name] * (1 - share) + theirs[name] * share for name in theirs})
         whole = pd.concat([own[own["wavelength"] < low], faded, other[other["wavelength"] > high]])[COLUMNS]
         errors = {name: np.hypot(whole[name], mismatch / 2) for name in ("u", "common_u")}
         parts.append(whole.assign(mismatch=mismatch, **errors))

@@ -6,13 +6,15 @@ import pandas as pd
 from ...config.errors import InputError
 from .spectrum import COLUMNS, check_method, combined, each_series, own_variance, tidy
 
+LAMP_DRIFT_U = 0.001
+
 
 def sphere_ratio(
     sample: pd.DataFrame,
     calibration: pd.DataFrame,
     calibration_after: pd.DataFrame | None = None,
     *,
-    drift_u: float = 0.001,
+    drift_u: float = LAMP_DRIFT_U,
 ) -> pd.DataFrame:
     """Sample signal over calibration signal: τ at the front port, τ + ρ on the centre mount.
 
@@ -86,7 +88,8 @@ def _fit_step(
     if (near := np.flatnonzero(np.abs(nm - step_nm) <= window_nm)).size < 4:
         return None
     nominal = int(np.searchsorted(nm, step_nm))
-    curve = np.vander((nm[near] - step_nm) / window_nm, 3 if len(near) > 7 else 2)
+    # Dispersion and scattering are nearly polynomials in 1/λ.
+    curve = np.vander(step_nm / nm[near] - 1, 3 if len(near) > 7 else 2)
     noise, fits = float(np.nan_to_num(variance[near]).mean()), []
     for edge in {nominal, *np.flatnonzero(np.abs(nm - step_nm) <= search_nm).tolist()}:
         if 2 <= (near < edge).sum() <= len(near) - 2:

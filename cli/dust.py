@@ -1,0 +1,164 @@
+"""`dust`."""
+
+import enum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .output import Json, bullets, number, print_json, say, table, warn
+from .reading import reads_files, tell
+
+if TYPE_CHECKING:
+    from ..acquisition.readers import ReadOptions
+
+Save = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the example's table to this new file.")]
+
+_REASONS = {
+    "below detection limit": "the dust can't be told from none. Wipe a larger area, or wait longer.",
+    "lost mass": "it got lighter by more than the uncertainty. Check the order of the masses, and the blanks.",
+    "incomplete": "a mass before or after is missing.",
+    "glass and rag disagree": "the glass's loss and the rag's gain differ, and the uncertainty is widened for it.",
+}
+
+
+class Method(enum.StrEnum):
+    DEFAULT = "default"
+    OGAARD = "ogaard"
+    PEDERSEN = "pedersen"
+
+
+@reads_files
+def dust(
+    options: "ReadOptions",
+    file: Annotated[Path | None, typer.Argument(metavar="FILE", help="A table, or a campaign's folder.")] = None,
+    example: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="Published data: cloths, cloths-laboratory, cloths-three-days, glass, elements."
+        ),
+    ] = None,
+    save: Save = None,
+    method: Annotated[Method, typer.Option(help="ogaard ignores blanks and adds 20 mg/m².")] = Method.DEFAULT,
+    offset: Annotated[float | None, typer.Option(metavar="MG_M2", help="Add this to each cloth's density.")] = None,
+    readability: Annotated[
+        float | None, typer.Option(min=0, metavar="MG", help="The balance's last digit; by default the table's.")
+    ] = None,
+    area_u: Annotated[float, typer.Option(min=0, metavar="PERCENT", help="The area's uncertainty.")] = 0.0,
+    as_json: Json = False,
+) -> None:
+    """Turn weighings into dust density, or sum up an element analysis.
+
+    Cloths need the columns sample, kind (cloth or blank), mass_before_mg, mass_after_mg, area_m2 and days. A repeated
+    weighing is a repeated row. Glass, tube and element tables are told by their columns.
+    """
+    from ..config import InputError
+
+    if not (path := example_file(example, save, given=file is not None) or file):
+        raise InputError("name a table of weighings, or try `sundust dust --example cloths`.")
+    if (path / "campaign.json").is_file():
+        from .bench_results import show_campaign
+
+        return show_campaign(path, topic="dust", as_json=as_json)
+
+    from ..acquisition.readers.bench_tables import read_bench_table
+    from ..acquisition.readers.files import about
+    from ..analysis import dust as analysis
+    from ..analysis.records import as_records
+
+    kind, rows, notes = read_bench_table(path, options)
+    tell(path, notes)
+    with about(path):
+        if kind == "weeks":
+            raise InputError("it holds weekly results, not weighings. Give it to `sundust optics`.")
+        if kind != "cloth" and (offset is not None or (kind != "glass" and method != Method.DEFAULT)):
+            raise InputError(f"it is a table of {kind}, which takes no {'--method' if offset is None else '--offset'}.")
+        if kind == "elements":
+            elements = as_records(analysis.element_summary(rows.drop(columns="on_glass"), rows["on_glass"].to_numpy()))
+            return print_json({"kind": kind, "elements": elements}) if as_json else _show_elements(elements)
+        step = _last_digit(rows) if readability is None else readability
+        weighing = analysis.Weighing(readability_mg=step, area_relative_u=area_u / 100)
+        if kind == "cloth":
+            found = analysis.cloth_density(rows, weighing, method=method.value, offset_mg_m2=offset)
+        elif kind == "glass":
+            found = analysis.glass_density(rows, weighing, method=method.value)
+        else:
+            found = analysis.tube_density(rows, weighing)
+    result = {
+        "kind": kind,
+        "method": method.value,
+        "readability_mg": step,
+        "samples": as_records(found),
+        "means": as_records(analysis.mean_by_coating(found)) if found["coating"].notna().any() else [],
+    }
+    if kind != "glass" and method == Method.DEFAULT and (lacking := int((found["blanks"] == 0).sum())):
+        warn(f"{lacking} of {len(found)} cloths have no blank, so their change with humidity is not taken out.")
+    print_json(result) if as_json else _show(result)
+
+
+def example_file(name: str | None, save: Path | None, *, given: bool) -> Path | None:
+    from ..config import InputError
+    from ..config.examples import EXAMPLES, example_path
+
+    if name is None:
+        if save:
+            raise InputError("--save copies an example. Name one with --example.")
+        return None
+    if given:
+        raise InputError("give a file or --example, not both. To copy the example, use --save FILE.")
+    path = example_path(name)
+    warn(f"Data from {EXAMPLES[name]}.", "dim")
+    if save:
+        if save.exists():
+            raise InputError(f"{save} exists already. Name a new file.")
+        save.write_bytes(path.read_bytes())
+        warn(f"Wrote {save}.", "dim")
+    return path
+
+
+def _last_digit(rows: Any) -> float:
+    import numpy as np
+
+    masses = rows.filter(regex="_mg$").to_numpy(float).ravel()
+    masses = masses[np.isfinite(masses)]
+    return next(
+        (step for step in (1, 0.1, 0.01) if np.allclose(masses, (masses / step).round() * step, 0, 1e-6)), 0.001
+    )
+
+
+def show_columns(title: str, rows: list[dict[str, Any]], columns: dict[str, tuple[Any, ...]]) -> None:
+    """`columns` gives each heading its key, and for a number its layout and scale. Empty columns are left out."""
+    shown = {heading: how for heading, how in columns.items() if any(row.get(how[0]) is not None for row in rows)}
+    table(
+        title,
+        [">" * (len(how) > 1) + heading.strip() for heading, how in shown.items()],
+        ([number(row[key], *how) if how else str(row[key] or "-") for key, *how in shown.values()] for row in rows),
+    )
+
+
+def _show(result: dict[str, Any]) -> None:
+    samples = result["samples"]
+    density = {"mg/m²": ("density_mg_m2", ".1f"), "u": ("density_u_mg_m2", ".1f")}
+    density |= {"Limit": ("detection_limit_mg_m2", ".1f"), "Total": ("total_mg_m2", ".1f")}
+    show_columns(
+        f"Dust by {result['kind']}, weighed to {result['readability_mg']:g} mg",
+        samples,
+        {"Date": ("date",), "Sample": ("sample",), "Blank mg": ("blank_mg", ".1f"), "Dust mg": ("dust_mg", ".2f")}
+        | density
+        | {"Per day": ("rate_mg_m2_day", ".1f"), "Status": ("status",)},
+    )
+    heads = {"Date": ("date",), "Coating": ("coating",), "Samples": ("samples", "d")}
+    show_columns("Mean by coating", result["means"], heads | density)
+    total = " Total adds what fell off during the scan." * (result["kind"] == "glass")
+    say(
+        f"\nu is the standard uncertainty and Limit the detection limit.{total}",
+        "dim",
+    )
+    statuses = {row["status"] for row in samples}
+    bullets("Status", [f"{status}: {reason}" for status, reason in _REASONS.items() if status in statuses])
+
+
+def _show_elements(elements: list[dict[str, Any]]) -> None:
+    shares = {"Mean % of mass": ("mean_share", ".1f", 100), "u": ("mean_share_u", ".1f", 100)}
+    columns = {"Element": ("element",)} | shares | {"Points above 5 %": ("points_above", "d")}
+    show_columns(f"Elements at {elements[0]['points']} points on dust", elements, columns)
