@@ -1,4 +1,4 @@
-"""The demo campaign: half a year of Kalkbult."""
+"""The demo campaign: half a year of Kalkbult, with a bench campaign in a folder within it."""
 
 import os
 from collections.abc import Callable
@@ -7,6 +7,7 @@ from pathlib import Path
 from ..config.errors import InputError
 from ..config.loading import parse_config, preset_text
 from .backfill import backfill, history_events
+from .bench.demo import write_bench_demo
 from .site_time import parse_time
 from .station import run_station
 from .station.simulated import campaign_world
@@ -14,6 +15,7 @@ from .store.campaign import Campaign
 from .store.folder import Folder
 from .store.writer import Writer
 
+BENCH_FOLDER = "bench"
 FIRST_DAY, LIVE_FROM, LIVE_UNTIL = "2016-05-04", "2016-11-04T11:00", "2016-11-04T13:30"
 
 
@@ -46,3 +48,5 @@ def write_demo(directory: str | os.PathLike[str], on_progress: Callable[[str, fl
             until=LIVE_UNTIL,
             on_progress=lambda progress: on_progress("Measuring the last midday", progress.share_done or 0.0),
         )
+    bench = parse_config(preset_text("kjeller"))
+    write_bench_demo(bench, folder.path / BENCH_FOLDER, lambda share: on_progress("Eight weeks on the bench", share))

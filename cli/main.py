@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from . import campaign, files, fit, log, review, setup, station
+from . import bench, campaign, dust, files, fit, log, optics, review, setup, station
 from .output import say, warn
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -24,11 +24,14 @@ for command in (
     log.log,
     review.analyze,
     fit.fit,
+    dust.dust,
+    optics.optics,
     files.convert,
     files.import_,
     files.export,
 ):
     app.command(command.__name__.rstrip("_"))(command)
+app.add_typer(bench.app, name="bench")
 
 
 def _print_version(asked: bool) -> None:

@@ -37,14 +37,17 @@ def demo(
     no_gui: Annotated[bool, typer.Option("--no-gui", help="Only print the findings.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Simulate half a year of a 24-module station, analyse it and show the findings."""
+    """Simulate a 24-module station and a bench, analyse them and show the findings."""
     with progress() as report:
-        from ..acquisition.demo import write_demo
+        from ..acquisition.demo import BENCH_FOLDER, write_demo
 
         write_demo(directory, report)
     analyze(directory, as_json=as_json)
     if not as_json:
-        say(f"\nThe campaign is in {directory}. Next, try: sundust analyze {directory} --method ogaard")
+        from ..analysis.campaign.bench import analyze_bench, bench_findings
+
+        bullets("On the bench (simulated data)", bench_findings(analyze_bench(bench := directory / BENCH_FOLDER)))
+        say(f"\nNext, try `sundust analyze {directory} --method ogaard` or `sundust optics {bench}`.")
 
 
 def _show(summary: dict[str, Any], list_modules: bool) -> None:

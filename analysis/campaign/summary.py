@@ -44,6 +44,8 @@ def analyze_campaign(
     results = analyze_station(loaded.sweeps, config, loaded.weather, loaded.cleanings)
     if unknown := [key[1] for key in contents.tables if key[0] == SWEEPS and key[1] not in config.modules]:
         results.notes.append(f"The config does not describe {', '.join(unknown)}, so their sweeps are left out.")
+    if contents.of_kind("measurement"):
+        results.notes.append("It has bench measurements: see them with `sundust optics` and `sundust dust`.")
     results.notes[:0] = loaded.notes
     return results
 

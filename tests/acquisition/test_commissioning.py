@@ -9,11 +9,16 @@ from sundust.acquisition.commissioning import check_instruments
 from sundust.config import parse_config
 from sundust.instruments.registry import driver_names
 from sundust.instruments.simulators.serving import readdressed, served_world
-from support.stations import every_driver, mount, one_instrument
+from support.stations import every_driver, mount, one_instrument, preset
 
 
 def test_every_driver_answers_through_the_real_ports():
-    checked = check_instruments(every_driver(), simulate=True)
+    others = preset("kjeller", ('"mettler-toledo"', '"radwag"'), ('"smc100"', '"ell14"'))
+    checked = [
+        one
+        for config in (every_driver(), preset("kjeller"), others)
+        for one in check_instruments(config, simulate=True)
+    ]
     assert [(one.name, one.advice) for one in checked if one.failure or not one.readings] == []
     assert {one.driver for one in checked} == set(driver_names())
 

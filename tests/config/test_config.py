@@ -9,7 +9,10 @@ from support.stations import preset
 def test_presets_are_valid_and_talk_only_to_loopback(name):
     wired = wire(preset(name))
     assert wired
-    assert all("127.0.0.1" in one.settings.address or one.driver_type.reads_files for one in wired.values())
+    assert all(
+        "127.0.0.1" in one.settings.address or one.driver_name in ("psr-folder", "ocean-optics")
+        for one in wired.values()
+    )
 
 
 def test_kalkbult_has_the_published_groups():
