@@ -48,5 +48,5 @@ def write_demo(directory: str | os.PathLike[str], on_progress: Callable[[str, fl
             until=LIVE_UNTIL,
             on_progress=lambda progress: on_progress("Measuring the last midday", progress.share_done or 0.0),
         )
-    bench = parse_config(preset_text("kjeller"))
+    bench = parse_config(preset_text("kjeller").replace("step_nm = 10", "step_nm = 25"))
     write_bench_demo(bench, folder.path / BENCH_FOLDER, lambda share: on_progress("Eight weeks on the bench", share))

@@ -1,5 +1,7 @@
 """`analyze` and `demo`."""
 
+import subprocess
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -38,7 +40,9 @@ def demo(
     as_json: Json = False,
 ) -> None:
     """Simulate a 24-module station and a bench, analyse them and show the findings."""
-    with progress() as report:
+    # On first use the fit has to be compiled. Another core can do that meanwhile.
+    warm_up = "from sundust.analysis.iv import fit_curves; fit_curves(range(9), range(9))"
+    with subprocess.Popen([sys.executable, "-P", "-c", warm_up], stderr=subprocess.DEVNULL), progress() as report:
         from ..acquisition.demo import BENCH_FOLDER, write_demo
 
         write_demo(directory, report)

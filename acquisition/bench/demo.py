@@ -16,7 +16,7 @@ from .procedures import measure, resume
 from .samples import describe_sample, unfinished
 
 FIRST_DAY, WEEKS = dt.date(2014, 9, 1), 8
-SAMPLES = {"bare 1": "", "coated 1": "anti-soiling coat"}
+SAMPLES = {"bare 1": "", "coated 1": "coated"}
 
 
 class Unattended:

@@ -168,7 +168,7 @@ def bench_findings(results: BenchResults) -> list[str]:
         if row["quantity"] == "density_mg_m2" and row["status"] != "too few weeks":
             verdict = "a significant difference" if row["status"] == "ok" else "no significant difference"
             sentences.append(
-                f"Glass with {row['coating']} held {abs(row['difference']):.0f} ± {2 * row['difference_u']:.0f} mg/m² "
+                f"The {row['coating']} glass held {abs(row['difference']):.0f} ± {2 * row['difference_u']:.0f} mg/m² "
                 f"{'more' if row['difference'] > 0 else 'less'} dust than bare glass "
                 f"over {row['weeks']} weeks: {verdict}."
             )

@@ -22,6 +22,8 @@ def tidy(spectrum: pd.DataFrame) -> pd.DataFrame:
     """With every column, in order, without missing points, and with repeats averaged."""
     if not {"wavelength", "value"} <= set(spectrum):
         raise InputError("a spectrum needs the columns wavelength and value.")
+    if _is_one_tidy_series(spectrum):
+        return spectrum[COLUMNS + [name for name in ("clean", "time") if name in spectrum]].reset_index(drop=True)
     absent = {"angle": np.nan, "polarisation": UNPOLARISED, "u": np.nan, "common_u": 0.0}
     frame = spectrum.assign(**{name: value for name, value in absent.items() if name not in spectrum})
     extra = [name for name in ("clean", "time") if name in frame and frame[name].dtype.kind in "fi"]
@@ -45,6 +47,17 @@ def tidy(spectrum: pd.DataFrame) -> pd.DataFrame:
         if (unknown := own["u"].isna()).any():
             frame.loc[own.index[unknown], "u"] = np.hypot(roughness(own["value"].to_numpy()), own["common_u"][unknown])
     return frame
+
+
+def _is_one_tidy_series(frame: pd.DataFrame) -> bool:
+    """Most spectra are, and grouping one costs more than all else that is done with it."""
+    numbers = [name for name in (*COLUMNS, "clean", "time") if name in frame and name != "polarisation"]
+    if frame.empty or not set(COLUMNS) <= set(frame) or any(frame[name].dtype != float for name in numbers):
+        return False
+    angles, lights = (set(frame[name].unique()) for name in SERIES)
+    known = all(np.isfinite(frame[name].to_numpy()).all() for name in numbers if name != "angle")
+    rising = (np.diff(frame["wavelength"].to_numpy()) > 0).all()
+    return bool(known and rising and len(angles) == len(lights) == 1 and lights <= {"s", "p", UNPOLARISED})
 
 
 def each_series(frame: pd.DataFrame) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
