@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from . import bench, campaign, dust, files, fit, log, optics, review, setup, station
+from . import bench, campaign, dust, exports, files, fit, log, optics, review, setup, station
 from .output import say, warn
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -24,6 +24,8 @@ for command in (
     log.log,
     review.analyze,
     fit.fit,
+    exports.station,
+    exports.plant,
     dust.dust,
     optics.optics,
     files.convert,

@@ -1,0 +1,18 @@
+"""What `station` and `plant` share: many series in one call, and one results object for both."""
+
+from .checks import Check
+from .effects import cleaning_effects, correlation, rainy_periods
+from .results import FleetResult, SeriesResult
+from .settings import Events
+from .summary import plant_mean
+
+__all__ = [
+    "Check",
+    "Events",
+    "FleetResult",
+    "SeriesResult",
+    "cleaning_effects",
+    "correlation",
+    "plant_mean",
+    "rainy_periods",
+]

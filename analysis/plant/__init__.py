@@ -1,0 +1,22 @@
+"""Soiling and performance from production data."""
+
+from .arrays import analyze_arrays, analyze_indices
+from .export import analyze_plant
+from .planes import plane_irradiance
+from .settings import Filters, PlantSettings, Skomedal, Urrejola
+from .skomedal import skomedal_soiling
+from .urrejola import performance_ratios, urrejola_soiling
+
+__all__ = [
+    "Filters",
+    "PlantSettings",
+    "Skomedal",
+    "Urrejola",
+    "analyze_arrays",
+    "analyze_indices",
+    "analyze_plant",
+    "performance_ratios",
+    "plane_irradiance",
+    "skomedal_soiling",
+    "urrejola_soiling",
+]

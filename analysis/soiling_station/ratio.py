@@ -1,0 +1,61 @@
+"""A station's rows as one soiling ratio a day."""
+
+from collections.abc import Mapping
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from ...config.errors import InputError
+from ..fleet.checks import run_lengths
+from ..fleet.solar_days import SolarDays, solar_days, typical
+from ..performance import corrected_power
+from ..sun import Array
+from .settings import Pair
+
+_LEAST_STALE_ROWS = 6
+
+
+def pair_ratio(rows: pd.DataFrame, coefficient: float = 0.0, settings: Pair | None = None) -> pd.Series:
+    """The daily median of soiled over clean, about noon and in good light, before any calibration.
+
+    `rows` has times as its index, `soiled` and `clean` as Pmax or Isc, and perhaps `temp_soiled` and `temp_clean`.
+    `coefficient` is that quantity's, as a fraction per K.
+    """
+    soiled, clean = (
+        corrected_power(rows[side], rows.get(f"temp_{side}", 25.0), coefficient).to_numpy(float)
+        for side in ("soiled", "clean")
+    )
+    days = solar_days(pd.DatetimeIndex(rows.index), clean)
+    stuck = [
+        run_lengths(rows[side].to_numpy(float)) >= max(_LEAST_STALE_ROWS, 2 / days.step) for side in ("soiled", "clean")
+    ]
+    stuck = np.any([side for side in stuck if side[clean > 0].sum() < 0.2 * (clean > 0).sum()], axis=0)
+    ratio = soiled / np.where((clean > 0) & (soiled > 0) & ~stuck, clean, np.nan)
+    return daily_ratio(ratio, days, clean, settings or Pair())
+
+
+def daily_ratio(ratio: Array, days: SolarDays, light: Array | None, settings: Pair) -> pd.Series:
+    values = pd.Series(ratio)
+    if days.step < 12 and light is not None:
+        bright = light > settings.least_light * typical(light[light > 0], 0.98)
+        values = values.where(bright & (abs(days.hour) <= settings.window_hours / 2))
+    elif days.step < 12:
+        # With nothing to tell night by, leave out the hours at which the ratio is wild.
+        off = (values - values.groupby(days.day).transform("median")).abs()
+        by_hour = off.groupby(np.floor(days.hour)).transform("median")
+        values = values.where(by_hour <= 3 * by_hour.quantile(0.25) + 0.002)
+    return days.series(values.groupby(days.day).median().reindex(range(len(days.dates))).to_numpy())
+
+
+def calibrated(ratio: pd.Series, calibrations: Mapping[date, float | None]) -> tuple[pd.Series, list[str]]:
+    """Each factor holds from its date to the next, and the first before its date too."""
+    factors, notes = pd.Series(np.nan, ratio.index), []
+    for day, factor in sorted(calibrations.items()):
+        if factor is None:
+            if not (measured := ratio.get(pd.Timestamp(day), np.nan)) > 0:
+                raise InputError(f"there is no ratio on {day} to calibrate by. Name a day with data, or add =FACTOR.")
+            factor = 1 / measured
+        factors[(factors.index >= pd.Timestamp(day)) | factors.isna()] = factor
+        notes.append(f"The ratio is calibrated by c = {factor:.4f} on {day}.")
+    return ratio * factors.fillna(1), notes

@@ -1,0 +1,123 @@
+"""From daily soiling ratios to the results of every station."""
+
+import fnmatch
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ...config.errors import InputError, suggest
+from ..fleet.checks import Check, run_lengths, without_stale_days
+from ..fleet.effects import correlation
+from ..fleet.lines import by_day, fit_lines, result_of_lines
+from ..fleet.results import FleetResult, SeriesResult
+from ..fleet.run import Cleanings, Progress, add_effects, logs_by_name, run_fleet
+from ..soiling import SoilingResult, estimate_soiling
+from .lokkeberg import lokkeberg_soiling, quality_tag, without_outliers
+from .ratio import calibrated
+from .settings import StationSettings
+
+_PLAUSIBLE = (0.05, 1.5)
+
+
+def analyze_ratios(
+    ratios: pd.DataFrame,
+    settings: StationSettings | None = None,
+    *,
+    insolation: pd.Series | None = None,
+    rain: pd.Series | None = None,
+    cleanings: Cleanings | None = None,
+    cpr: Mapping[str, pd.Series] | None = None,
+    progress: Progress | None = None,
+) -> FleetResult:
+    """One station's daily soiling ratio in each column, as a fraction. The other series are daily too."""
+    settings, names = settings or StationSettings(), [str(name) for name in ratios]
+    logs, columns = logs_by_name(cleanings, names), dict(zip(names, (one for _, one in ratios.items()), strict=True))
+    for pattern in (*settings.flip, *settings.offsets):
+        if not any(_fits(name, pattern) for name in names):
+            raise InputError(f"there is no station '{pattern}' to repair. {suggest(pattern, names)}")
+
+    def analyse(name: str) -> SeriesResult:
+        ratio, notes = calibrated(by_day(columns[name]), settings.calibrations)
+        if not 0.3 < ratio[ratio > 0].median() < _PLAUSIBLE[1]:
+            raise InputError(
+                f"'{name}' is no soiling ratio: its median is {ratio.median():.3g}, where 1 is clean. "
+                "Name a loss with --loss, and give a pair of unlike modules a --calibration."
+            )
+        ratio, checks = _repaired(name, ratio.where(ratio.between(*_PLAUSIBLE)), settings)
+        fresh, stale = without_stale_days(ratio, settings.events.stale_days)
+        tag = quality_tag(without_outliers(100 * (1 - fresh), settings.lokkeberg), settings.lokkeberg)
+        if settings.method == "lokkeberg":
+            soiling = lokkeberg_soiling(
+                fresh, intervals=settings.intervals, insolation=insolation, settings=settings.lokkeberg
+            )
+        else:
+            soiling = estimate_soiling(
+                fresh, insolation=insolation, rain=rain, cleanings=logs[name] or None, absolute=True
+            )
+            soiling = _by_hand(soiling, fresh, settings) if settings.intervals and len(soiling.daily) else soiling
+        soiling.notes += notes
+        result = SeriesResult(
+            name, soiling, [*checks, *stale, *_faults(fresh, tag, settings)], insolation, rain, tag=tag
+        )
+        if cpr and name in cpr:
+            result.correlation = correlation(100 * (1 - fresh), cpr[name], soiling.intervals)
+        return add_effects(result, logs[name], settings.events)
+
+    return run_fleet("station", settings.method, names, analyse, progress)
+
+
+def _fits(name: str, pattern: str) -> bool:
+    return fnmatch.fnmatchcase(name.casefold(), pattern.casefold().replace("[", "[[]"))
+
+
+def _by_hand(soiling: SoilingResult, ratio: pd.Series, settings: StationSettings) -> SoilingResult:
+    """The rates come from the given intervals; the mean ratio stays that of the whole series."""
+    kept = ratio.where(soiling.daily["status"].reindex(ratio.index) != "outlier")
+    lines = result_of_lines(ratio, 1.0, kept, fit_lines(kept, settings.intervals), [], None)
+    soiling.intervals, soiling.soiling_rate, soiling.soiling_rate_u = (
+        lines.intervals,
+        lines.soiling_rate,
+        lines.soiling_rate_u,
+    )
+    return soiling
+
+
+def _repaired(name: str, ratio: pd.Series, settings: StationSettings) -> tuple[pd.Series, list[Check]]:
+    checks = []
+    if any(_fits(name, pattern) for pattern in settings.flip):
+        ratio = 2 - ratio
+        checks.append(Check("repair", "The loss has its sign reversed, as asked."))
+    if offset := sum(points for pattern, points in settings.offsets.items() if _fits(name, pattern)):
+        ratio = ratio - offset / 100
+        checks.append(Check("repair", f"Its loss is moved by {offset:+g} points, as asked."))
+    return ratio, checks
+
+
+def _faults(ratio: pd.Series, tag: str, settings: StationSettings) -> list[Check]:
+    known, checks = ratio.dropna(), []
+    best = known.rolling(5, center=True, min_periods=3).median().max() - 1
+    noise = known.diff().abs().median()
+    if tag == "net negative":
+        text = "The soiled side reads above the clean one. If swapped, give --flip; if unlike, --calibration."
+        checks.append(Check("net negative", text, True))
+    elif best > 0.005 + 2 * noise:
+        text = (
+            f"The ratio stays as high as {1 + best:.3f} for days, so its clean level is off or its clean side is dirty. "
+            "The loss reads too low. Give --calibration a day on which both sides were clean, or an --offset."
+        )
+        checks.append(Check("calibration", text, True))
+    elif best < -0.01 and not settings.calibrations:
+        text = (
+            f"The ratio never rises above {1 + best:.3f}. If the two sides differ by that when clean, the loss reads "
+            f"{-100 * best:.1f} points too high; the rate is hardly affected. --calibration takes a clean day."
+        )
+        checks.append(Check("calibration", text, True))
+    if tag == "too small variations" and settings.method == "lokkeberg":
+        text = "The mean loss is too near zero to tell its sign, so the study would leave this station out."
+        checks.append(Check("too small variations", text, True))
+    values = known.to_numpy()
+    if held := int(np.sum((values == 1) & (run_lengths(values) >= settings.events.stale_days))):
+        text = f"The loss is exactly 0 in runs of {held} days in all. They count as clean, but may be a cap or a fault."
+        checks.append(Check("stale values", text, days=held))
+    return checks

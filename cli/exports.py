@@ -1,0 +1,195 @@
+"""`station` and `plant`: soiling from the files that other systems export."""
+
+import datetime as dt
+import enum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .export_results import show
+from .output import Json, progress
+from .reading import reads_files
+
+if TYPE_CHECKING:
+    from ..acquisition.readers import ReadOptions
+
+
+class StationMethod(enum.StrEnum):
+    DEFAULT = "default"
+    LOKKEBERG = "lokkeberg"
+
+
+class PlantMethod(enum.StrEnum):
+    DEFAULT = "default"
+    SKOMEDAL = "skomedal"
+    DECEGLIE = "deceglie"
+    URREJOLA = "urrejola"
+
+
+def _column(help: str, *names: str) -> Any:
+    return typer.Option(*names, metavar="COL", help=help)
+
+
+Columns = list[str] | None
+File = Annotated[Path, typer.Argument(metavar="FILE", help="A table with a time in each row.")]
+Gamma = Annotated[float | None, typer.Option(help="The power's temperature coefficient per K, such as -0.004.")]
+Rain = Annotated[str | None, _column("Rain, if it is not found by its name.")]
+Log = Annotated[Path | None, typer.Option(metavar="FILE", help="A table of cleaning dates, and perhaps of arrays.")]
+Set = Annotated[Columns, typer.Option("--set", metavar="NAME=NUMBER", help="Change a constant; see docs/soiling.md.")]
+Daily = Annotated[bool, typer.Option(help="Whether --json lists every day.")]
+
+
+@reads_files
+def station(
+    options: "ReadOptions",
+    file: File,
+    ratio: Annotated[Columns, _column("A soiling ratio, as a fraction or in %.")] = None,
+    loss: Annotated[Columns, _column("Or a soiling loss in %.")] = None,
+    soiled: Annotated[Columns, _column("Or the soiled module's Pmax or Isc.")] = None,
+    clean: Annotated[Columns, _column("The clean module's.")] = None,
+    temp_soiled: Annotated[Columns, _column("The soiled module's temperature.")] = None,
+    temp_clean: Annotated[Columns, _column("The clean module's.")] = None,
+    gamma: Gamma = None,
+    alpha: Annotated[float | None, typer.Option(help="Or that of Isc, such as 0.0005.")] = None,
+    calibration: Annotated[
+        Columns, typer.Option(metavar="DATE[=FACTOR]", help="A day on which both were clean, or the factor from then.")
+    ] = None,
+    irradiance: Annotated[str | None, _column("Irradiance, to pick midday and weight the days.")] = None,
+    quality: Annotated[Columns, _column("Keep the rows in which this says Good.")] = None,
+    cpr: Annotated[Columns, _column("The plant's corrected performance ratio, to correlate with.")] = None,
+    rain_column: Rain = None,
+    cleaning_log: Log = None,
+    method: Annotated[StationMethod, typer.Option()] = StationMethod.DEFAULT,
+    interval: Annotated[Columns, typer.Option(metavar="FIRST/LAST", help="Take the rate between these dates.")] = None,
+    flip: Annotated[Columns, _column("Repair: reverse the sign of this station's loss.")] = None,
+    offset: Annotated[Columns, typer.Option(metavar="[COL=]POINTS", help="Repair: add this to the loss.")] = None,
+    constants: Set = None,
+    daily: Daily = True,
+    as_json: Json = False,
+) -> None:
+    """Find the loss, the rate and the cleanings in a soiling station's export.
+
+    For several stations, repeat a column's flag or give a pattern such as "sr_*".
+    """
+    with progress() as report:
+        from ..analysis.soiling_station import StationSettings, analyze_station
+
+        calibrations = [text.partition("=") for text in calibration or ()]
+        offsets = [text.rpartition("=") for text in offset or ()]
+        settings = StationSettings(
+            ratio=ratio or (),
+            loss=loss or (),
+            soiled=soiled or (),
+            clean=clean or (),
+            temp_soiled=temp_soiled or (),
+            temp_clean=temp_clean or (),
+            gamma_pdc=gamma,
+            alpha_isc=alpha,
+            calibrations={_date(day): _number(factor) if factor else None for day, _, factor in calibrations},
+            irradiance=irradiance,
+            quality=quality or (),
+            cpr=cpr or (),
+            rain_column=rain_column,
+            cleaning_log=cleaning_log,
+            method=method.value,
+            intervals=[(_date(text.partition("/")[0]), _date(text.partition("/")[2])) for text in interval or ()],
+            flip=flip or (),
+            offsets={name or "*": _number(points) for name, _, points in offsets},
+        )
+        result = analyze_station(file, options, _changed(settings, constants), progress=report)
+    show(file, result, as_json=as_json, daily=daily)
+
+
+@reads_files
+def plant(
+    options: "ReadOptions",
+    file: File,
+    power: Annotated[Columns, _column("An array's power, in any unit.")] = None,
+    irradiance: Annotated[Columns, _column("Irradiance in the plane of the modules.")] = None,
+    temp_module: Annotated[Columns, _column("Module temperature.")] = None,
+    gamma: Gamma = None,
+    index: Annotated[bool, typer.Option("--index", help="Each column is one array's daily performance index.")] = False,
+    insolation: Annotated[str | None, _column("With --index: daily insolation, to weight the days.")] = None,
+    temp_air: Annotated[Columns, _column("Air temperature, if the module's is not measured.")] = None,
+    wind: Annotated[str | None, _column("Wind speed, with --temp-air.")] = None,
+    ghi: Annotated[str | None, _column("Horizontal irradiance, if the plane's is not measured. Give --lat.")] = None,
+    dni: Annotated[str | None, _column("Direct normal irradiance, with --ghi.")] = None,
+    dhi: Annotated[str | None, _column("Diffuse horizontal irradiance, with --ghi.")] = None,
+    string_current: Annotated[Columns, _column("The strings of one array, in place of --power.")] = None,
+    voltage: Annotated[str | None, _column("That array's voltage.")] = None,
+    add_back: Annotated[Columns, _column("A known loss to add to the power, such as curtailment.")] = None,
+    soiling_ratio: Annotated[str | None, _column("A station's ratio, to correlate with.")] = None,
+    p_stc: Annotated[float | None, typer.Option(metavar="W", help="One array's rating, for the true PR.")] = None,
+    lat: Annotated[float | None, typer.Option(help="Degrees north.")] = None,
+    lon: Annotated[float | None, typer.Option(help="Degrees east, to check the clock.")] = None,
+    tilt: Annotated[float | None, typer.Option(help="With --ghi. By default it is fitted.")] = None,
+    azimuth: Annotated[float | None, typer.Option(help="With --ghi; 180 is south. By default the equator.")] = None,
+    rain_column: Rain = None,
+    cleaning_log: Log = None,
+    method: Annotated[PlantMethod, typer.Option()] = PlantMethod.DEFAULT,
+    align_clocks: Annotated[bool, typer.Option("--align-clocks", help="Repair: shift a late or early power.")] = False,
+    constants: Set = None,
+    daily: Daily = True,
+    as_json: Json = False,
+) -> None:
+    """Find the loss, the rate and the cleanings in a plant's production data.
+
+    For several arrays, repeat --power or give a pattern such as "inv*". A column that you don't name is used if it is
+    the only one of its kind.
+    """
+    with progress() as report:
+        from ..analysis.plant import PlantSettings, analyze_plant
+
+        settings = PlantSettings(
+            power=power or (),
+            irradiance=irradiance or (),
+            temp_module=temp_module or (),
+            gamma_pdc=gamma,
+            index=index,
+            insolation=insolation,
+            temp_air=temp_air or (),
+            wind_speed=wind,
+            ghi=ghi,
+            dni=dni,
+            dhi=dhi,
+            string_currents=string_current or (),
+            voltage=voltage,
+            added_back=add_back or (),
+            soiling_ratio=soiling_ratio,
+            p_stc=p_stc,
+            latitude=lat,
+            longitude=lon,
+            tilt=tilt,
+            azimuth=azimuth,
+            rain_column=rain_column,
+            cleaning_log=cleaning_log,
+            method=method.value,
+            align_clocks=align_clocks,
+        )
+        result = analyze_plant(file, options, _changed(settings, constants), progress=report)
+    show(file, result, as_json=as_json, daily=daily)
+
+
+def _changed(settings: Any, constants: Columns) -> Any:
+    from ..analysis.fleet.settings import with_constants
+
+    return with_constants(settings, {text.partition("=")[0]: text.partition("=")[2] for text in constants or ()})
+
+
+def _date(text: str) -> dt.date:
+    from ..config import InputError
+
+    try:
+        return dt.date.fromisoformat(text.strip())
+    except ValueError:
+        raise InputError(f"'{text}' is no date. Write 2026-05-11, or 2026-05-11/2026-06-20 for an interval.") from None
+
+
+def _number(text: str) -> float:
+    from ..config import InputError
+
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"'{text}' is no number. Write it as 1.02.") from None
