@@ -17,7 +17,7 @@ _CELL_CHARACTERS = 32_767
 _CHUNK_ROWS = 100_000
 
 
-def _inert(cell: Any) -> Any:
+def inert(cell: Any) -> Any:
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER_LIST.fullmatch(cell) else cell
 
 
@@ -45,8 +45,8 @@ def write_csv(table: pd.DataFrame, target: TextIO) -> None:
         elif column.dtype.kind in "fiub":
             values = column.to_numpy()
         else:
-            values = [_inert(cell) for cell in column.tolist()]
-        columns[_inert(str(name))] = values
+            values = [inert(cell) for cell in column.tolist()]
+        columns[inert(str(name))] = values
     # Fifteen digits give back every number as it was written.
     pd.DataFrame(columns).to_csv(target, index=False, lineterminator="\n", float_format="%.15g", chunksize=_CHUNK_ROWS)
 

@@ -1,9 +1,12 @@
+import os
+
 import filelock
 import pytest
 from hypothesis import settings
 
 from sundust.acquisition.demo import write_demo
 
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 

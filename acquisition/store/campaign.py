@@ -16,7 +16,7 @@ from ...config.schema import Config
 from .datafile import open_datafile, stated_digest
 from .folder import Damaged, Folder, StoreError
 from .journal import Row, Snapshot, read_snapshot, tables_of
-from .layout import EVENTS, READINGS, SWEEPS, Key, Table, join, table_from_rows
+from .layout import EVENTS, READINGS, SWEEPS, Key, Table, join, month_of, table_from_rows
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -165,8 +165,9 @@ class Campaign:
             contents.add(part)
         return contents
 
-    def parts(self) -> Iterator[Part]:
-        """Every row exactly once."""
+    def parts(self, between: tuple[float, float] | None = None) -> Iterator[Part]:
+        """Every row exactly once. With `between`, only those of the months that those times touch."""
+        first, last_month = map(month_of, between) if between else ("", "~")
         self.damage = {}
         # The journal comes first: whatever is trimmed from it after this moment is in the files read next.
         snapshot = self._snapshot()
@@ -174,6 +175,8 @@ class Campaign:
         published_up_to: dict[str, int] = {}
         paths = self.folder.data_files()
         for path in paths:
+            if not first <= path.name[:7] <= last_month:
+                continue
             with contextlib.ExitStack() as stack:
                 try:
                     file = stack.enter_context(open_datafile(path))
@@ -188,7 +191,8 @@ class Campaign:
         for name in sorted(snapshot.published.keys() - {path.name for path in paths}):
             self.damage[f"data/{name}"] = "it is missing"
         self.last_published = max(published_up_to.values(), default=0)
-        yield _JournalPart(row for row in snapshot.rows if row.sequence > published_up_to.get(row.month, 0))
+        rows = (row for row in snapshot.rows if first <= row.month <= last_month)
+        yield _JournalPart(row for row in rows if row.sequence > published_up_to.get(row.month, 0))
 
     def fingerprint(self) -> str:
         """Changes whenever the content does. It is quick, as it reads only the files' headers."""

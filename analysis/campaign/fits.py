@@ -1,6 +1,7 @@
 """The fits of one published file, or of the journal."""
 
 import io
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -40,8 +41,11 @@ def fitted_sweeps(part: Part, config: Config, adjustments: Adjustments, folder: 
     return rows
 
 
-def _fit(part: Part, name: str, config: Config, adjustments: Adjustments) -> np.ndarray:
-    module, raw = config.modules[name], part.read((SWEEPS, name)).columns
+def calibrated_fits(
+    raw: Mapping[str, np.ndarray], name: str, config: Config, adjustments: Adjustments
+) -> tuple[np.ndarray, np.ndarray, pd.DataFrame]:
+    """Voltage, current and fits, from the stored columns of a module's sweeps."""
+    module = config.modules[name]
     voltage, current = (
         adjustments.calibrated(raw[quantity], raw["time"], module.load, quantity, module.channel)
         for quantity in ("voltage", "current")
@@ -54,6 +58,12 @@ def _fit(part: Part, name: str, config: Config, adjustments: Adjustments) -> np.
         model=config.analysis.fit_model,
         irradiance_change=(raw["poa_after"] - raw["poa_before"]) / np.maximum(raw["poa_before"], _LIT),
     )
+    return voltage, current, fits
+
+
+def _fit(part: Part, name: str, config: Config, adjustments: Adjustments) -> np.ndarray:
+    raw = part.read((SWEEPS, name)).columns
+    fits = calibrated_fits(raw, name, config, adjustments)[2]
     rows = np.empty(len(fits), ROW_TYPE)
     rows["module"], rows["status"] = list(config.modules).index(name), fits["status"].cat.codes
     for column in _RAW:

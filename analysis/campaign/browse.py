@@ -1,0 +1,83 @@
+"""Quick looks into a campaign, for people who click through it."""
+
+import datetime as dt
+import json
+import os
+from typing import TYPE_CHECKING, Any
+
+from ...acquisition.site_time import start_of_day
+from ...acquisition.store.campaign import Campaign, Contents, Event
+from ...acquisition.store.layout import COLUMNS, SWEEPS, join, padded
+from ...config.loading import parse_config
+from ...config.schema import Config
+from . import cache
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PathLike = str | os.PathLike[str]
+
+
+def outline(directory: PathLike) -> dict[str, Any]:
+    """The config's text, every table's extent, and the log. Cached, since finding them reads every file."""
+    campaign = Campaign(directory)
+    path, inputs = campaign.folder.cache / "outline", campaign.fingerprint()
+    if kept := cache.recall(path, inputs):
+        return json.loads(kept)
+    contents = campaign.contents()
+    found = {
+        "simulated": campaign.simulated,
+        "config": next((entry.text for entry in reversed(contents.of_kind("config"))), None),
+        "tables": [{"key": key, **extent._asdict()} for key, extent in contents.tables.items()],
+        "cleanings": [{"time": entry.time, **entry.details} for entry in contents.of_kind("cleaning")],
+        "adjustments": contents.of_kind("calibration") + contents.of_kind("exclusion"),
+        "measurements": len(contents.of_kind("measurement")),
+        "events": len(contents.events),
+    }
+    cache.keep(path, inputs, content := json.dumps(found).encode())
+    return json.loads(content)
+
+
+def recorded_config(directory: PathLike) -> Config | None:
+    text = outline(directory)["config"]
+    return parse_config(text) if text else None
+
+
+def raw_rows(directory: PathLike, key: tuple[str, ...], between: tuple[float, float] | None = None) -> "pd.DataFrame":
+    """One table as stored. `attrs` has each column's unit, and the files that the rows are in."""
+    import pandas as pd
+
+    tables, files = [], []
+    for part in Campaign(directory).parts(between):
+        if key in part.table_keys():
+            tables.append(part.read(key))
+            files.append(part.name)
+    if not tables:
+        return pd.DataFrame(columns=list(COLUMNS[key[0]]))
+    table = join(tables)
+    frame = pd.DataFrame({name: list(values) if values.ndim == 2 else values for name, values in table.columns.items()})
+    frame = frame[frame["time"].between(*between, inclusive="left")] if between else frame
+    frame.attrs = {
+        "files": files,
+        "units": {name: table.unit if c.unit is None else c.unit for name, c in COLUMNS[key[0]].items()},
+    }
+    return frame
+
+
+def day_sweeps(directory: PathLike, config: Config, module: str, day: dt.date) -> "pd.DataFrame":
+    """A module's sweeps of one site day, calibrated, each with its points and its whole fit."""
+    import numpy as np
+
+    from .adjustments import Adjustments
+    from .fits import calibrated_fits
+
+    between = (start_of_day(day, config.site), start_of_day(day + dt.timedelta(days=1), config.site))
+    rows = raw_rows(directory, (SWEEPS, module), between).reset_index(drop=True)
+    if rows.empty:
+        return rows
+    adjustments = Adjustments(config, Contents(events=[Event(*entry) for entry in outline(directory)["adjustments"]]))
+    raw = {name: padded(list(rows[name])) if name in ("voltage", "current") else rows[name].to_numpy() for name in rows}
+    voltage, current, fits = calibrated_fits(raw, module, config, adjustments)
+    status = np.where(rows["flags"] != 0, "flagged", fits["status"].astype(str))
+    status = np.where(adjustments.excluded(raw["time"], module, "modules"), "excluded", status)
+    return rows.join(fits).assign(voltage=list(voltage), current=list(current), status=status)

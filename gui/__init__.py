@@ -1,0 +1,1 @@
+"""What people look at: the Qt app, and the report, which imports no Qt."""

@@ -1,0 +1,1 @@
+"""The Qt application. It holds no science and no instrument logic."""

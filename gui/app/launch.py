@@ -1,0 +1,49 @@
+"""Starting the app, or saying why it can't start."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from ...config.errors import SundustError
+
+_PROBE = "from PySide6.QtWidgets import QApplication; QApplication([])"
+_DEBIAN = (
+    "libegl1 libgl1 libglib2.0-0 libxkbcommon-x11-0 libdbus-1-3 libfontconfig1 "
+    "libxcb-cursor0 libxcb-icccm4 libxcb-keysyms1 libxcb-shape0"
+)
+
+
+class NoWindow(SundustError):
+    """The app can't open here."""
+
+
+def why_no_window() -> str | None:
+    """Qt ends the whole process if it can't start, so another process tries first."""
+    if sys.platform != "linux":
+        return None
+    if not any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")):
+        return "there is no display (DISPLAY is not set)"
+    probe = subprocess.run([sys.executable, "-P", "-c", _PROBE], capture_output=True, text=True, errors="replace")
+    if probe.returncode == 0:
+        return None
+    lines = probe.stderr.strip().splitlines() or ["no message"]
+    said = lines[-1] if "Error" in lines[-1] else lines[0]
+    return f"Qt can't start: {said} On Debian or Ubuntu, check the display and install: {_DEBIAN}"
+
+
+def launch(path: Path | None = None) -> int:
+    if reason := why_no_window():
+        raise NoWindow(
+            f"The app can't open, as {reason}. `sundust report {path or 'DIR'}` writes the results as a web page."
+        )
+    from PySide6.QtWidgets import QApplication
+
+    from .window import Window
+
+    application = QApplication(["Sundust"])
+    window = Window()
+    window.show()
+    if path:
+        window.shell.open(path)
+    return application.exec()

@@ -1,0 +1,5 @@
+"""Reviewing results, with the answer first."""
+
+from .view import ReviewView
+
+__all__ = ["ReviewView"]

@@ -1,0 +1,1 @@
+"""One self-contained HTML file of the results. It imports no Qt."""
