@@ -10,7 +10,7 @@ import pandas as pd
 from ..sun import Array
 from .days import MAX_STORM, YEAR, Days, on_calendar, running_mean, scatter
 from .events import find_cleanings, find_storms, net_of_recoveries
-from .hints import CLEANING_RAIN, PLAIN, SCHEDULED, find_schedule, sort_days
+from .hints import CLEANING_RAIN, SCHEDULED, find_schedule, sort_days
 from .noise import noise_shape
 from .result import INTERVAL_COLUMNS, SoilingResult
 
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 LEAST_DAYS = 21
 LEAST_EVIDENCE = 5.0
 """The log odds that soiling needs. Its settings are learnt from the same days, which is worth a few by itself."""
-CLEAR_EVIDENCE = 60.0
 NOISY = 0.025
 UNSEEN_LOSS = 0.04
 """The standard uncertainty, as a share of the mean loss, for dust that even the fullest cleanings may leave."""
@@ -56,13 +55,8 @@ def estimate_soiling(
     sorts = sort_days(days.dates, rain, cleanings, cleaning_rain)
     if schedule := find_schedule(days.values):
         sorts[schedule[1] :: schedule[0]] = SCHEDULED
-    shape = noise_shape(days.values, days.weights)
-    posterior = sample(days.values, shape, sorts, absolute)
+    posterior = sample(days.values, noise_shape(days.values, days.weights), sorts, absolute)
     soiled = posterior.evidence > LEAST_EVIDENCE
-    if soiled and not (absolute or schedule) and posterior.evidence < CLEAR_EVIDENCE:
-        # Dust comes slowly and goes at once. Weather and sensors wander alike in both directions of time.
-        backwards = sample(days.values[::-1].copy(), shape[::-1], np.full(len(sorts), PLAIN), absolute)
-        soiled = posterior.evidence > backwards.evidence + LEAST_EVIDENCE
     result = _soiled(days, posterior, absolute) if soiled else _unsoiled(days, posterior, absolute)
     if soiled and schedule and (posterior.events[:, sorts == SCHEDULED] >= 0).mean() > 0.5:
         result.notes.append(f"The series rises every {schedule[0]} days, which was read as a cleaning schedule.")

@@ -50,14 +50,16 @@ def find_schedule(values: Array) -> tuple[int, int] | None:
         return None
     smooth = np.full(len(values), np.nan)
     smooth[used] = running_median(values[used], 5)
+    error = values[used] - running_mean(smooth, 21)[used]
+    limit = 4 * np.median(abs(error)) + 1e-9
+    error = error.clip(-limit, limit)
+    error = (error - error.mean()) / (error.std() + 1e-9)
     best, schedule = 4.5, None  # standard errors; some 100 periods and phases are tried
     for period in range(3, 16):
-        error = values[used] - running_mean(smooth, 2 * period + 1)[used]
-        limit = 4 * np.median(abs(error)) + 1e-9
-        error, phase = error.clip(-limit, limit), used % period
+        phase = used % period
         teeth = (period - 1) / 2 - (np.arange(period) - np.arange(period)[:, None]) % period
-        size = np.sqrt(teeth**2 @ np.bincount(phase, minlength=period)) * (error.std() + 1e-9)
-        scores = teeth @ np.bincount(phase, error - error.mean(), period) / (size + 1e-12)
+        size = np.sqrt(teeth**2 @ np.bincount(phase, minlength=period))
+        scores = teeth @ np.bincount(phase, error, period) / (size + 1e-12)
         if scores.max() > best:
             best, schedule = scores.max(), (period, int(scores.argmax()))
     return schedule

@@ -21,6 +21,7 @@ KINDS = 5
 LEFT, LEFT_SD = 0.45, 0.2  # the share of the loss that a partial cleaning leaves
 STORM_LOSS, STORM_SD = 0.07, 0.035
 FREEDOM = 5.0  # of the noise's Student's t; `filter_lines` has its power, 3, written out
+PEAK_DENSITY = 0.3796  # of that t
 OUTLIER_DENSITY = 0.05  # about 1 % of days, spread over 20 points
 FIELDS = 8  # of a line: probability, loss, rate, their three covariances, first day, kind
 MAX_LINES = 48
@@ -102,7 +103,7 @@ def filter_lines(
                 p00, p01, error = lines[i, 3], lines[i, 4], loss[t] - lines[i, 1]
                 precision = 1 / (p00 + variance[t])
                 tail = FREEDOM / (FREEDOM + error * error * precision)
-                density = 0.3796 * math.sqrt(precision) * tail * tail * tail
+                density = PEAK_DENSITY * math.sqrt(precision) * tail * tail * tail
                 lines[i, 0] *= density + OUTLIER_DENSITY
                 trust = (1 + 1 / FREEDOM) * tail * density
                 gain = trust / (trust * p00 + variance[t] * (density + OUTLIER_DENSITY))

@@ -10,10 +10,10 @@ from .baseline import DRIFTS, TREND, Baseline, best_fit, plant_baseline, product
 from .days import SHORTEST_STEP, falls, scatter
 from .events import find_storms
 from .hints import PRIOR_CHANCE, PRIOR_DAYS
-from .kernel import BEND, FREEDOM, FULL, KINDS, NOTHING, OUTLIER_DENSITY, PARTIAL, STORM, WASHED
+from .kernel import BEND, FULL, KINDS, NOTHING, PARTIAL, STORM, WASHED
+from .unsoiled import LEAST_NOISE, fit_without_soiling, log_likelihood, trust_in
 
 WARM_UP, ROUNDS, PATHS = 8, 4, 20
-LEAST_NOISE = 2e-4
 LEAST_RATE = 5e-5
 FIRST_SLACK, LEAST_SLACK = 0.025, 5e-4
 """How far a cleaning may miss the baseline. It starts wide, or a baseline that starts too low would stay there."""
@@ -34,7 +34,7 @@ class Posterior:
     noise: Array
     """Each day's scale of Student's t."""
     evidence: float
-    """The log odds of soiling against a baseline with noise alone."""
+    """The log odds of soiling against a baseline with noise alone, even noise that wanders."""
     clean_baseline: Array
     """The baseline if there is no soiling."""
     clean_trend: tuple[float, float]
@@ -81,6 +81,14 @@ class _Chain:
         )
         return loss, rate, events
 
+    def evidence(self, loss: Array) -> float:
+        """The log evidence for soiling, given one history from the last draw."""
+        error, shape = (self.values / self.baseline - 1 + loss)[self.used], self.shape[self.used]
+        # The filter only widened its noise for the wandering that the rival forecasts, so it is owed the difference.
+        owed = log_likelihood(error, shape, wanders=True)
+        owed -= log_likelihood(error, shape, wanders=False, noise=self.noise * self.inflation**0.5)
+        return self.likelihood + self.occam + max(owed, 0)
+
     def learn_events(self, rate: Array, events: np.ndarray) -> None:
         paths = len(events)
         path, day = np.nonzero(events != NOTHING)
@@ -106,7 +114,7 @@ class _Chain:
     def learn_noise(self, loss: Array) -> None:
         error = ((self.values / self.baseline - 1 + loss) / self.shape)[self.used]
         for _ in range(2):
-            trust = _trust(error, self.noise**2)[0]
+            trust = trust_in(error, self.noise**2)
             self.noise = max(float(np.sqrt(trust @ error**2 / trust.sum())), LEAST_NOISE)
         # Weather errs the same way for days on end, and such days are worth fewer independent ones.
         error = error.clip(-2.5 * self.noise, 2.5 * self.noise)
@@ -115,7 +123,7 @@ class _Chain:
 
     def learn_baseline(self, loss: Array, events: np.ndarray, drifts: Array) -> None:
         measured = np.where(self.used, 1 - self.values / self.baseline, 0)
-        precision = self.used * _trust(measured - loss, self.variance)[0] / self.variance
+        precision = self.used * trust_in(measured - loss, self.variance) / self.variance
         columns = np.empty((len(loss), len(self.coefficients) + 2))
         np.multiply(self.model.columns, (1 - loss)[:, None], out=columns[:, 2:])
         columns[:, 0], columns[:, 1] = measured - (1 - loss) * np.log(self.baseline), 0
@@ -162,7 +170,7 @@ def sample(values: Array, shape: Array, sorts: np.ndarray, absolute: bool) -> Po
         if turn >= WARM_UP:
             draws.append(draw)
             fits.append(chain.coefficients)
-            evidence.append(chain.likelihood + chain.occam)
+            evidence.append(chain.evidence(loss[turn % PATHS]))
         chain.learn_events(rate[:3], events[:3])
         chain.learn_noise(loss[0])
         if turn == 1 and not absolute:
@@ -174,7 +182,8 @@ def sample(values: Array, shape: Array, sorts: np.ndarray, absolute: bool) -> Po
     model, fit, centre = chain.model, np.mean(fits, 0), chain.model.columns.mean(0)
     # The last fit knew its events, and a few rounds show only part of the doubt about them.
     covariance = 1.5 * chain.covariance + 3 * np.atleast_2d(np.cov(np.transpose(fits)))
-    clean_fit, clean_covariance, clean_evidence = _without_soiling(values, model, chain.variance)
+    # A plant's level may wander, but a station's that does so is soiling.
+    clean_fit, clean_covariance, clean_evidence = fit_without_soiling(values, shape, model, wanders=not absolute)
     loss, rate, events = (np.concatenate(part) for part in zip(*draws, strict=True))
     return Posterior(
         loss,
@@ -193,25 +202,3 @@ def sample(values: Array, shape: Array, sorts: np.ndarray, absolute: bool) -> Po
 
 def _trend(fit: Array, covariance: Array) -> tuple[float, float]:
     return (float(fit[TREND]), float(np.sqrt(covariance[TREND, TREND]))) if len(fit) > TREND else (np.nan, np.nan)
-
-
-def _trust(error: Array, variance: Array | float) -> tuple[Array, Array]:
-    """The weight and the probability density of each error, as in `kernel.filter_lines`."""
-    tail = FREEDOM / (FREEDOM + error**2 / variance)
-    density = 0.3796 * tail * tail * tail / np.sqrt(variance)
-    return (1 + 1 / FREEDOM) * tail * density / (density + OUTLIER_DENSITY), density + OUTLIER_DENSITY
-
-
-def _without_soiling(values: Array, model: Baseline, variance: Array) -> tuple[Array, Array, float]:
-    """The baseline alone: its coefficients, their covariance and its log evidence."""
-    used = ~np.isnan(values)
-    logs = np.log(np.where(used, values, 1))
-    columns = np.column_stack([logs, model.columns])
-    trust, precisions, centre = np.ones(len(logs)), model.precisions(), np.zeros(len(model.prior_sd))
-    fit, covariance, evidence = centre, np.zeros((1, 1)), 0.0
-    for _ in range(3):
-        sums = products(columns, used * (trust + 1e-6) / variance)
-        fit, covariance, occam = best_fit(sums[1:, 1:], sums[0, 1:], precisions, centre)
-        trust, density = _trust(logs - model.logs(fit), variance)
-        evidence = float(np.log(density[used]).sum() + occam)
-    return fit, covariance, evidence
