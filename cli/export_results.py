@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .output import bullets, number, say, table
+from .output import bullets, number, say, table, warn
 from .reading import tell
 
 if TYPE_CHECKING:
@@ -16,6 +16,8 @@ _MOST_LISTED = 20
 def show(file: Path, result: "FleetResult", *, as_json: bool, daily: bool) -> None:
     tell(file, result.notes, result.columns)
     if as_json:
+        for warning in result.warnings:
+            warn(warning)
         # Not print_json, whose search for NaN would copy a fleet's half a million days.
         print(json.dumps(result.as_document(daily=daily), allow_nan=False), flush=True)
         return

@@ -48,7 +48,9 @@ def extract_time(table: FileTable, options: ReadOptions) -> None:
                 f"{len(lost)} rows have no readable time in '{used[0]}': {example!r}. Correct them, or use --time."
             )
         notes.append(f"{len(lost)} row(s) without a readable time were left out: {example!r}.")
-    rest.insert(0, name := name if name not in rest else f"{name}_", times)
+    name = name if name not in rest else f"{name}_"
+    # Inserting warns from 100 columns on, and the copy that pandas advises would double a fleet's memory.
+    rest = pd.DataFrame({name: pd.Series(times, rest.index), **dict(rest.items())}, copy=False)
     table.frame, table.time = rest[times.notna()].reset_index(drop=True) if times.hasnans else rest, name
 
 

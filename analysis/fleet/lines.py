@@ -19,7 +19,7 @@ def by_day(series: pd.Series) -> pd.Series:
     return values.groupby(level=0).median().asfreq("D").rename_axis("date")
 
 
-def spans_between(ratio: pd.Series, starts: Iterable[Any]) -> list[tuple[pd.Timestamp, pd.Timestamp]]:
+def spans_between(ratio: pd.Series, starts: Iterable[Any]) -> list[tuple[Any, Any]]:
     first, last, day = ratio.index[0], ratio.index[-1], pd.Timedelta(days=1)
     edges = sorted({first, *(start for start in map(pd.Timestamp, starts) if first < start <= last)})
     return [(start, end - day) for start, end in zip(edges, [*edges[1:], last + day], strict=True)]

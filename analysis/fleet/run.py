@@ -26,12 +26,15 @@ def run_fleet(
 ) -> FleetResult:
     def guarded(name: str) -> SeriesResult:
         try:
-            return analyse(name)
+            result = analyse(name)
         except Exception as error:
             if len(names) == 1:
                 raise
             reason = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             return SeriesResult(name, SoilingResult("failed"), error=reason)
+        if result.soiling.quality in ("good", "no soiling found") and any(check.serious for check in result.checks):
+            result.soiling.quality = "doubtful"
+        return result
 
     series, pool = [], ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
     try:

@@ -29,7 +29,7 @@ class SolarDays:
         sums = np.bincount(self.day, np.where(known, values, 0), len(self.dates))
         return np.where(np.bincount(self.day, known, len(self.dates)) > 0, sums, np.nan)
 
-    def series(self, values: Array) -> pd.Series:
+    def series(self, values: NDArray) -> pd.Series:
         return pd.Series(values, self.dates)
 
 
@@ -77,7 +77,7 @@ def row_quantile(table: Array, share: float = 0.5) -> Array:
     return low + (place - below) * (high - low)
 
 
-def row_mean(table: Array, weights: Array) -> Array:
+def row_mean(table: Array, weights: NDArray) -> Array:
     """Over the cells with a weight above 0."""
     used = (weights > 0) & np.isfinite(table)
     total = np.where(used, weights, 0).sum(axis=1)

@@ -23,9 +23,12 @@ def daily_index(power: Array, weather: Weather, gamma_pdc: float, filters: Filte
     good = weather.usable & weather.steady & ~limited & (power > 0)
     least = max(2, round(filters.least_hours / weather.days.step))
     near = good & (abs(hour) <= filters.window_hours / 2)
-    # A limit takes the middle of the day, which leaves its shoulders.
-    widened = (near.sum(axis=1) < 2 * least) & limited.any(axis=1)
-    good = np.where(widened[:, None], good, near)
+    # The day's shoulders read low, so they serve only where a limit takes the middle of many days.
+    taken = (near.sum(axis=1) < least) & (limited & (power > 0)).any(axis=1)
+    if taken.sum() > 0.3 * weather.usable.any(axis=1).sum():
+        rank = np.where(good, abs(hour), np.inf).argsort(axis=1).argsort(axis=1)
+        near |= good & (rank < least) & taken[:, None]
+    good = near
     good &= (good.sum(axis=1) >= least)[:, None]
     if not good.any():
         return weather.days.series(np.full(len(good), np.nan)), checks
@@ -83,7 +86,7 @@ def robust_fit(causes: Array, response: Array) -> Array:
         effects = np.linalg.lstsq(weighted @ causes, weighted @ response, rcond=1e-10)[0]
         misfit = response - causes @ effects
         weights = 1 / (1 + (misfit / (3.5 * np.median(abs(misfit)) + 1e-9)) ** 2)
-    return effects
+    return effects.astype(float)
 
 
 def estimate_gamma(power: Array, weather: Weather) -> float:

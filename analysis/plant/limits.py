@@ -27,9 +27,10 @@ def limited_rows(power: Array, expected: Array, weather: Weather, filters: Filte
     # A limit holds the power still too, but never above what the light could give.
     runs = run_lengths(power.ravel()).reshape(power.shape)
     still = (runs >= max(4, filters.stale_hours / step)) & (power > 0) & ~off
-    stale = still & (still & (power > 1.3 * usual * expected)).any(axis=1)[:, None]
-    if stale.any():
-        checks.append(stale_check("power", dates[stale.any(axis=1)]))
+    stuck = np.count_nonzero(still & (power > 1.3 * usual * expected), axis=1) > 0
+    stale = still & stuck[:, None]
+    if stuck.any():
+        checks.append(stale_check("power", dates[stuck]))
 
     power = np.where(np.isfinite(ratio) & ~off & ~stale, power, np.nan)
     top, level, held = _plateaus(power, ratio, expected, step, filters.plateau_band)

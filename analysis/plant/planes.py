@@ -39,20 +39,28 @@ def in_plane(sky: pd.DataFrame, powers: Sequence[Array], settings: PlantSettings
 
 
 def _fitted_tilt(sky: pd.DataFrame, powers: Sequence[Array], latitude: float, settings: PlantSettings) -> float:
-    """The tilt at which the power best follows the light within days, where the dust is constant."""
+    """The tilt at which the power best follows the light, within days and on the cleanest days of each month."""
     sky, powers = sky[:_MOST_FITTED_ROWS], [power[:_MOST_FITTED_ROWS] for power in powers]
     grid = Grid(solar_days(pd.DatetimeIndex(sky.index), sky["ghi"].to_numpy(float)), 4.5)
     outputs = [grid.of(np.where((sky["ghi"] > 150) & (power > 0), power, np.nan)) for power in powers]
 
     def misfit(tilt: float) -> float:
-        light = plane_irradiance(sky, latitude, tilt, settings.azimuth, albedo=settings.filters.albedo).clip(lower=1)
+        parts = _transposed(sky, latitude, tilt, settings.azimuth, settings.filters.albedo)
+        # Without the glass's reflection, a steeper plane would fit the narrow day better.
+        light = (parts["poa_global"] - parts["poa_direct"] * (1 - pvlib.iam.physical(parts["aoi"]))).clip(lower=1)
         heat = sky["temp_module"] if "temp_module" in sky else sky.get("temp_air", 20) + 0.03 * light
         expected = grid.of((light * (1 + (settings.gamma_pdc or USUAL_GAMMA) * (heat - 25))).clip(lower=1).to_numpy())
         levels = [np.log(output / expected) for output in outputs]
-        return typical(np.array([typical(abs(level - row_quantile(level)[:, None]), 0.7) for level in levels]))
+        return typical(np.array([_unevenness(level) for level in levels]))
 
     rough = min(range(0, 70, 10), key=misfit)
     return min(range(max(rough - 6, 0), rough + 7, 2), key=misfit)
+
+
+def _unevenness(level: Array) -> float:
+    daily = row_quantile(level)
+    monthly = pd.Series(daily).groupby(np.arange(len(daily)) // 30).quantile(0.8).dropna().to_numpy()
+    return typical(abs(level - daily[:, None]), 0.7) + typical(abs(monthly - typical(monthly)), 0.7)
 
 
 def _sun_position(days: SolarDays, latitude: float) -> tuple[Array, Array]:
@@ -72,6 +80,10 @@ def plane_irradiance(
     `sky` has times as its index, `ghi`, and perhaps `dni` or `dhi`. Erbs's model splits a `ghi` that comes alone.
     The plane faces the equator unless `azimuth` is given, in degrees east of north.
     """
+    return _transposed(sky, latitude, tilt, azimuth, albedo)["poa_global"]
+
+
+def _transposed(sky: pd.DataFrame, latitude: float, tilt: float, azimuth: float | None, albedo: float) -> pd.DataFrame:
     ghi = sky["ghi"].to_numpy(float).clip(0)
     days = solar_days(pd.DatetimeIndex(sky.index), ghi)
     zenith, sun_azimuth = _sun_position(days, latitude)
@@ -89,4 +101,5 @@ def plane_irradiance(
         parts = pvlib.irradiance.get_total_irradiance(
             tilt, facing, zenith, sun_azimuth, dni, ghi, dhi, albedo=albedo, model="klucher"
         )
-    return pd.Series(np.where(ghi == 0, 0, parts["poa_global"]), sky.index, name="poa_global")
+    light = {name: np.where(ghi == 0, 0, parts[name]) for name in ("poa_global", "poa_direct")}
+    return pd.DataFrame(light | {"aoi": pvlib.irradiance.aoi(tilt, facing, zenith, sun_azimuth)}, sky.index)

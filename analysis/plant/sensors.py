@@ -11,6 +11,7 @@ from .weather import Weather
 
 _CLOCK_DAYS = 9
 _STEP_DAYS = 3
+_LEAST_WIPES = 4
 
 
 def clock_steps(weather: Weather, filters: Filters) -> list[Check]:
@@ -75,44 +76,50 @@ def checked_clock(power: Array, weather: Weather, filters: Filters, align: bool)
 
 def pyranometer_checks(index: pd.Series, weather: Weather, filters: Filters) -> list[Check]:
     """Clear days are the yardstick: dust on the modules leaves their irradiance alone, and a sensor's fault doesn't."""
-    days = pd.DataFrame({"index": index, "light": weather.midday})[weather.clear].dropna()
-    clear = days.apply(np.log) if len(days) > 4 * _STEP_DAYS else None
-    return [] if clear is None else [*_wipes(clear, filters.sensor_step), *_drift(clear, filters.sensor_drift)]
-
-
-def _wipes(clear: pd.DataFrame, least_step: float) -> list[Check]:
-    """Wiping the sensor makes the index step down while the irradiance steps up, and the power goes on as before."""
-    before = clear.rolling(_STEP_DAYS).median().shift(1)
-    steps = before.shift(-_STEP_DAYS) - before
-    fall = -steps["index"]
-    noise = 1.05 * clear["index"].diff().abs().median()
-    span = clear.index.to_series().diff(2 * _STEP_DAYS - 1).shift(1 - _STEP_DAYS).dt.days
-    sudden = -clear["index"].diff() > 0.6 * fall
-    falls = steps[(fall > max(least_step, 4 * noise)) & sudden & (span <= 25)]
-    falls = falls[~(falls.index.to_series().diff().dt.days < 7)]
-    explained = (falls["light"] / -falls["index"]).between(0.5, 2)
-    if explained.sum() < 3 or explained.mean() < 0.6:
+    day = np.flatnonzero(weather.clear & (index.to_numpy() > 0))
+    if len(day) <= 4 * _STEP_DAYS:
         return []
-    wipes = falls[explained]
+    level, light = np.log(index.to_numpy()[day]), np.log(weather.midday[day])
+    return [
+        *_wipes(index.index[day], level, light, filters.sensor_step),
+        *_drift(day, level, light, filters.sensor_drift),
+    ]
+
+
+def _wipes(dates: pd.Index, level: Array, light: Array, least_step: float) -> list[Check]:
+    """Wiping the sensor makes the index step down while the irradiance steps up, and the power goes on as before."""
+
+    def steps(values: Array) -> Array:
+        medians = np.median(np.lib.stride_tricks.sliding_window_view(values, _STEP_DAYS), axis=1)
+        return medians[_STEP_DAYS:] - medians[:-_STEP_DAYS]
+
+    day, fall, rise = dates.to_numpy("datetime64[D]").astype(int), -steps(level), steps(light)
+    after = _STEP_DAYS + np.arange(len(fall))
+    sudden = (level[after - 1] - level[after] > 0.6 * fall) & (day[after + _STEP_DAYS - 1] - day[: len(fall)] <= 25)
+    falls = np.flatnonzero(sudden & (fall > max(least_step, 4 * typical(abs(np.diff(level))))))
+    falls = falls[np.diff(day[after[falls]], prepend=-np.inf) >= 7]
+    wipes = falls[(rise[falls] > 0.5 * fall[falls]) & (rise[falls] < 2 * fall[falls])]
+    if len(wipes) < max(_LEAST_WIPES, 0.6 * len(falls)):
+        return []
     text = (
-        f"The index steps down {len(wipes)} times, by about {-100 * wipes['index'].median():.1f} %, just as clear-day "
-        f"irradiance steps up, first about {wipes.index[0]:%Y-%m-%d}. The pyranometer seems to soil and be wiped. "
-        "Its dust hides the modules', so the true loss is larger. Clean it at least weekly."
+        f"The index steps down {len(wipes)} times, by about {100 * typical(fall[wipes]):.1f} %, just as clear-day "
+        f"irradiance steps up, first about {dates[after[wipes[0]]]:%Y-%m-%d}. The pyranometer seems to soil and be "
+        "wiped. Its dust hides the modules', so the true loss is larger. Clean it at least weekly."
     )
     return [Check("soiled pyranometer", text, True, len(wipes))]
 
 
-def _drift(clear: pd.DataFrame, least_drift: float) -> list[Check]:
-    weekly = clear.resample("7D").median()
-    change = (weekly - weekly.shift(52)).dropna()
-    if len(change) < 12:
+def _drift(day: np.ndarray, level: Array, light: Array, least_drift: float) -> list[Check]:
+    """Each clear day against the clear days a year before it."""
+    nearest = day.searchsorted(day - 365).clip(max=len(day) - 1)
+    if (paired := abs(day[nearest] - day + 365) <= 5).sum() < 40:
         return []
-    light, index = change["light"].median(), change["index"].median()
-    consistent = (np.sign(change["light"]) == np.sign(light)).mean() > 0.8
-    if not (consistent and abs(light) > least_drift and -index / light > 0.3):
+    levels, lights = ((values - np.interp(day - 365, day, values))[paired] for values in (level, light))
+    drift, change = typical(lights), typical(levels)
+    if not (np.mean(lights * drift > 0) > 0.75 and abs(drift) > least_drift and -change / drift > 0.3):
         return []
     text = (
-        f"Clear-day irradiance changes by {100 * light:+.1f} % a year and the index by {100 * index:+.1f} %. "
+        f"Clear-day irradiance changes by {100 * drift:+.1f} % a year and the index by {100 * change:+.1f} %. "
         "The pyranometer seems to drift, which makes the degradation wrong. Have it calibrated."
     )
     return [Check("drifting pyranometer", text, True)]

@@ -41,55 +41,53 @@ def daily_ratios(output: Array, light: Array, temp_cell: Array, days: SolarDays,
     return pd.DataFrame(columns | {"insolation": offered * days.step}, days.dates)
 
 
-def yearly_degradation(monthly: pd.Series) -> tuple[pd.DataFrame, float]:
-    """The mean of each twelve months from the first on, and its fall a year between the whole years (table 3)."""
-    monthly = monthly.dropna()
-    months = pd.DatetimeIndex(monthly.index)
-    number = (12 * months.year + months.month).to_numpy()
-    year = (number - number[:1].sum()) // 12
-    groups = monthly.groupby(year)
-    years = pd.DataFrame(
-        {
-            "start": months.to_series().groupby(year).first(),
-            "months": groups.count(),
-            "pr_corrected": groups.mean(),
-            "pr_corrected_sd": groups.std(),
-        }
-    )
-    whole = years.loc[years["months"] >= 11, "pr_corrected"]
-    fall = (whole.iloc[0] - whole.iloc[-1]) / (whole.index[-1] - whole.index[0]) if len(whole) > 1 else np.nan
-    return years.reset_index(drop=True), float(fall)
+def yearly_degradation(corrected: pd.Series) -> tuple[pd.DataFrame, float]:
+    """The mean of the monthly means in each twelve months, and its fall a year between whole years (table 3)."""
+    months = corrected.index.to_numpy("datetime64[M]")
+    monthly = _means((months - months[0]).astype(int), corrected.to_numpy(float))
+    year = np.arange(len(monthly)) // 12
+    counts, means = np.bincount(year, np.isfinite(monthly)).astype(int), _means(year, monthly)
+    scatter = np.sqrt(_means(year, (monthly - means[year]) ** 2) * counts / np.where(counts > 1, counts - 1, np.nan))
+    starts = (months[0] + 12 * np.arange(len(means))).astype("datetime64[s]")
+    years = pd.DataFrame({"start": starts, "months": counts, "pr_corrected": means, "pr_corrected_sd": scatter})
+    whole = np.flatnonzero(counts >= 11)
+    return years, float((means[whole[0]] - means[whole[-1]]) / np.ptp(whole)) if len(whole) > 1 else np.nan
 
 
 def performance_of(daily: pd.DataFrame, soiling: SoilingResult, latitude: float | None, relative: bool) -> Performance:
     """Seasons are named only if the hemisphere is known. Their decay is that of the intervals in `soiling`."""
-    corrected, dates = daily["pr_corrected"], pd.DatetimeIndex(daily.index)
+    corrected, dates = daily["pr_corrected"].to_numpy(), daily.index.to_numpy("datetime64[D]")
     decay = np.full(len(dates), np.nan)
-    if len(soiling.intervals):
-        clean = typical((corrected / soiling.daily["soiling_ratio"].reindex(dates)).to_numpy(float))
-        starts, ends = (dates.searchsorted(pd.DatetimeIndex(soiling.intervals[edge])) for edge in ("start", "end"))
-        for start, end, rate in zip(starts, ends, soiling.intervals["soiling_rate"], strict=True):
+    if len(intervals := soiling.intervals):
+        ratio = soiling.daily["soiling_ratio"].reindex(daily.index).to_numpy(float)
+        clean = typical(corrected / np.where(ratio > 0, ratio, np.nan))
+        starts, ends = (dates.searchsorted(intervals[edge].to_numpy("datetime64[D]")) for edge in ("start", "end"))
+        for start, end, rate in zip(starts, ends, intervals["soiling_rate"].to_numpy(float), strict=True):
             decay[start : end + 1] = rate * clean
-    number = (12 * dates.year + dates.month).to_numpy() // 3
-    means = daily.assign(decay=decay).groupby(number).mean()
+    # Quarters that start in December.
+    numbers, first, season = np.unique((dates.astype("datetime64[M]").astype(int) + 1) // 3, True, True)
     names = _MONTHS if latitude is None else _SEASONS if latitude >= 0 else _SEASONS[2:] + _SEASONS[:2]
-    seasons = pd.DataFrame(
-        {
-            "season": [names[season % 4] for season in means.index],
-            "start": dates[np.unique(number, return_index=True)[1]],
-            "days": corrected.groupby(number).count(),
-            "pr": means["pr"],
-            "pr_corrected": means["pr_corrected"],
-            "specific_yield": daily["specific_yield"].groupby(number).sum(min_count=1),
-            "decay": means["decay"],
-        }
-    )
-    years, fall = yearly_degradation(corrected.resample("MS").mean())
-    pairs = 100 * (1 - corrected / corrected.where(corrected > 0).shift(365)).to_numpy()
-    year_on_year = typical(pairs) if len(dates) >= 730 else np.nan
-    return Performance(
-        relative, daily, seasons[seasons["days"] > 0].reset_index(drop=True), years, 100 * fall, year_on_year
-    )
+    counts = np.bincount(season, np.isfinite(corrected)).astype(int)
+    columns = {
+        "season": np.array(names)[numbers % 4],
+        "start": dates[first].astype("datetime64[s]"),
+        "days": counts,
+        "pr": _means(season, daily["pr"].to_numpy()),
+        "pr_corrected": _means(season, corrected),
+        "specific_yield": counts * _means(season, daily["specific_yield"].to_numpy()),
+        "decay": _means(season, decay),
+    }
+    seasons = pd.DataFrame({name: values[counts > 0] for name, values in columns.items()})
+    years, fall = yearly_degradation(daily["pr_corrected"])
+    earlier = np.where(corrected > 0, corrected, np.nan)[:-365]
+    year_on_year = 100 * typical(1 - corrected[365:] / earlier) if len(dates) >= 730 else np.nan
+    return Performance(relative, daily, seasons, years, 100 * fall, year_on_year)
+
+
+def _means(group: np.ndarray, values: Array) -> Array:
+    """As pandas' groupby, which would take longer than the rest of an array's analysis."""
+    counts = np.bincount(group, known := np.isfinite(values))
+    return np.bincount(group, np.where(known, values, 0)) / np.where(counts > 0, counts, np.nan)
 
 
 def urrejola_soiling(
@@ -117,7 +115,7 @@ def urrejola_soiling(
     scaled = ["soiling_rate", "soiling_rate_u", "end_ratio", "scatter", "start_ratio"]
     intervals[scaled] = intervals[scaled].div(intervals["start_ratio"], axis=0)
     result = result_of_lines(index, baseline, kept / baseline, intervals, [start for start, _ in spans[1:]], insolation)
-    years, fall = yearly_degradation(kept.resample("MS").mean())
-    result.degradation = 100 * fall / years["pr_corrected"].iloc[0]
+    years, fall = yearly_degradation(kept)
+    result.degradation = 100 * fall / years["pr_corrected"].dropna().iloc[0]
     result.notes.append("Each cleaning and rain is taken to clean fully, and the interval covers the scatter alone.")
     return result

@@ -40,7 +40,7 @@ class Weather:
         jumps = abs(np.diff(self.light, axis=1, prepend=np.nan, append=np.nan))
         self.steady = ~(np.fmax(jumps[:, 1:], jumps[:, :-1]) > allowed)
         self.insolation = self._insolation()
-        self.midday = row_mean(self.light, 1.0 * (abs(grid.hour) <= 2))
+        self.midday = row_mean(self.light, abs(grid.hour) <= 2)
         self.clear = self._clear_days()
 
     def _unstuck(self, what: str, values: Array, telling: Mask, hours: float) -> Array:
@@ -72,7 +72,7 @@ class Weather:
         if "temp_air" not in rows:
             text = "There is no temperature, so warm spells look like dust. Give --temp-module or --temp-air."
             self.checks.append(Check("temperature", text, True))
-            return (np.full(len(rows), 25.0),) * 2
+            return (unknown := np.full(len(rows), 25.0)), unknown
         air = measured("temp_air", "air temperature", 8 * filters.stale_hours)
         if "wind_speed" in rows and np.isfinite(wind := rows["wind_speed"].to_numpy(float).clip(0)).any():
             module = pvlib.temperature.faiman(light, air, np.where(np.isfinite(wind), wind, typical(wind)))

@@ -103,7 +103,7 @@ def _faults(ratio: pd.Series, tag: str, settings: StationSettings) -> list[Check
         checks.append(Check("net negative", text, True))
     elif best > 0.005 + 2 * noise:
         text = (
-            f"The ratio stays as high as {1 + best:.3f} for days, so its clean level is off or its clean side is dirty. "
+            f"The ratio stays as high as {1 + best:.3f} for days, so its level is off or its clean side is dirty. "
             "The loss reads too low. Give --calibration a day on which both sides were clean, or an --offset."
         )
         checks.append(Check("calibration", text, True))

@@ -272,3 +272,10 @@ def test_a_year_of_clock_times(read, zone):
     true = pd.date_range("2024-01-01", "2025-01-01", freq="10min", tz="UTC", unit="us")
     table = read(pd.Series(1, true.tz_convert(zone).tz_localize(None).rename("time"), name="x").to_csv(), tz=zone)
     assert pd.DatetimeIndex(table.frame["time"]).equals(true)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_wide_table_is_read_without_a_warning(tmp_path):
+    names = [f"inv{number}" for number in range(150)]
+    (file := tmp_path / "wide.csv").write_text(f"time,{','.join(names)}\n" + f"2021-01-01 12:00{',1.5' * 150}\n" * 3)
+    assert list(read_table(file).frame) == ["time", *names]
