@@ -32,9 +32,9 @@ class Checked:
     advice: str | None = None
 
 
-def check_instruments(config: Config, *, simulate: bool = False) -> list[Checked]:
-    """Identify and read every instrument, the buses in parallel. No load draws current, and all are left open."""
-    wired = wire(config)
+def check_instruments(config: Config, *, simulate: bool = False, only: str | None = None) -> list[Checked]:
+    """Identify and read every instrument, or `only` one. No load draws current, and all are left open."""
+    wired = {name: one for name, one in wire(config).items() if only in (None, name)}
     buses = by_bus(wired)
     with _ports(config, simulate) as port_of, ThreadPoolExecutor(max(len(buses), 1)) as pool:
 

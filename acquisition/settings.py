@@ -1,0 +1,41 @@
+"""A campaign's settings: the config that it recorded last."""
+
+import os
+import time
+from pathlib import Path
+
+from ..config.errors import InputError
+from ..config.loading import parse_config
+from ..config.schema import Config
+from ..instruments.wiring import wire
+from .store.folder import Folder, StoreError
+from .store.layout import event
+from .store.writer import AlreadyWriting, Writer
+
+
+def checked_settings(text: str) -> Config:
+    """The config, validated by its drivers too."""
+    wire(config := parse_config(text))
+    return config
+
+
+def create_campaign(directory: str | os.PathLike[str], text: str) -> None:
+    """A campaign that holds nothing but its config."""
+    path = Path(directory)
+    if Folder(path).marker.exists():
+        raise InputError(f"{path} is a campaign already. Open it, or choose another folder.")
+    if path.exists() and (path.is_file() or any(path.iterdir())):
+        raise InputError(f"{path} is in use. Choose a new or an empty folder.")
+    record_settings(path, text)
+
+
+def record_settings(directory: str | os.PathLike[str], text: str) -> None:
+    """The earlier configs stay in the campaign's events."""
+    config = checked_settings(text)
+    try:
+        writer = Writer(directory)
+    except AlreadyWriting:
+        raise StoreError("A measurement is going on with the present settings. Stop it, then save again.") from None
+    with writer:
+        if [entry.text for entry in writer.contents.of_kind("config")[-1:]] != [config.text]:
+            writer.append([event(time.time(), "config", text=config.text)])

@@ -1,0 +1,65 @@
+"""Trying one instrument with the settings in the form."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtWidgets import QFrame
+
+from ....acquisition.commissioning import Checked, check_instruments
+from ....acquisition.settings import checked_settings
+from ....acquisition.store import Campaign, StoreError
+from ....instruments.links.ports import serial_ports
+from ..shell import Shell
+from ..widgets import button, column, label, row
+from .jobs import OwnJobs
+
+
+class ConnectionTest(QFrame):
+    def __init__(self, shell: Shell, text: Callable[[], str]) -> None:
+        """`text` gives the config as it stands."""
+        super().__init__()
+        self.setObjectName("card")
+        self._shell, self._text, self._jobs = shell, text, OwnJobs(self, shell)
+        self._name: str | None = None
+        self._results: dict[str | None, str] = {}
+        self._buttons = (
+            button("Test connection", lambda: self._test(simulate=False)),
+            button("Test its simulator", lambda: self._test(simulate=True)),
+        )
+        self.result, self.ports = label(wrap=True), label(look="faint", wrap=True)
+        self.setLayout(layout := column(row(*self._buttons, (self.ports, 1)), self.result))
+        layout.setContentsMargins(10, 8, 10, 8)
+        self._testing = False
+        self._jobs.run(lambda _: serial_ports(), self._list_ports)
+
+    def choose(self, name: str | None) -> None:
+        self._name = name
+        self.result.setText(self._results.get(name, "A test identifies the instrument and reads it once."))
+        for one in self._buttons:
+            one.setEnabled(name is not None and not self._testing)
+
+    def _list_ports(self, ports: list[tuple[str, ...]]) -> None:
+        self.ports.setText(f"Serial ports on this PC: {', '.join(port[0] for port in ports) or 'none'}")
+
+    def _test(self, *, simulate: bool) -> None:
+        name, text, directory = self._name, self._text(), self._shell.directory
+
+        def say(result: str, *, testing: bool = False) -> None:
+            self._results[name], self._testing = result, testing
+            self.choose(self._name)
+
+        say("Testing…", testing=True)
+        self._jobs.run(lambda _: _in_words(_check(text, name, simulate, directory), simulate), say, on_error=say)
+
+
+def _check(text: str, name: str | None, simulate: bool, directory: Path | None) -> Checked:
+    if not simulate and directory and Campaign(directory).is_running():
+        raise StoreError("The open campaign is measuring, and a test could disturb it. Stop it first.")
+    return check_instruments(checked_settings(text), simulate=simulate, only=name)[0]
+
+
+def _in_words(checked: Checked, simulate: bool) -> str:
+    if checked.failure:
+        return f"✗ {checked.failure.capitalize()}: {checked.advice}"
+    readings = ", ".join("{quantity} {value:.5g} {unit}".format(**reading) for reading in checked.readings)
+    return f"✓ {'Its simulator' if simulate else 'It'} answers: {checked.identity}\n{readings}".strip()
