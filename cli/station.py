@@ -1,4 +1,4 @@
-"""`run` and `simulate`."""
+"""`run`, `stop` and `simulate`."""
 
 import contextlib
 import signal
@@ -86,6 +86,13 @@ def run(
     if end.problems and not end.sweeps:
         warn(f"Find the cause with: sundust check {config_file}")
         raise typer.Exit(1)
+
+
+def stop(directory: Directory) -> None:
+    """Stop the run that records into a campaign, as safely as Ctrl-C does."""
+    from ..acquisition.station.stopping import stop_run
+
+    say("The run has stopped." if stop_run(directory) else f"No run is recording into {directory}.")
 
 
 def simulate(

@@ -20,6 +20,7 @@ from ..store.folder import StoreError
 from ..store.layout import Record
 from ..store.writer import Writer, refuse_mixing
 from .station import Station
+from .stopping import stop_requests
 
 _LOG_BYTES, _LOG_BACKUPS = 5_000_000, 5
 
@@ -46,7 +47,7 @@ def run_station(
     on_progress: Callable[[Progress], None] = lambda _: None,
     on_event: Callable[[Record], None] = lambda _: None,
 ) -> Progress:
-    """Acquire into a campaign, or resume it, until `until` or until `stop_requested` returns true.
+    """Acquire into a campaign, or resume it, until `until`, a `request_stop`, or `stop_requested` returns true.
 
     Times are ISO text in the site's zone. With `simulate` the instruments are simulators, with a share `fault_rate`
     of their replies faulty; with `start` too, the clock begins there and runs as fast as it can.
@@ -55,7 +56,12 @@ def run_station(
     if not wired:
         raise ConfigError("instruments: the config has none. Add an [instruments] table; `sundust init` shows how.")
     begin, end = _period(config, simulate, start, until, fault_rate)
-    with Writer(directory) as writer, _logging_to(writer.folder.logs, wire_log), contextlib.ExitStack() as stack:
+    with (
+        stop_requests(directory, stop_requested) as stop_requested,
+        Writer(directory) as writer,
+        _logging_to(writer.folder.logs, wire_log),
+        contextlib.ExitStack() as stack,
+    ):
         refuse_mixing(writer, will_be_simulated(config, simulate))
         if simulate:
             from .simulated import simulated_station  # the world is slow to import

@@ -61,12 +61,15 @@ def _check(connection: sqlite3.Connection) -> None:
         raise Damaged(" ".join(verdict.split())[:200])
 
 
-def read_snapshot(path: Path) -> Snapshot:
-    """The journal at one instant. It never blocks the writer."""
+def read_snapshot(path: Path, after: int = 0) -> Snapshot:
+    """The journal at one instant. It never blocks the writer.
+
+    With `after`, a sequence number, only later rows are read, and the file is not checked again.
+    """
     if not path.exists():
         return Snapshot()
     try:
-        return _read(path, "mode=ro")
+        return _read(path, "mode=ro", after)
     except Damaged:
         raise
     except StoreError:
@@ -74,20 +77,22 @@ def read_snapshot(path: Path) -> Snapshot:
         log = path.with_name(f"{path.name}-wal")
         if log.exists() and log.stat().st_size:
             raise
-        return _read(path, "immutable=1")
+        return _read(path, "immutable=1", after)
 
 
-def _read(path: Path, option: str) -> Snapshot:
+def _read(path: Path, option: str, after: int) -> Snapshot:
     # Path.as_uri() would make a Windows share's server the URI's host, which SQLite refuses.
     uri = f"file:///{quote(os.fsencode(path.absolute()).removeprefix(b'/'))}?{option}"
     with _plain_errors(path), contextlib.closing(sqlite3.connect(uri, timeout=_BUSY_TIMEOUT_S, uri=True)) as connection:
         connection.execute("BEGIN")
-        _check(connection)
+        if not after:
+            _check(connection)
         if not connection.execute("SELECT 1 FROM sqlite_master WHERE name = 'health'").fetchone():
             return Snapshot()  # its writer has only just begun
         health = connection.execute("SELECT content FROM health").fetchone()
+        rows = connection.execute("SELECT * FROM records WHERE sequence > ? ORDER BY sequence", (after,))
         return Snapshot(
-            [Row(*row) for row in connection.execute("SELECT * FROM records ORDER BY sequence")],
+            [Row(*row) for row in rows],
             dict(connection.execute("SELECT * FROM published")),
             json.loads(health[0]) if health else {},
         )

@@ -1,0 +1,5 @@
+"""The Station tab."""
+
+from .view import StationView
+
+__all__ = ["StationView"]

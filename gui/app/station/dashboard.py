@@ -1,0 +1,177 @@
+"""One campaign's station, kept up to date from its store."""
+
+import time
+from pathlib import Path
+
+import pandas as pd
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
+
+from ....acquisition.store.layout import SWEEPS
+from ....config.schema import Config
+from ..shell import Shell
+from ..table import Shown, Table
+from ..tasks import Job
+from ..widgets import button, choice, column, label, panel, row
+from .cleaning import CleaningButton
+from .control import RunControl
+from .curves import Curves
+from .modules import ModuleMap
+from .process import RunProcess
+from .reading import LATEST, STRONGEST, Reader, Scene, Sweep, latest_ratios
+from .trends import Trends
+
+_LOOK_EVERY_MS = 1000
+_RATIOS_EVERY_S = 1800  # they change once a day, and take the whole analysis
+_CLICKED = "Clicked time"
+_INSTRUMENTS = {"name": "Name", "state": "State", "last": "Last read", "failures": "Failures", "detail": "Latest"}
+_EVENTS = {"when": "Site time", "kind": "Kind", "what": "What"}
+
+
+class Dashboard(QWidget):
+    def __init__(self, shell: Shell, directory: Path, config: Config, started: dict[Path, RunProcess]) -> None:
+        super().__init__()
+        self._shell, self._reader = shell, Reader(directory, config)
+        self.scene: Scene | None = None
+        self.sweep: Sweep | None = None
+        self._asked: object = ()
+        self._looking = self._retired = False
+        self._ratios_at: float | None = None
+        self._clicked = 0.0
+        self._pending: list[Job] = []
+        self.control = RunControl(shell, directory, config, started)
+        self.modules, self.curves, self.trends = ModuleMap(config), Curves(shell), Trends(shell)
+        self.cleaning = CleaningButton(shell, directory, config, lambda: self.modules.module)
+        self.instruments, self.events, self.lists = Table(), Table(), QTabWidget()
+        self._listed: dict[Table, pd.DataFrame] = {}
+        self.lists.addTab(self.instruments, "Instruments")
+        self.lists.addTab(self.events, "Events")
+        self.which, self.subject = choice([LATEST, STRONGEST], self._ask_for_sweep), label(look="heading")
+        self.problems = label(wrap=True)
+        self._banner = panel(column(self.problems), "banner", 6)
+        self._banner.hide()
+        parts = column(self.modules, (self.lists, 1)), column(row(self.subject, None, self.which), (self.curves, 1))
+        columns = [*map(panel, parts), self.trends]
+        for one in columns:
+            one.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        heading = row((self.control, 1), self.cleaning, button("Settings…", self._edit_settings))
+        self.setLayout(column(heading, self._banner, (row(*zip(columns, (10, 9, 10), strict=True)), 1)))
+        self.control.changed.connect(self._look)
+        self.modules.chosen.connect(self._show_module)
+        self.trends.clicked.connect(self._choose_time)
+        shell.data_changed.connect(self._refresh)
+        self._timer = QTimer(self, interval=_LOOK_EVERY_MS)
+        self._timer.timeout.connect(self._tick)
+        self._timer.start()
+        self._look()
+
+    def retire(self) -> None:
+        """It is deleted once no job can report to it any more."""
+        self._retired = True
+        self._shell.data_changed.disconnect(self._refresh)
+        self.hide()
+        for job in self._shell.tasks.jobs:
+            job.cancelled |= job.key in ("station look", "station sweep", "station ratios")
+        self._pending = list(self._shell.tasks.jobs)
+
+    def _tick(self) -> None:
+        if not self._retired:
+            if self.isVisible():
+                self._look()
+        elif not any(job in self._shell.tasks.jobs for job in self._pending):
+            self.deleteLater()
+
+    def _look(self) -> None:
+        if not (self._looking or self._retired):
+            self._looking, reader = True, self._reader
+            self._shell.tasks.run("", lambda _: reader.scene(), self._show, key="station look", on_error=self._fail)
+
+    def _fail(self, error: str) -> None:
+        self._looking = False
+        self._say([error])
+
+    def _say(self, problems: list[str]) -> None:
+        more = f" ({len(problems) - 1} more: see Instruments and Events.)" if len(problems) > 1 else ""
+        self.problems.setText("".join(problems[:1]) + more)
+        self._banner.setVisible(bool(problems))
+
+    def _show(self, scene: Scene) -> None:
+        before, self.scene, self._looking, day = self.scene, scene, False, scene.day
+        latest = f"{self._reader.site_times([day.latest])[0]:%Y-%m-%d %H:%M:%S}" if day.latest else ""
+        self.control.show_day(day, latest)
+        self._say(scene.problems)
+        self._list(self.instruments, scene.instruments, _INSTRUMENTS)
+        self._list(self.events, scene.events, _EVENTS)
+        if before is None and day.latest and not day.running:
+            self.which.setCurrentText(STRONGEST)  # the latest may well be from the night
+        elif before and day.running and not before.day.running:
+            self.which.setCurrentText(LATEST)
+        self._show_module()
+        if before and not day.running and (before.day.running or before.day.latest != day.latest):
+            self._shell.data_changed.emit()
+        elif self._ratios_at is None or (day.running and time.monotonic() - self._ratios_at > _RATIOS_EVERY_S):
+            self._ask_for_ratios()
+
+    def _list(self, table: Table, frame: pd.DataFrame, headings: dict[str, str]) -> None:
+        if table not in self._listed or not frame.equals(self._listed[table]):
+            self._listed[table] = frame
+            bars = {bar: bar.value() for bar in (table.verticalScrollBar(), table.horizontalScrollBar())}
+            table.show_frame(frame, {name: Shown(heading) for name, heading in headings.items()})
+            for bar, position in bars.items():
+                bar.setValue(position)
+
+    def _refresh(self) -> None:
+        self._reader.forget_calibrations()
+        self._asked, self._ratios_at = (), None
+        self._look()
+
+    def _ask_for_ratios(self) -> None:
+        self._ratios_at, directory = time.monotonic(), self._reader.directory
+        if not (self.scene and self.scene.day.latest):
+            return self.modules.show_ratios({}, "None yet: nothing is measured.")
+        self._shell.tasks.run(
+            "",
+            lambda job: latest_ratios(directory, job.report),
+            lambda found: self.modules.show_ratios(*found),
+            key="station ratios",
+            on_error=lambda error: self.modules.show_ratios({}, error),
+        )
+
+    def _show_module(self) -> None:
+        if self.scene:
+            self.trends.show_scene(self.scene, self.modules.module)
+            self._ask_for_sweep()
+
+    def _choose_time(self, clock: float) -> None:
+        self._clicked = clock
+        if self.which.findText(_CLICKED) < 0:
+            self.which.addItem(_CLICKED)
+        self.which.setCurrentText(_CLICKED)
+        self._ask_for_sweep()
+
+    def _ask_for_sweep(self) -> None:
+        if self.scene is None:
+            return
+        reader, day, module, which = self._reader, self.scene.day, self.modules.module, self.which.currentText()
+        position = reader.pick(day, module, self._clicked if which == _CLICKED else which)
+        asked = module, None if position is None else day.tables[SWEEPS, module].columns["time"][position]
+        if asked != self._asked:
+            self._asked = asked
+            self._shell.tasks.run(
+                "",
+                lambda _: None if position is None else reader.sweep(day, module, position),
+                self._show_sweep,
+                key="station sweep",
+            )
+
+    def _show_sweep(self, sweep: Sweep | None) -> None:
+        self.sweep = sweep
+        when = f" at {self._reader.site_times([sweep.time])[0]:%H:%M:%S}" if sweep else ""
+        self.subject.setText(self.modules.module + when)
+        self.curves.show_sweep(sweep)
+        self.trends.show_cursor(sweep.clock if sweep else None)
+
+    def _edit_settings(self) -> None:
+        from ..setup import edit_settings
+
+        edit_settings(self.window(), self._shell)

@@ -1,0 +1,50 @@
+"""A run is a process of its own, so that it outlives the window and nothing in the window can hold it up."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from ....acquisition.store.folder import Folder
+from ....config.schema import Config
+
+_TAIL_BYTES = 4000
+
+
+class RunProcess:
+    def __init__(self, directory: Path, config: Config, *, simulate: bool) -> None:
+        logs = Folder(directory).logs
+        logs.mkdir(exist_ok=True)
+        (settings := logs / "app-run.toml").write_text(config.text, encoding="utf-8")
+        self._output = logs / "app-run.txt"
+        command = [sys.executable, "-P", "-m", "sundust.cli", "run", str(settings), str(directory)]
+        flags = subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP if sys.platform == "win32" else 0
+        with self._output.open("wb") as output:
+            self._process = subprocess.Popen(
+                command + ["--simulate"] * simulate,
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=subprocess.STDOUT,
+                env=os.environ | {"PYTHONIOENCODING": "utf-8"},
+                start_new_session=sys.platform != "win32",
+                creationflags=flags,
+            )
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def failure(self) -> str | None:
+        """Why it ended, if that was not as asked."""
+        if not (code := self._process.poll()):
+            return None
+        with self._output.open("rb") as output:
+            output.seek(max(self._output.stat().st_size - _TAIL_BYTES, 0))
+            said = "\n" + output.read().decode(errors="replace").replace("\r", "")
+        if "\nError: " in said and "Traceback" not in said:
+            return "The run failed. " + said.rpartition("\nError: ")[2].strip()
+        if "\nStill open at the end: " in said:
+            return "The run stored no sweeps. Try the instruments with Test connection, under Settings."
+        return (
+            f"The run ended unexpectedly (code {code}). What it stored is safe. Its last words are in {self._output}."
+        )
