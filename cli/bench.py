@@ -1,7 +1,6 @@
 """`bench`: guided scans and weighings in the terminal."""
 
 import contextlib
-import re
 import sys
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Annotated, Any
@@ -24,8 +23,6 @@ Angles = Annotated[list[float] | None, typer.Option("--angle", help="Degrees; re
 Mount = Annotated[str, typer.Option(help="front for transmittance, or centre for transmittance plus reflectance.")]
 State = Annotated[str, typer.Option(help="soiled or clean.")]
 
-_MASS = re.compile(r"\s*(\d+(?:[.,]\d+)?)\s*(mg|g)\s*")
-
 
 class Terminal:
     """Enter goes on. Ctrl-C pauses, and then Enter goes on or q stops."""
@@ -44,10 +41,12 @@ class Terminal:
             warn(prompt.text, None)
 
     def ask_mass(self, prompt: "Prompt") -> float:
+        from ..acquisition.bench.operator import typed_mass
+
         text = prompt.text
-        while not (found := _MASS.fullmatch(self._input(f"{text} Its mass with the unit, as 152.3417 g: "))):
+        while (mass := typed_mass(self._input(f"{text} Its mass with the unit, as 152.3417 g: "))) is None:
             text = "That is no number with g or mg."
-        return float(found[1].replace(",", ".")) * (1000 if found[2] == "g" else 1)
+        return mass
 
     def show(self, progress: "Progress") -> None:
         if self.pause_requested:

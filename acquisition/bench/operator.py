@@ -1,5 +1,6 @@
 """The person at the bench, as a procedure sees them."""
 
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple, Protocol
 
@@ -16,6 +17,8 @@ class Prompt(NamedTuple):
     action: str
     """What is asked, for a program: "pan", "beam", "polariser", "turn", "light", "trigger", "wipe" or "fix"."""
     details: Mapping[str, Any] = {}
+    stage: str = ""
+    """How far the procedure has come: a key of its entry in `steps.STEPS`."""
 
 
 class Progress(NamedTuple):
@@ -26,6 +29,12 @@ class Progress(NamedTuple):
     mass_mg: float | None = None
     """What the balance shows, while something is weighed."""
     stable: bool = False
+
+
+def typed_mass(text: str) -> float | None:
+    """In mg, from a number with its unit, as "152.3417 g". None if it is no such thing."""
+    found = re.fullmatch(r"\s*(\d+(?:[.,]\d+)?)\s*(mg|g)\s*", text)
+    return float(found[1].replace(",", ".")) * (1000 if found[2] == "g" else 1) if found else None
 
 
 class Operator(Protocol):

@@ -60,8 +60,6 @@ def measure(
     if not all(0 <= angle <= 85 for angle in angles) or not 0 <= blanks <= 20:
         raise InputError("Angles run from 0 to 85 degrees, and there may be 0 to 20 blanks.")
     _check_instruments(config, procedure)
-    settings = config.bench
-    usual = settings.fibre_angles if procedure == "fibre" else getattr(settings, f"{mount}_angles")
     contents = Campaign(directory).contents()
     chosen = [find_sample(contents, name, needs_area=procedure in ("glass", "cloth"))._asdict() for name in samples]
     details = {"procedure": procedure, "samples": chosen, "state": state, "mount": mount, "blanks": blanks}
@@ -69,7 +67,7 @@ def measure(
         refuse_mixing(writer, will_be_simulated(config, simulate))
         now = _start(config, writer, simulate, at)
         record_config(writer, config, now)
-        details |= {"angles": list(map(float, angles or usual))}
+        details |= {"angles": list(map(float, angles or usual_angles(config, procedure, mount)))}
         number = writer.append([event(now, "measurement", ", ".join(samples), procedure, **details)])
         _carry_out(
             config, writer, Event(now, number, "measurement", "", "", details), operator, now if simulate else None
@@ -101,14 +99,22 @@ def resume(
     return waiting[-1].id
 
 
-def _check_instruments(config: Config, procedure: str) -> None:
+def usual_angles(config: Config, procedure: str, mount: str) -> list[float]:
+    return config.bench.fibre_angles if procedure == "fibre" else getattr(config.bench, f"{mount}_angles")
+
+
+def lacking_instruments(config: Config, procedure: str) -> list[str]:
     drivers = [wired.driver_type for wired in wire(config).values()]
-    for role in NEEDS[procedure]:
-        if not any(issubclass(driver, role) for driver in drivers):
-            name = "spectroradiometer folder" if role is SpectrumInbox else role.__name__.lower()
-            raise ConfigError(
-                f"instruments: '{procedure}' needs a {name}. `sundust init kjeller` shows how to add one."
-            )
+    return [
+        "spectroradiometer folder" if role is SpectrumInbox else role.__name__.lower()
+        for role in NEEDS[procedure]
+        if not any(issubclass(driver, role) for driver in drivers)
+    ]
+
+
+def _check_instruments(config: Config, procedure: str) -> None:
+    for name in lacking_instruments(config, procedure):
+        raise ConfigError(f"instruments: '{procedure}' needs a {name}. `sundust init kjeller` shows how to add one.")
 
 
 def _start(config: Config, writer: Writer, simulate: bool, at: str | None) -> float:
@@ -168,6 +174,7 @@ def _glass(session: Session, sample: str, mount: str, angles: Sequence[float]) -
         scan(session, sample, "soiled", mount, angles)
         weigh(session, sample, "glass after scan", sample)
         weigh(session, sample, "rag before", "a fresh rag")
+        session.stage = "wipe"
         session.ask(f"Wipe {sample} clean with that rag, and keep all the dust in it.", "wipe")
     weigh(session, sample, "glass clean", f"the clean {sample}")
     weigh(session, sample, "rag after", "the used rag")
@@ -180,6 +187,7 @@ def _cloth(session: Session, samples: list[str], blanks: list[str]) -> None:
     if not session.rows(WEIGHINGS, label="cloth after"):
         for name, what in cloths.items():
             weigh(session, name, "cloth before", what)
+        session.stage = "wipe"
         session.ask(f"Wipe {', '.join(samples)}, each with its own cloth. Take the blanks along, unused.", "wipe")
     for name, what in cloths.items():
         weigh(session, name, "cloth after", what)

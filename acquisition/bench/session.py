@@ -36,6 +36,7 @@ class Session:
         self.operator = operator
         self.drivers = drivers
         self.number = number
+        self.stage = ""
         self._writer = writer
         self._online: set[str] = set()
         self._identities = {entry.subject: Identity(**entry.details) for entry in writer.contents.of_kind("identity")}
@@ -64,7 +65,7 @@ class Session:
         return 0 <= self.clock.now() - row["time"] <= 3600 * self.settings.calibration_hours
 
     def ask(self, text: str, action: str, **details: Any) -> None:
-        self.operator.confirm(Prompt(text, action, details))
+        self.operator.confirm(Prompt(text, action, details, self.stage))
         self._pace = ("", 0, 0.0)
 
     def show(self, step: str, done: int, total: int) -> None:

@@ -34,6 +34,7 @@ def fibre(session: Session, sample: str, state: str, angles: Sequence[float]) ->
                 in_beam = False
                 _take_references(session, sample, stale)
                 continue
+            session.stage = "sample"
             if not in_beam:
                 session.ask(
                     f"Let the light in, and put {sample} ({state}) in the beam.",
@@ -64,10 +65,12 @@ def _integration(session: Session, name: str) -> float:
 
 
 def _take_references(session: Session, sample: str, names: list[str]) -> None:
+    session.stage = "reference"
     session.ask("Reference: let the light in, with nothing in the beam.", "beam", in_beam=False)
     for name in names:
         while not _take(session, name, sample, "reference", session.call(name, lambda one: one.best_integration())):
             session.ask(f"{name} is saturated at its shortest integration time. Dim the light.", "fix")
+    session.stage = "dark"
     session.ask("Dark: block the light.", "light", on=False)
     for name in names:
         _take(session, name, sample, "dark", _integration(session, name))
@@ -91,7 +94,7 @@ def field(session: Session, sample: str) -> None:
     name, wanted = session.with_role(SpectrumInbox)[0], session.settings.spectra
     new_files = functools.partial(session.call, name, lambda inbox: inbox.new_files())
     for label, instruction in _FIELD_STEPS.items():
-        done = len(session.rows(SPECTRA, label=label))
+        session.stage, done = label, len(session.rows(SPECTRA, label=label))
         if done < wanted:
             new_files()  # what was saved before this step is not of it
             state = label if label in ("soiled", "clean") else None

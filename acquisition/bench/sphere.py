@@ -63,17 +63,18 @@ class _Scan:
             still_open = [
                 one for one, row in last.items() if session.is_fresh(row) and closed.get(one, 0) < row["time"]
             ]
-            self._points("calibration", sorted(still_open), 0.0)
+            self._points("calibration", sorted(still_open), 0.0, "closing")
 
     def _calibrations(self) -> dict[float, float]:
         """The time of each wavelength's latest calibration, also from an earlier measurement, if it is fresh."""
         rows = self._session.campaign_rows(SCAN_POINTS, **self._setup, label="calibration")
         return {row["wavelength"]: row["time"] for row in rows if self._session.is_fresh(row)}
 
-    def _points(self, label: str, wavelengths: list[float], angle: float) -> None:
+    def _points(self, label: str, wavelengths: list[float], angle: float, stage: str = "") -> None:
         session, setup = self._session, self._setup
         if not wavelengths:
             return
+        session.stage = f"{setup['state']} {stage or label}"
         self._arrange(label, angle)
         step = "Calibrating" if label == "calibration" else f"Scanning {setup['sample']} at {angle:g}°"
         for done, wavelength in enumerate(wavelengths, len(self._wavelengths) - len(wavelengths)):

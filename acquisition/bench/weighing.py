@@ -24,10 +24,11 @@ def weigh(session: Session, sample: str, label: str, what: str) -> None:
     """The empty pan is read before and after each time, which takes out the drift and shows a zero that has moved."""
     balance, wanted = next(iter(session.with_role(Balance)), None), session.settings.weighings
     facts, empty = {"sample": sample, "label": label}, None
+    session.stage = label
     while (done := len(session.rows(WEIGHINGS, **facts))) < wanted:
         turn = f" ({done + 1} of {wanted})" if wanted > 1 else ""
         if balance is None:
-            mass = session.operator.ask_mass(Prompt(f"Weigh {what}{turn}.", "pan", facts))
+            mass = session.operator.ask_mass(Prompt(f"Weigh {what}{turn}.", "pan", facts, label))
             session.store(WEIGHINGS, **facts, instrument="typed", gross=mass, empty_before=0, empty_after=0, flags=0)
             continue
         read = functools.partial(_read, session, balance, Progress(f"Weighing {what}", done, wanted))

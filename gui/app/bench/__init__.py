@@ -1,0 +1,5 @@
+"""The Bench tab: samples, and guided measurements of them."""
+
+from .view import BenchView
+
+__all__ = ["BenchView"]
