@@ -42,9 +42,7 @@ def analyze_indices(
     insolation, rain = (None if values is None else _daily_sum(values) for values in (insolation, rain))
 
     def analyse(name: str) -> SeriesResult:
-        index, checks = without_stale_days(by_day(columns[name]), settings.events.stale_days)
-        if settings.method != "default":
-            index = by_day(columns[name])
+        index, checks = without_stale_days(by_day(columns[name].where(columns[name] > 0)), settings.events.stale_days)
         soiling = _soiling(index, settings, insolation, rain, logs[name])
         result = SeriesResult(name, soiling, [*checks, *season_check(index)], insolation, rain)
         return add_effects(result, logs[name], settings.events)

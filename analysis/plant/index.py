@@ -13,6 +13,7 @@ from .weather import Weather
 USUAL_GAMMA = -0.004
 _MOST_FITTED_ROWS = 8000
 _LEAST_PAIRS = 30
+_LARGEST_LOW_LIGHT_EFFECT = 0.15  # per log of irradiance; real arrays stay under 0.1
 
 
 def daily_index(power: Array, weather: Weather, gamma_pdc: float, filters: Filters) -> tuple[pd.Series, list[Check]]:
@@ -44,7 +45,7 @@ def daily_index(power: Array, weather: Weather, gamma_pdc: float, filters: Filte
 
 
 def _daily_shape(level: Array, causes: list[Array], good: Mask) -> Array:
-    """The effect of low light and of the sun's angle. Learnt within days, where the dust is constant."""
+    """The effect of low light (the first two causes) and the sun's angle. Learnt within days, at constant dust."""
     every = max(1, int(good.sum()) // _MOST_FITTED_ROWS)
     chosen = good[::every]
     response, *columns = (
@@ -52,8 +53,12 @@ def _daily_shape(level: Array, causes: list[Array], good: Mask) -> Array:
     )
     if len(response) < 20 * len(causes):
         return np.zeros_like(level)
-    effects = robust_fit(np.column_stack(columns), response)
-    return np.sum([effect * cause for effect, cause in zip(effects, causes, strict=True)], axis=0)
+    # In a short window the light and the hour can't be told apart, and then the light alone is tried.
+    for count in (len(causes), 2):
+        effects = robust_fit(np.column_stack(columns[:count]), response)
+        if abs(effects[0]) < _LARGEST_LOW_LIGHT_EFFECT:
+            return np.sum([effect * cause for effect, cause in zip(effects, causes, strict=False)], axis=0)
+    return np.zeros_like(level)
 
 
 def _robust_mean(level: Array, weights: Array) -> tuple[Array, Array]:

@@ -27,7 +27,7 @@ def limited_rows(power: Array, expected: Array, weather: Weather, filters: Filte
     # A limit holds the power still too, but never above what the light could give.
     runs = run_lengths(power.ravel()).reshape(power.shape)
     still = (runs >= max(4, filters.stale_hours / step)) & (power > 0) & ~off
-    stuck = np.count_nonzero(still & (power > 1.3 * usual * expected), axis=1) > 0
+    stuck = np.count_nonzero(still & (power > usual * (1.3 * expected + 0.03)), axis=1) > 0
     stale = still & stuck[:, None]
     if stuck.any():
         checks.append(stale_check("power", dates[stuck]))

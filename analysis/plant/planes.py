@@ -35,7 +35,9 @@ def in_plane(sky: pd.DataFrame, powers: Sequence[Array], settings: PlantSettings
         f"{', which fits the power best (--tilt sets it)' * (settings.tilt is None)}. "
         "The model's error varies with the season, and can pass for slow soiling."
     )
-    return sky.assign(poa_global=light.to_numpy()), [Check("horizontal irradiance", text)]
+    # In under a year, a wrong tilt and a trend in the dust look alike.
+    unsure = settings.tilt is None and (sky.index[-1] - sky.index[0]).days < 350
+    return sky.assign(poa_global=light.to_numpy()), [Check("horizontal irradiance", text, unsure)]
 
 
 def _fitted_tilt(sky: pd.DataFrame, powers: Sequence[Array], latitude: float, settings: PlantSettings) -> float:

@@ -36,7 +36,7 @@ class Weather:
             & np.isfinite(self.temp_cell)
         )
         # The sun's own arc must pass, which matters for hourly rows.
-        allowed = (filters.largest_change + 0.08 * days.step * abs(grid.hour)) * self.light
+        allowed = (filters.largest_change + 0.1 * days.step * (abs(grid.hour) + days.step)) * self.light
         jumps = abs(np.diff(self.light, axis=1, prepend=np.nan, append=np.nan))
         self.steady = ~(np.fmax(jumps[:, 1:], jumps[:, :-1]) > allowed)
         self.insolation = self._insolation()
@@ -44,8 +44,10 @@ class Weather:
         self.clear = self._clear_days()
 
     def _unstuck(self, what: str, values: Array, telling: Mask, hours: float) -> Array:
-        stale = telling & (run_lengths(values) >= max(4, hours / self.days.step))
-        if stale.sum() > 0.5 * telling.sum():  # a stand-in value, or coarse rounding
+        runs = run_lengths(values)
+        coarse = (telling & (runs > 1)).sum() > 0.2 * telling.sum()  # rounded values repeat by chance
+        stale = telling & (runs >= max(4, hours / self.days.step) * (2 if coarse else 1))
+        if stale.sum() > 0.5 * telling.sum():  # a stand-in value
             self.checks.append(Check("stale values", f"The {what} hardly ever changes. Check its column.", True))
             return values
         if stale.any():

@@ -57,7 +57,10 @@ def lokkeberg_soiling(
     spans = intervals or _rises(filled, settings)
     table = fit_lines(1 - filled / 100, spans)
     fitted = table[table["status"] == "ok"]
-    starts = [start for start in table["start"] if start > index.index[0] + pd.Timedelta(days=settings.mean_days)]
+    # The study detects no cleanings. An interval's start counts as one if SI falls there by more than its noise.
+    level = filled.rolling(3).median()
+    fell = level.shift(1) - level.shift(-2) > 3 * index.diff().abs().median()
+    starts = [start for start in table["start"] if fell[start]]
     result = result_of_lines(ratio, 1.0, 1 - index / 100, table, starts, insolation)
     result.quality = tag
     result.daily["soiling_ratio"] = 1 - filled / 100

@@ -39,6 +39,8 @@ def analyze_ratios(
 
     def analyse(name: str) -> SeriesResult:
         ratio, notes = calibrated(by_day(columns[name]), settings.calibrations)
+        if ratio.isna().all():
+            raise InputError(f"'{name}' gives no ratio above 0 on any day. Check the columns that it comes from.")
         if not 0.3 < ratio[ratio > 0].median() < _PLAUSIBLE[1]:
             raise InputError(
                 f"'{name}' is no soiling ratio: its median is {ratio.median():.3g}, where 1 is clean. "

@@ -31,6 +31,11 @@ def test_a_sound_plant_gives_the_truth_and_no_alarm(seed, minutes, noise):
     assert result.soiling.soiling_rate == pytest.approx(RATE, rel=0.15)
 
 
+def test_an_export_of_midday_alone():
+    plant = simulated_plant(365, minutes=15).between_time("11:00", "13:00")
+    assert index_error(analysed(plant), plant) < 0.006
+
+
 def test_the_default_index_is_quieter_than_a_midday_median():
     plant = simulated_plant()
     assert index_error(analysed(plant), plant) < 0.3 * index_error(analysed(plant, method="skomedal"), plant)
