@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from . import bench, campaign, dust, exports, files, fit, log, optics, review, setup, station
+from . import bench, campaign, clean_plan, dust, exports, files, fit, log, optics, report, review, setup, station
 from .output import say, warn
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -19,20 +19,24 @@ for command in (
     setup.check,
     station.simulate,
     station.run,
+    station.stop,
     campaign.status,
     campaign.verify,
     log.log,
     review.analyze,
+    review.gui,
     fit.fit,
     exports.station,
     exports.plant,
+    clean_plan.clean_plan,
     dust.dust,
     optics.optics,
     files.convert,
     files.import_,
     files.export,
+    report.report,
 ):
-    app.command(command.__name__.rstrip("_"))(command)
+    app.command(command.__name__.rstrip("_").replace("_", "-"))(command)
 app.add_typer(bench.app, name="bench")
 
 

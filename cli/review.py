@@ -52,6 +52,22 @@ def demo(
 
         bullets("On the bench (simulated data)", bench_findings(analyze_bench(bench := directory / BENCH_FOLDER)))
         say(f"\nNext, try `sundust analyze {directory} --method ogaard` or `sundust optics {bench}`.")
+    if not (no_gui or as_json):
+        from ..gui.app.launch import NoWindow
+
+        try:
+            gui(directory)
+        except NoWindow as reason:
+            say(str(reason))
+
+
+def gui(
+    path: Annotated[Path | None, typer.Argument(metavar="[PATH]", help="A campaign or a data file to open.")] = None,
+) -> None:
+    """Open the app."""
+    from ..gui.app.launch import launch
+
+    raise typer.Exit(launch(path))
 
 
 def _show(summary: dict[str, Any], list_modules: bool) -> None:

@@ -76,7 +76,8 @@ def day_sweeps(directory: PathLike, config: Config, module: str, day: dt.date) -
     if rows.empty:
         return rows
     adjustments = Adjustments(config, Contents(events=[Event(*entry) for entry in outline(directory)["adjustments"]]))
-    raw = {name: padded(list(rows[name])) if name in ("voltage", "current") else rows[name].to_numpy() for name in rows}
+    raw = {str(name): rows[name].to_numpy() for name in rows}
+    raw |= {name: padded(list(rows[name])) for name in ("voltage", "current")}
     voltage, current, fits = calibrated_fits(raw, module, config, adjustments)
     status = np.where(rows["flags"] != 0, "flagged", fits["status"].astype(str))
     status = np.where(adjustments.excluded(raw["time"], module, "modules"), "excluded", status)

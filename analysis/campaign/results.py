@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...acquisition.store.layout import TIME_UNIT
 from ..station import StationResults
-from ..station.findings import findings, group_summary, module_summary
+from ..station.findings import findings, group_summary, group_yields, module_summary
 from .bench import analyze_bench
 from .summary import analyze_campaign
 
@@ -50,9 +50,8 @@ _SLOPES = {
 
 
 def station_tables(results: StationResults) -> dict[str, pd.DataFrame]:
-    return {"groups": group_summary(results), "modules": module_summary(results)} | {
-        name: getattr(results, name) for name in _TABLES
-    }
+    means = {"groups": group_summary, "modules": module_summary, "group_yields": group_yields}
+    return {name: make(results) for name, make in means.items()} | {name: getattr(results, name) for name in _TABLES}
 
 
 def result_tables(directory: str | os.PathLike[str]) -> dict[str, pd.DataFrame]:

@@ -81,12 +81,15 @@ def _with_former_modules(contents: Contents) -> Config:
 
 
 def _as_document(results: "StationResults") -> dict[str, Any]:
+    from ..fleet.results import SeriesResult
     from ..records import as_records
     from ..station.findings import findings
     from .results import station_tables
 
     reference = results.reference
     statuses = results.sweeps["status"].value_counts()
+    weather = results.days.set_index("date") if results.series else {}
+    known = {name: weather[name] for name in ("insolation", "rain") if name in weather and weather[name].notna().any()}
     return {
         "name": results.config.name,
         "method": results.config.analysis.method,
@@ -95,4 +98,8 @@ def _as_document(results: "StationResults") -> dict[str, Any]:
         "iv_curves_by_status": {str(status): int(count) for status, count in statuses.items() if count},
         "findings": findings(results),
         "notes": results.notes,
+        "series": [
+            SeriesResult(name, one, insolation=known.get("insolation"), rain=known.get("rain")).as_document()
+            for name, one in results.series.items()
+        ],
     } | {name: as_records(table) for name, table in station_tables(results).items()}

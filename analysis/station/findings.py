@@ -50,10 +50,19 @@ def module_summary(results: StationResults) -> pd.DataFrame:
     return table.reset_index()
 
 
+def group_yields(results: StationResults) -> pd.DataFrame:
+    """Each group's daily yield ratio. Its modules share the irradiance's error, so the mean is no surer than one."""
+    if (daily := results.module_days).empty:
+        return pd.DataFrame()
+    rows = daily.join(module_table(results.config)[["technology", "group"]], on="module")
+    means = rows.groupby(["technology", "group", "date"], sort=False)[["yield_ratio", "yield_ratio_u"]].mean()
+    return means.reset_index().join(results.days.set_index("date")["status"], on="date")
+
+
 def findings(results: StationResults) -> list[str]:
     if results.reference is None:
         return []
-    return [*_soiling(results), *_treatments(results), *_washes(results), *_weather(results)]
+    return [*_soiling(results), *_rates(results), *_treatments(results), *_washes(results), *_weather(results)]
 
 
 def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:
@@ -94,6 +103,15 @@ def _soiling(results: StationResults) -> Iterator[str]:
             f"{name}: dust cost {_points(1 - row['mean_soiling_ratio'], row['mean_soiling_ratio_u'])} % of the power "
             f"on average{energy}. The worst day was {row['lowest_date']:%Y-%m-%d}, with {_points(worst, u)} %."
         )
+
+
+def _rates(results: StationResults) -> Iterator[str]:
+    for name, series in results.series.items():
+        if series.soiling_rate > 2 * series.soiling_rate_u:
+            dates = "".join(map(str, series.cleanings[-1:]))
+            washed = f"Washes seen: {len(series.cleanings)}, the last on {dates}" if dates else "No wash shows"
+            rate = f"{series.soiling_rate:.3f} ± {2 * series.soiling_rate_u:.3f} %/day"
+            yield f"{name}: dust built up at {rate}. {washed}."
 
 
 def _treatments(results: StationResults) -> Iterator[str]:

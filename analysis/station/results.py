@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from ...config.schema import Config
+from ..soiling import SoilingResult
 from .corrections import correct_sweeps
 from .days import Reference, choose_reference, day_table, midday_sweeps
 from .layout import module_table
 from .losses import efficiency_against_irradiance, monthly_losses
+from .rates import soiling_series
 from .ratios import Ratios
 from .treatments import treatment_effects
 from .washes import wash_effects, weather_effects
@@ -43,6 +45,8 @@ class StationResults:
     """Soiling against rain, wind and humidity."""
     irradiance_effects: pd.DataFrame = field(default_factory=pd.DataFrame)
     """Efficiency against irradiance."""
+    series: dict[str, SoilingResult] = field(default_factory=dict)
+    """Soiling rates and cleanings of each never-cleaned group, by a name such as "CdTe A"."""
 
 
 def analyze_station(
@@ -107,4 +111,5 @@ def analyze_station(
     results.washes = wash_effects(module_days, days, cleanings, modules, config)
     results.weather_effects = weather_effects(group_days, days, cleanings, config)
     results.irradiance_effects = efficiency_against_irradiance(sweeps, modules, settings)
+    results.series = soiling_series(group_days, days, cleanings, modules, settings)
     return results

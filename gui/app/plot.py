@@ -11,12 +11,13 @@ from numpy.typing import ArrayLike
 from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter
 from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QFileDialog, QFrame, QMenu, QToolButton
+from PySide6.QtWidgets import QFileDialog, QFrame, QMenu, QSizePolicy, QToolButton
 
 from ...acquisition.spreadsheets import write_csv_file
 from ..colours import GREY
 from .shell import Shell
 from .tasks import in_plain_words
+from .time_axis import TimeAxis
 from .widgets import column, label, row
 
 _SYMBOLS = ("o", "s", "t", "d")  # so that colour is not all that tells two series apart
@@ -38,10 +39,10 @@ class Plot(QFrame):
         self._shell, self._time_axis = shell, time_axis
         self.series: dict[str, pd.DataFrame] = {}
         """What is drawn, by name: `x`, `y` and perhaps `u`."""
-        self.canvas = pg.PlotWidget(
-            axisItems={"bottom": pg.DateAxisItem(utcOffset=0)} if time_axis else None, enableMenu=False
-        )
+        self.canvas = pg.PlotWidget(axisItems={"bottom": TimeAxis("bottom")} if time_axis else None, enableMenu=False)
         self.canvas.setFrameShape(QFrame.Shape.NoFrame)
+        self.canvas.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)  # stretch factors rule
+        self.canvas.setMinimumSize(160, 105)
         self.item: Any = self.canvas.getPlotItem()
         self.item.showGrid(x=False, y=True, alpha=0.15)
         self.item.setContentsMargins(0, 2, 8, 0)

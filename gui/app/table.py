@@ -10,6 +10,7 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QTableView
 
 _ROOT = QModelIndex()
+_BREATHING_ROOM = 14  # pixels
 
 
 class Shown(NamedTuple):
@@ -97,6 +98,8 @@ class Table(QTableView):
         }
         self._model.endResetModel()
         self.resizeColumnsToContents()
+        for number in range(len(self._model.shown)):
+            self.setColumnWidth(number, self.columnWidth(number) + _BREATHING_ROOM)
 
     def text_at(self, row: int, column: int) -> str:
         return self._model.data(self._model.index(row, column))

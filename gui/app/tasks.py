@@ -92,6 +92,9 @@ class Tasks(QObject):
         try:
             if not job.cancelled:
                 job.on_done(result) if error is None else job.on_error(in_plain_words(error))
+        except RuntimeError as problem:
+            if "already deleted" not in str(problem):  # the page that asked may have been closed meanwhile
+                raise
         finally:
             self.jobs.remove(job)
             self.changed.emit()

@@ -1,5 +1,6 @@
 """Small parts that the views are made of. Users' text is never taken for markup."""
 
+import html
 from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import Qt
@@ -13,6 +14,7 @@ from PySide6.QtWidgets import (
     QLayout,
     QPushButton,
     QSizePolicy,
+    QTextEdit,
     QVBoxLayout,
     QWidget,
 )
@@ -122,3 +124,15 @@ class Card(QFrame):
     def say(self, figure: str, detail: str = "") -> None:
         self.figure.setText(figure)
         self.detail.setText(detail)
+
+
+class Sentences(QTextEdit):
+    """A list to read, and to copy from."""
+
+    def __init__(self) -> None:
+        super().__init__(readOnly=True)
+        self.document().setIndentWidth(18)
+
+    def say(self, sentences: Iterable[str]) -> None:
+        items = (f'<li style="margin-bottom:5px">{html.escape(sentence)}</li>' for sentence in sentences)
+        self.setHtml(f"<ul>{''.join(items)}</ul>")

@@ -1,3 +1,4 @@
+import datetime as dt
 import shutil
 
 import numpy as np
@@ -63,6 +64,15 @@ def test_the_demo_finds_the_worlds_soiling_ratios(demo, results):
     for _, days in found.groupby(["technology", "group", "status"]):
         assert np.sqrt((days["error"] ** 2).mean()) < 0.002
     assert (found["error"].abs() < 2 * found["soiling_ratio_u"]).mean() > 0.95
+
+
+@pytest.mark.parametrize(("name", "module"), [("poly-Si A", "poly1"), ("CdTe A", "tf23"), ("CdTe B", "tf17")])
+def test_the_demo_finds_the_winters_rate_and_the_rain_that_ended_it(demo, results, name, module):
+    world, series = World(results.config, Campaign(demo).marker["simulation_origin"]), results.series[name]
+    days = np.arange("2016-05-12", "2016-07-26", dtype="datetime64[D]").astype(int)
+    true_rate = -100 * np.polyfit(days, [world.soiling_ratio(module, day) for day in days.tolist()], 1)[0]
+    assert series.intervals.query("start < '2016-07-01'")["soiling_rate"].iloc[-1] == pytest.approx(true_rate, rel=0.25)
+    assert any(abs((day - dt.date(2016, 7, 27)).days) <= 1 for day in series.cleanings)
 
 
 def test_the_demo_finds_the_worlds_causes(results):

@@ -23,3 +23,10 @@ def pixels_of(plot, colour):
     image = plot.canvas.grab().toImage().convertToFormat(QImage.Format.Format_RGBA8888)
     pixels = np.frombuffer(image.constBits(), np.uint8).reshape(-1, 4)[:, :3].astype(int)
     return int((np.abs(pixels - QColor(colour).getRgb()[:3]).max(axis=1) < 40).sum())
+
+
+def choose(box, text):
+    """As a user does: a program's own choice in a combo box tells nobody."""
+    assert box.findText(text) >= 0, text
+    box.setCurrentText(text)
+    box.activated.emit(box.currentIndex())

@@ -44,8 +44,9 @@ class ReviewView(View):
         if shell.directory:
             self._load_campaign()
 
-    def present(self, subject: str, remark: str, pages: Pages, report: Report | None) -> None:
-        """Show these pages in place of what was there."""
+    def present(self, subject: str, remark: str, pages: Pages, report: Report | None, campaign: Any = None) -> None:
+        """Show these pages in place of what was there. `campaign` is the review that keeps them up to date."""
+        self.campaign = campaign
         for page in self._pages.values():
             self._stack.removeWidget(page)
             page.deleteLater()

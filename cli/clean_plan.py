@@ -1,0 +1,121 @@
+"""`clean-plan`."""
+
+import dataclasses
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .output import Json, bullets, number, print_json, progress, table
+from .reading import reads_files, tell
+
+if TYPE_CHECKING:
+    from ..acquisition.readers import ReadOptions
+    from ..analysis.cleaning import CleaningPlan
+
+
+@reads_files
+def clean_plan(
+    options: "ReadOptions",
+    price: Annotated[float, typer.Option(help="What a MWh is worth, in any currency.")],
+    cost: Annotated[float, typer.Option(help="What one cleaning costs for each kWp, in that currency.")],
+    source: Annotated[
+        Path | None,
+        typer.Argument(metavar="[SOURCE]", help="A campaign, or what `station` or `plant` wrote with --json."),
+    ] = None,
+    series: Annotated[str | None, typer.Option(help="Which group or array of it. By default their mean.")] = None,
+    rate: Annotated[float | None, typer.Option(help="The soiling rate in %/day, if not from SOURCE.")] = None,
+    daily_yield: Annotated[float | None, typer.Option(help="kWh per kWp on a clean day, if not from SOURCE.")] = None,
+    loss_now: Annotated[float | None, typer.Option(help="Today's loss in %, if not from SOURCE.")] = None,
+    rain_file: Annotated[Path | None, typer.Option(help="The site's rain record, if not from SOURCE.")] = None,
+    horizon: Annotated[int | None, typer.Option(help="Days to plan for. By default 730.")] = None,
+    discount: Annotated[float, typer.Option(help="The discount rate in % a year.")] = 10,
+    method: Annotated[str, typer.Option(help="default, or urrejola: a 90-day season without rain.")] = "default",
+    as_json: Json = False,
+) -> None:
+    """Say when cleaning pays: the energy and money lost, the best period and the next date."""
+    with progress() as report:
+        from ..analysis.cleaning import CleaningCase, cleaning_plan, plan_findings
+        from ..analysis.cleaning_inputs import measured_inputs
+        from ..analysis.records import as_records
+        from ..config import InputError
+
+        report("Planning", None)
+        measured, rain, notes = measured_inputs(_series_in(source), series) if source else ({}, None, [])
+        given = {"rate": rate, "daily_yield": daily_yield, "loss_now": loss_now and loss_now / 100}
+        inputs: dict[str, Any] = measured | {name: value for name, value in given.items() if value is not None}
+        inputs |= {"rate_u": 0.0} if rate is not None else {}
+        for name, example in (("rate", "--rate 0.2 for 0.2 %/day"), ("daily_yield", "--daily-yield 4.5 kWh per kWp")):
+            if name not in inputs:
+                raise InputError(f"The {name.replace('_', ' ')} is not known. Give it, as {example}.")
+        case = CleaningCase(
+            price=price, cost=cost, horizon_days=horizon, discount_rate=discount / 100, method=method, **inputs
+        )
+        plan = cleaning_plan(case, _read_rain(rain_file, options) if rain_file else rain)
+    plan.notes[:0] = notes if daily_yield is None else []
+    if as_json:
+        document = vars(plan) | {
+            "case": dataclasses.asdict(case) | {"today": str(case.today), "horizon_days": case.days}
+        }
+        document |= {
+            "periods": as_records(plan.periods),
+            "grid": as_records(plan.grid),
+            "findings": plan_findings(plan),
+        }
+        print_json(document | {"next_cleaning": plan.next_cleaning and str(plan.next_cleaning)})
+    else:
+        bullets(
+            f"At {case.rate:.3g} %/day and {case.daily_yield:.3g} kWh per kWp a day, as of {case.today}",
+            plan_findings(plan),
+        )
+        _show_grid(plan)
+        bullets("Notes", plan.notes)
+
+
+def _series_in(source: Path) -> list[dict[str, Any]]:
+    from ..config import InputError
+
+    if source.is_dir():
+        from ..analysis.campaign import summarize_campaign
+
+        return summarize_campaign(source)["series"]
+    try:
+        return list(json.loads(source.read_bytes())["series"])
+    except (ValueError, KeyError, TypeError):
+        raise InputError(
+            f"{source} holds no results. Make them with: sundust plant FILE ... --json > results.json"
+        ) from None
+
+
+def _read_rain(path: Path, options: "ReadOptions") -> Any:
+    import pandas as pd
+
+    from ..acquisition.readers import read_table
+    from ..acquisition.readers.files import about
+    from ..acquisition.readers.meanings import recognise, values_of
+    from ..acquisition.readers.time_column import in_time_order
+    from ..config import InputError
+
+    rows = read_table(path, options)
+    with about(path):
+        in_time_order(rows)
+        column = next((column for column in recognise(rows, options) if column.quantity == "rain"), None)
+        if column is None or rows.time is None:
+            raise InputError('it needs dates and rain. Name the columns with --time and --column "NAME=rain".')
+        rain = pd.Series(values_of(rows, column, options), pd.DatetimeIndex(rows.frame[rows.time]).tz_localize(None))
+    tell(path, rows.notes, [column._asdict()])
+    return rain
+
+
+def _show_grid(plan: "CleaningPlan") -> None:
+    best = plan.grid.pivot(index="cost", columns="price", values="best_period")
+    critical = f" The longest, or critical, period is {plan.critical_period} days." if plan.critical_period else ""
+    table(
+        f"Best period in days, by price a MWh; - is never.{critical}",
+        [">Cost a kWp", *(f">{price:g}" for price in best.columns)],
+        (
+            [f"{cost:g}", *(number(days, ".0f") for days in row)]
+            for cost, row in zip(best.index, best.to_numpy(), strict=True)
+        ),
+    )

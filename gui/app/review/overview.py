@@ -1,0 +1,166 @@
+"""A campaign's first page: the answer, the ratios over time, and the settings behind them."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from ....config.analysis import AnalysisSettings
+from ...colours import GREEN, GREY, RAIN, colour
+from ..plot import Plot
+from ..widgets import choice, column, label, number_box, refill, row
+from .series import DAY, Answer, Document, day_at, frame_of, middays, plus_minus
+
+if TYPE_CHECKING:
+    from .campaign import CampaignReview
+
+BY_GROUP, BY_MODULE, YIELD_BY_GROUP, YIELD_BY_MODULE = _VIEWS = (
+    "Soiling ratio by group",
+    "Soiling ratio by module",
+    "Yield ratio by group",
+    "Yield ratio by module",
+)
+_METHODS = {"Default": "default", "Øgaard, as published": "ogaard"}
+_AUTOMATIC = "Automatic"
+
+
+class OverviewPage(QWidget):
+    def __init__(self, review: "CampaignReview") -> None:
+        super().__init__()
+        self._review, shell = review, review.shell
+        self.answer = Answer(shell, review.series)
+        self.group = choice([], self._show_results)
+        self.shown = choice(_VIEWS, self._draw)
+        self.method = choice(_METHODS, lambda: review.reload(method=_METHODS[self.method.currentText()]))
+        self.reference = choice([], self._choose_reference)
+        self.noon_window = number_box(120, 720, 0, " min", self._choose_window)
+        self.noon_window.setMinimum(10)
+        self.ratios = Plot(shell, BY_GROUP, "", "Soiling ratio (%)", time_axis=True)
+        self.rain = Plot(shell, "Rain and cleanings", "Date at the site", "Rain (mm)", time_axis=True)
+        self.rain.item.setXLink(self.ratios.item)
+        for plot in (self.ratios, self.rain):
+            plot.clicked.connect(self._open_day)
+        settings = (label("Method"), self.method, label("Reference day"), self.reference)
+        self.setLayout(
+            column(
+                row(label("Group"), self.group, self.shown, None, *settings, label("Midday"), self.noon_window),
+                row(*((card, 1) for card in self.answer.cards)),
+                (self.ratios, 5),
+                (self.rain, 2),
+                label("Click a day for its sweeps. Bands and ± are 95 % intervals, from the clear days.", "faint"),
+            )
+        )
+        review.changed.connect(self._refresh)
+        review.series.changed.connect(self._show_rate)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        review, summary = self._review, self._review.summary
+        config = review.shell.config
+        settings = (config.analysis if config else AnalysisSettings()).model_dump() | review.settings
+        self._groups = {self._name(one): one for one in summary["groups"]}
+        refill(self.group, self._groups or dict.fromkeys(map(_group_of, summary["modules"])))
+        if not self._groups and self.shown.currentText() == BY_GROUP:
+            self.shown.setCurrentText(YIELD_BY_GROUP)
+        self.method.setCurrentIndex(list(_METHODS.values()).index(summary["method"]))
+        chosen = [str(settings["reference_day"])] if settings["reference_day"] else []
+        clear = {day["date"] for day in summary["days"] if day["status"] == "clear"}
+        refill(self.reference, [_AUTOMATIC, *sorted(clear.union(chosen))])
+        self.reference.setCurrentText(chosen[0] if chosen else _AUTOMATIC)
+        self.noon_window.blockSignals(True)
+        self.noon_window.setValue(settings["noon_window_minutes"])
+        self.noon_window.blockSignals(False)
+        self.noon_window.setEnabled(summary["method"] == "default")  # the published method has a fixed window
+        self._show_results()
+        self._draw_rain()
+
+    def _name(self, group: Document) -> str:
+        return _group_of(group) + ("" if self._review.summary["method"] == "default" else f"/{group['versus']}")
+
+    def _show_results(self) -> None:
+        summary, group = self._review.summary, self._groups.get(self.group.currentText())
+        if group and group["mean_soiling_ratio"] is not None:
+            loss = plus_minus(1 - group["mean_soiling_ratio"], group["mean_soiling_ratio_u"], ".2f")
+            worst = f"Worst: {100 * (1 - group['lowest_soiling_ratio']):z.1f} % on {group['lowest_date']}."
+            self.answer.loss.say(f"{loss} %", f"Mean, against group {group['versus']}. {worst}")
+        else:
+            self.answer.loss.say("-", "It needs a clear day, with a cleaned and a never-cleaned module.")
+        reference, clear = summary["reference"], sum(day["status"] == "clear" for day in summary["days"])
+        basis = f"Counted from {reference['day']}" if reference else "There is no reference day yet"
+        caveat = ", when the modules may not have been clean" if reference and reference["provisional"] else ""
+        notes = f" Findings has {len(summary['notes'])} note(s)." if summary["notes"] else ""
+        self.answer.sure.say(f"{clear} of {len(summary['days'])} days clear", f"{basis}{caveat}.{notes}")
+        self._show_rate()
+        self._draw()
+
+    def _show_rate(self) -> None:
+        self.answer.show_rate_and_plan(self.group.currentText())
+
+    def _draw(self) -> None:
+        plot, view = self.ratios, self.shown.currentText()
+        quantity = "soiling_ratio" if view in (BY_GROUP, BY_MODULE) else "yield_ratio"
+        plot.clear()
+        plot.title.setText(view)
+        plot.set_labels("", f"{view.split(' by ')[0]} (%)")
+        lines = self._lines(view, quantity)
+        for number, (name, days) in enumerate(lines.items()):
+            x, y, u = middays(days["date"]), 100 * days[quantity], 100 * days[f"{quantity}_u"]
+            clear = (days["status"] == "clear").to_numpy()
+            banded = len(lines) <= 4 or name == self.group.currentText()
+            u = u[clear] if banded else None
+            plot.line(name, x[clear], y[clear], colour(number), u=u, dashed=number >= 8)
+            if clear.sum() < 30:
+                plot.points(f"{name}, days", x[clear], y[clear], colour(number), shape=number, key=False)
+            if name == self.group.currentText() and y[~clear].notna().any():
+                plot.points(f"{name}, days left out", x[~clear], y[~clear], GREY, size=4)
+        plot.fit_view()
+
+    def _lines(self, view: str, quantity: str) -> dict[str, pd.DataFrame]:
+        summary, columns = self._review.summary, (quantity, f"{quantity}_u")
+        if view == BY_GROUP:
+            days = frame_of(summary["group_days"], *columns)
+            return dict(list(days.groupby(np.array([*map(self._name, summary["group_days"])]), sort=False)))  # pyright: ignore[reportReturnType]
+        group = (
+            self.group.currentText().rsplit("/", 1)[0] if summary["method"] != "default" else self.group.currentText()
+        )
+        technology = next((one["technology"] for one in summary["modules"] if _group_of(one) == group), None)
+        if view == YIELD_BY_GROUP:
+            rows = [one for one in summary["group_yields"] if one["technology"] == technology]
+            names = [*map(_group_of, rows)]
+        else:
+            modules = {one["module"] for one in summary["modules"] if _group_of(one) == group}
+            rows = [one for one in summary["module_days"] if one["module"] in modules]
+            names = [one["module"] for one in rows]
+        return dict(list(frame_of(rows, *columns).groupby(np.array(names), sort=False)))  # pyright: ignore[reportReturnType]
+
+    def _draw_rain(self) -> None:
+        days, config = frame_of(self._review.summary["days"], "rain"), self._review.shell.config
+        self.rain.clear()
+        known = bool(days["rain"].notna().any())
+        self.rain.bars("Rain" if known else "Rain was not measured", middays(days["date"]), days["rain"], DAY, RAIN)
+        if (cleanings := self._review.outline["cleanings"]) and config:
+            times = pd.to_datetime([one["time"] for one in cleanings], unit="s", utc=True).tz_convert(config.site.zone)
+            top = 1.1 * max(days["rain"].max() if known else 0, 1)
+            x = middays(times.tz_localize(None).normalize())
+            self.rain.points("Logged cleaning", x, np.full(len(x), top), GREEN, shape=2, size=8)
+        self.ratios.fit_view()
+
+    def _open_day(self, x: float, _: float) -> None:
+        name = self.group.currentText()
+        modules = (one["module"] for one in self._review.summary["modules"] if name.startswith(_group_of(one)))
+        self._review.show_day(day_at(x), next(modules, None))
+
+    def _choose_reference(self) -> None:
+        self._review.reload(reference_day=_unless_automatic(self.reference))
+
+    def _choose_window(self) -> None:
+        self._review.reload(noon_window_minutes=self.noon_window.value())
+
+
+def _group_of(one: Document) -> str:
+    return f"{one['technology']} {one['group']}"
+
+
+def _unless_automatic(box: QComboBox) -> str | None:
+    return None if box.currentText() == _AUTOMATIC else box.currentText()
