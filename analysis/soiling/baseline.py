@@ -13,6 +13,8 @@ TREND = 1
 DRIFTS = np.array([1e-4, 3e-3, 1e-2, 3e-2])
 """The sizes of drift to choose from: how far a random walk strays in a year."""
 DRIFT_PENALTY = np.arange(len(DRIFTS)) * 2.0  # a larger drift must earn its place, as it can also imitate soiling
+SEASON_SD = (0.015, 0.005, 0.003)
+"""Of the yearly harmonics. Spectrum and angle change fastest under a low sun, so a season is no pure sine."""
 SHORTEST_WAVE = 90  # days
 MAX_WAVES = 16
 
@@ -42,7 +44,7 @@ class Baseline:
         prior, coefficients = np.diag(self.precisions(DRIFTS[:1])[0]), np.zeros(len(self.prior_sd))
         for _ in range(6):
             sums = products(columns, used * weights / 0.1**2)
-            coefficients = np.linalg.solve(sums[1:, 1:] + prior, sums[0, 1:])
+            coefficients = np.linalg.solve(sums[1:, 1:] + prior, sums[0, 1:]).astype(float)
             error = logs - self.logs(coefficients)
             weights = np.where(error > 0, 0.92, 0.08) * 0.02 / np.maximum(abs(error), max(noise, 0.002))
         return coefficients
@@ -54,11 +56,11 @@ def plant_baseline(days: int, steps: list[int]) -> Baseline:
     order = np.arange(1, min(2 * days // SHORTEST_WAVE, MAX_WAVES) + 1)
     # Cosines with amplitudes of 1/order add up to a random walk.
     waves = np.cos(np.pi * np.outer(day + 0.5, order) / days)
-    season = [np.sin(angle), np.cos(angle), np.sin(2 * angle), np.cos(2 * angle)]
+    season = [wave(harmonic * angle) for harmonic in (1, 2, 3) for wave in (np.sin, np.cos)]
     columns = np.column_stack([np.ones(days), (day - days / 2) / YEAR, *season, waves, *(day >= s for s in steps)])
     wave_sd = np.sqrt(2 * days / YEAR) / (np.pi * order)
-    prior_sd = np.concatenate([[1, 0.012, 0.015, 0.015, 0.002, 0.002], wave_sd, np.full(len(steps), 0.2)])
-    return Baseline(columns, prior_sd, slice(6, 6 + len(order)), slice(6 + len(order), None))
+    prior_sd = np.concatenate([[1, 0.012], np.repeat(SEASON_SD, 2), wave_sd, np.full(len(steps), 0.2)])
+    return Baseline(np.asarray(columns, float), prior_sd, slice(8, 8 + len(order)), slice(8 + len(order), None))
 
 
 def station_baseline(days: int) -> Baseline:

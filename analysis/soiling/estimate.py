@@ -18,11 +18,13 @@ if TYPE_CHECKING:
     from .sampler import Posterior
 
 LEAST_DAYS = 21
-LEAST_EVIDENCE = 5.0
-"""The log odds that soiling needs. Its settings are learnt from the same days, which is worth a few by itself."""
+LEAST_EVIDENCE = 8.0
+"""The log odds that soiling needs over a year or more. Learning its settings from the same days is worth a few."""
 NOISY = 0.025
 UNSEEN_LOSS = 0.04
 """The standard uncertainty, as a share of the mean loss, for dust that even the fullest cleanings may leave."""
+HIDDEN_REMAINS = 0.2
+"""Of the noise. A partial cleaning that leaves less passes for a full one, which can only make the ratio too high."""
 
 
 def estimate_soiling(
@@ -56,7 +58,7 @@ def estimate_soiling(
     if schedule := find_schedule(days.values):
         sorts[schedule[1] :: schedule[0]] = SCHEDULED
     posterior = sample(days.values, noise_shape(days.values, days.weights), sorts, absolute)
-    soiled = posterior.evidence > LEAST_EVIDENCE
+    soiled = posterior.evidence > LEAST_EVIDENCE * np.clip(len(days.dates) / YEAR, 0.4, 1)
     result = _soiled(days, posterior, absolute) if soiled else _unsoiled(days, posterior, absolute)
     if soiled and schedule and (posterior.events[:, sorts == SCHEDULED] >= 0).mean() > 0.5:
         result.notes.append(f"The series rises every {schedule[0]} days, which was read as a cleaning schedule.")
@@ -110,6 +112,8 @@ def _unsoiled(days: Days, posterior: "Posterior", absolute: bool) -> SoilingResu
     # The histories still tell how much soiling could hide in this noise.
     teeth = posterior.loss.mean(0) - running_mean(posterior.loss.mean(0), 91)
     hidden = float(max(3 * teeth.std(), noise / 2))
+    if len(fit) < YEAR and not absolute:  # a steady fall may then be dust as well as season
+        hidden = max(hidden, float(np.quantile(posterior.loss @ days.weights, 0.975)))
     interval = (ratio - hidden, ratio + hidden if absolute else 1.0)
     result = SoilingResult("no soiling found", ratio, interval, 0.0, noise=noise)
     result.soiling_rate_u = float(100 * np.sqrt(np.mean(posterior.rate.mean(1) ** 2)))
@@ -129,9 +133,12 @@ def _soiled(days: Days, posterior: "Posterior", absolute: bool) -> SoilingResult
     if absolute:
         level_u = min(level_u, max(noise, scatter(days.values)) / np.sqrt(np.isfinite(days.values).sum()))
     else:
-        level_u = float(np.hypot(level_u, UNSEEN_LOSS * (1 - mean)))
+        # Frequent cleanings that are lost in the noise leave a loss that looks like baseline.
+        level_u = float(np.linalg.norm([level_u, UNSEEN_LOSS * (1 - mean), noise / 15]))
     margin = 1.96 * float(np.hypot((paths @ days.weights).std(), level_u))
-    interval = (mean - margin, mean + margin if absolute else min(mean + margin, 1.0))
+    interval = (mean - margin, mean + margin)
+    if not absolute:
+        interval = (interval[0] - HIDDEN_REMAINS * noise, min(interval[1], 1.0))
     rate, events = posterior.rate, posterior.events
     if absolute:
         rate, slight = net_of_recoveries(posterior.loss, rate)
@@ -141,7 +148,7 @@ def _soiled(days: Days, posterior: "Posterior", absolute: bool) -> SoilingResult
     result = SoilingResult("good", mean, interval, float(rates.mean()), rate_u, noise=noise)
     if (gross := 100 * posterior.rate.mean()) > 1.1 * result.soiling_rate > 0:
         result.notes.append(
-            f"The rate is net of recoveries that removed under a third of the dust. Between them it is {gross:.3f} %/day."
+            f"The rate is net of recoveries of under a third of the loss. Between them it is {gross:.3f} %/day."
         )
 
     dated, undated = find_cleanings(posterior.loss, events, np.isfinite(days.values))

@@ -6,14 +6,17 @@ import numpy as np
 
 from ..sun import Array
 from . import kernel
-from .baseline import DRIFTS, TREND, Baseline, best_fit, plant_baseline, products, station_baseline
+from .baseline import DRIFTS, TREND, best_fit, plant_baseline, products, station_baseline
 from .days import SHORTEST_STEP, falls, scatter
 from .events import find_storms
-from .hints import PRIOR_CHANCE, PRIOR_DAYS
+from .hints import AFTER_RAIN, PRIOR_CHANCE, PRIOR_DAYS, RAIN
 from .kernel import BEND, FULL, KINDS, NOTHING, PARTIAL, STORM, WASHED
 from .unsoiled import LEAST_NOISE, fit_without_soiling, log_likelihood, trust_in
 
 WARM_UP, ROUNDS, PATHS = 8, 4, 20
+MORE_ROUNDS, FAINT, FAINT_LOSS = 32, (5, 35), 0.0125
+"""Faint soiling, by its log odds and mean loss, settles slowly and gets more rounds."""
+RAIN_SHARES = np.array([0.45, 0.15, 0, 0, 0.4])
 LEAST_RATE = 5e-5
 FIRST_SLACK, LEAST_SLACK = 0.025, 5e-4
 """How far a cleaning may miss the baseline. It starts wide, or a baseline that starts too low would stay there."""
@@ -53,7 +56,7 @@ class _Chain:
         self.covariance, self.occam, self.likelihood = np.zeros((1, 1)), 0.0, 0.0
         self.rate, self.rate_sd, self.onset = 1.2e-3, 8e-4, 0.03
         self.first_loss = max(0.02, 1 - values[self.used][0]) if absolute else 0.02
-        self.slack = LEAST_SLACK
+        self.slack, self.wet = LEAST_SLACK, np.flatnonzero((sorts == RAIN) | (sorts == AFTER_RAIN))
         self.chances = np.empty((days, KINDS))
         self._set_chances(PRIOR_CHANCE, np.array([0.65, 0.3, 0.05]), 3e-4, 1e-3)
         self.lines = np.empty(((days + 1) * kernel.MAX_LINES + KINDS, kernel.FIELDS))
@@ -65,6 +68,8 @@ class _Chain:
 
     def _set_chances(self, cleaning: Array, shares: Array, storm: float, bend: float) -> None:
         self.chances[:, [FULL, PARTIAL, WASHED]] = np.outer(cleaning.clip(1e-4, 0.97), shares)[self.sorts]
+        # Rain that cleans at all mostly cleans well, and often comes in spells.
+        self.chances[self.wet, :] = self.chances[self.wet][:, [FULL, PARTIAL, WASHED]].sum(1)[:, None] * RAIN_SHARES
         self.chances[:, STORM], self.chances[:, BEND] = min(storm, 0.005), min(bend, 0.02)
 
     def draw(self, paths: int) -> tuple[Array, Array, np.ndarray]:
@@ -99,7 +104,7 @@ class _Chain:
         exposure = (rate != 0).mean(0)
         cleaned = np.bincount(self.sorts[day[counted & (kind != STORM) & (kind != BEND)]], minlength=len(PRIOR_DAYS))
         exposed = np.bincount(self.sorts[1:], exposure[:-1], len(PRIOR_DAYS))
-        shares = counts[[FULL, PARTIAL, WASHED]] + [4, 2, 0.2]
+        shares = counts[[FULL, PARTIAL, WASHED]] + [4, 3, 0.3]
         self._set_chances(
             (cleaned / paths + PRIOR_CHANCE * PRIOR_DAYS) / (exposed + PRIOR_DAYS),
             shares / shares.sum(),
@@ -147,11 +152,15 @@ class _Chain:
             self.model = plant_baseline(days, [day for day, _ in self.falls])
             self.coefficients = np.concatenate([self.coefficients, np.zeros(len(new))])
 
-    def settle_steps(self, errors: float) -> None:
+    def settle_steps(self, loss: Array, errors: float) -> None:
         """Keep the falls that later cleanings did not undo. The others were dust."""
         sizes, first = self.coefficients[self.model.steps], self.model.steps.start
         sizes_u = np.sqrt(np.diag(self.covariance)[self.model.steps])
-        lasting = [i for i, (_, fall) in enumerate(self.falls) if -sizes[i] > max(0.6 * fall, errors * sizes_u[i])]
+        lasting = [
+            i
+            for i, (day, fall) in enumerate(self.falls)
+            if -sizes[i] > max(0.6 * fall, errors * sizes_u[i]) and loss[:day].min() < fall / 4  # seen clean before
+        ]
         if len(lasting) < len(self.falls):
             self.falls = [self.falls[i] for i in lasting]
             self.model = plant_baseline(len(self.values), [day for day, _ in self.falls])
@@ -164,7 +173,8 @@ def sample(values: Array, shape: Array, sorts: np.ndarray, absolute: bool) -> Po
     """`values` has one entry a calendar day, near 1 or NaN; `shape` is its `noise_shape`, `sorts` its `sort_days`."""
     chain = _Chain(values, shape, sorts, absolute)
     draws, fits, evidence = [], [], []
-    for turn in range(WARM_UP + ROUNDS):
+
+    def advance(turn: int) -> None:
         chain.slack = max((0.005 if absolute else FIRST_SLACK) * 0.6**turn, LEAST_SLACK)
         loss, rate, events = draw = chain.draw(PATHS if turn >= WARM_UP else 3)
         if turn >= WARM_UP:
@@ -178,19 +188,29 @@ def sample(values: Array, shape: Array, sorts: np.ndarray, absolute: bool) -> Po
         # The baseline stays stiff until the lines have found their places.
         chain.learn_baseline(loss[0].clip(-0.5, 0.9), events[0], DRIFTS[:1] if absolute or turn < 4 else DRIFTS)
         if turn in (4, 6) and not absolute:
-            chain.settle_steps(0 if turn == 4 else 3)
+            chain.settle_steps(loss.mean(0), 0 if turn == 4 else 3)
+
+    for turn in range(WARM_UP + ROUNDS):
+        advance(turn)
+    # A plant's level may wander, but a station's that does so is soiling.
+    clean_fit, clean_covariance, clean_evidence = fit_without_soiling(values, shape, chain.model, wanders=not absolute)
+    mean_loss = np.mean([loss.mean() for loss, _, _ in draws])
+    if FAINT[0] < np.mean(evidence) - clean_evidence < FAINT[1] and mean_loss < FAINT_LOSS and not absolute:
+        # Starting again from the rival's baseline leaves to dust only what a smooth curve can't take.
+        chain.coefficients, chain.baseline = clean_fit, np.exp(chain.model.logs(clean_fit))
+        for turn in range(MORE_ROUNDS):
+            advance(WARM_UP + ROUNDS + turn)
+        draws, fits, evidence = (kept[-MORE_ROUNDS * 3 // 4 :] for kept in (draws, fits, evidence))
     model, fit, centre = chain.model, np.mean(fits, 0), chain.model.columns.mean(0)
     # The last fit knew its events, and a few rounds show only part of the doubt about them.
     covariance = 1.5 * chain.covariance + 3 * np.atleast_2d(np.cov(np.transpose(fits)))
-    # A plant's level may wander, but a station's that does so is soiling.
-    clean_fit, clean_covariance, clean_evidence = fit_without_soiling(values, shape, model, wanders=not absolute)
     loss, rate, events = (np.concatenate(part) for part in zip(*draws, strict=True))
     return Posterior(
         loss,
         rate,
         events,
         np.exp(model.logs(fit)),
-        float(np.sqrt(centre @ covariance @ centre)),
+        float(np.sqrt(centre @ covariance @ centre + (mean_loss - loss.mean()) ** 2 / 2)),
         _trend(fit, covariance),
         [(day, float(-np.expm1(size))) for (day, _), size in zip(chain.falls, fit[model.steps], strict=True)],
         chain.noise * chain.shape,
