@@ -70,7 +70,8 @@ def sections(tables: Row) -> list[Section]:
     ]
     optics: list[Block] = [
         *spectrum_pictures(tables["spectra"]),
-        angle_picture(tables["weighted"]),
+        angle_picture(tables["weighted"], "tau"),
+        angle_picture(tables["weighted"], "alpha"),
         table("Weighted by sunlight (AM1.5G photon flux)", tables["weighted"], weighted),
         table("Soiling ratio to expect, for generic cells", tables["soiling_ratios"], expected),
     ]

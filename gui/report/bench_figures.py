@@ -19,6 +19,7 @@ _NAMES = {
     "alpha_soiled": "Soiled α (%)",
     "delta_alpha": "Δα (points)",
 }
+_WORDS = {"tau": "transmittance", "alpha": "absorptance"}
 _DENSITY = "Dust density (mg/m²)"
 _BARS = "Bars are 95 % intervals."
 
@@ -89,8 +90,14 @@ def _plainest(rows: Sequence[Row]) -> list[Row]:
     return [row for row in rows if row["polarisation"] == "unpolarised"] or list(rows)
 
 
+def _angle(row: Row) -> float:
+    return row["angle"] or 0
+
+
 def _light(row: Row) -> str:
-    return f"{row['angle']:g}°" + f", {row['polarisation']}" * (row["polarisation"] != "unpolarised")
+    if row["angle"] is None:
+        return "Under the sky"
+    return f"At {row['angle']:g}°" + f", {row['polarisation']}" * (row["polarisation"] != "unpolarised")
 
 
 def _spectrum(axes: Any, rows: Sequence[Row], at: int) -> Any:
@@ -108,9 +115,7 @@ def _latest_picture(sample: str, rows: Sequence[Row], remark: str) -> Picture:
     quantities = [name for name in _NAMES if name in latest]
     if len(quantities) > 3:
         quantities = [name for name in quantities if not name.endswith("_clean")]
-    lights = list(
-        _by(sorted((row for name in quantities for row in latest[name]), key=lambda row: row["angle"]), _light)
-    )
+    lights = list(_by(sorted((row for name in quantities for row in latest[name]), key=_angle), _light))
     lights = lights[:: -(-len(lights) // _MOST_CURVES)]
     figure, axes = panels(2.0, columns=len(quantities))
     entries = {}
@@ -118,15 +123,14 @@ def _latest_picture(sample: str, rows: Sequence[Row], remark: str) -> Picture:
         curves = _by(latest[quantity], _light)
         for at, light in enumerate(lights):
             if light in curves:
-                entries[f"At {light}"] = _spectrum(own, curves[light], at)
+                entries[light] = _spectrum(own, curves[light], at)
         own.set(ylabel=_NAMES[quantity], title=latest[quantity][0]["date"])
     if quantities[:2] == ["tau_clean", "tau_soiled"]:
         limits = [*axes[0].get_ylim(), *axes[1].get_ylim()]
         for own in axes[:2]:
             own.set_ylim(min(limits), max(limits))
     legend(figure, entries)
-    absorbed = " and α absorptance" * any("alpha" in name for name in quantities)
-    caption = f"τ is transmittance{absorbed}, by angle of incidence. Bands are 95 % intervals.{remark}"
+    caption = f"τ is transmittance, α absorptance, and Δ soiled minus clean. Bands are 95 % intervals.{remark}"
     return picture(figure, f"The latest spectra of {sample}", caption)
 
 
@@ -141,7 +145,7 @@ def _dates_picture(samples: dict[str, list[Row]], remark: str) -> Picture | None
     for own, (name, rows) in zip(axes, deltas.items(), strict=True):
         for day, scans in _by(rows, lambda row: row["date"]).items():
             if day in days:
-                curves = _by(scans, lambda row: (abs(row["angle"]), -row["measurement"], row["polarisation"]))
+                curves = _by(scans, lambda row: (_angle(row), -row["measurement"], row["polarisation"]))
                 entries[day] = _spectrum(own, curves[min(curves)], days.index(day))
         own.set_title(label(name))
     axes[0].set_ylabel(_NAMES["delta_tau"])
@@ -150,21 +154,24 @@ def _dates_picture(samples: dict[str, list[Row]], remark: str) -> Picture | None
     return picture(figure, "Light loss by wavelength", caption)
 
 
-def angle_picture(weighted: Sequence[Row]) -> Picture | None:
-    known = [row for row in weighted if row["quantity"] in _NAMES and row["value"] is not None]
+def angle_picture(weighted: Sequence[Row], symbol: str) -> Picture | None:
+    """`symbol` is "tau" or "alpha"."""
+    names = [name for name in _NAMES if symbol in name]
+    known = [row for row in weighted if row["quantity"] in names and row["value"] is not None]
     scans = _by(known, lambda row: (row["measurement"], row["quantity"], row["sample"], row["polarisation"]))
     latest = {key[1:]: rows for key, rows in sorted(scans.items()) if len(rows) > 1}
     if not latest:
         return None
-    quantities = [name for name in _NAMES if any(key[0] == name for key in latest)][:3]
-    curves = list(dict.fromkeys(key[1:] for key in latest if key[0] in quantities))[-_MOST_CURVES:]
+    quantities = [name for name in names if any(key[0] == name for key in latest)]
+    curves = list(dict.fromkeys(key[1:] for key in latest))[-_MOST_CURVES:]
     figure, axes = panels(2.3, columns=len(quantities))
     entries = {}
     for own, quantity in zip(axes, quantities, strict=True):
         for at, curve in enumerate(curves):
-            if rows := sorted(latest.get((quantity, *curve), ()), key=lambda row: row["angle"]):
+            if rows := sorted(latest.get((quantity, *curve), ()), key=_angle):
                 y, u = values(rows, "value", 100), values(rows, "u", 100)
-                entries[", ".join(curve)] = _points(own, values(rows, "angle"), y, u, at)
+                entries[", ".join(curve).removesuffix(", unpolarised")] = _points(own, values(rows, "angle"), y, u, at)
         own.set(xlabel="Angle of incidence (°)", ylabel=_NAMES[quantity])
     legend(figure, entries)
-    return picture(figure, "By angle of incidence", f"Each sample's latest scan, weighted by sunlight. {_BARS}")
+    title = f"{_WORDS[symbol].capitalize()} by angle of incidence"
+    return picture(figure, title, f"Each sample's latest scan, weighted by sunlight. {_BARS}")

@@ -57,7 +57,7 @@ def campaign_report(
         findings, notes = notes if summary["iv_curves"] else [*notes, _NOTHING], []
     page = Page(summary["name"], _subtitle(summary, tables), summary["simulated"])
     with report_style():
-        cleaning_tiles, cleaning = cleaning_advice(summary["series"], given)
+        cleaning_tiles, cleaning = cleaning_advice(summary["series"], given if summary["iv_curves"] else None)
         page.tiles = [*station.tiles(summary), *cleaning_tiles, *(bench.tiles(tables) if tables else ())]
         quality = [Bullets("Notes", notes), *station.quality(summary), *(bench.quality(tables) if tables else ())]
         page.sections = [
@@ -85,7 +85,7 @@ def _subtitle(summary: Row, tables: Row) -> str:
 
 def _logbook(contents: Contents, config: Config) -> list[Table]:
     def when(time: float | None) -> str | None:
-        # An exclusion may have no end.
+        # An exclusion may end in the year 9999, which a time zone can push out of range.
         return iso_time(time, config.site)[:16].replace("T", " ") if time is not None and abs(time) < 1e11 else None
 
     def rows(*kinds: str) -> list[Row]:

@@ -60,15 +60,15 @@ def cleaning_advice(series: Sequence[Row], given: Economics | None) -> tuple[lis
     return [tile], [Section(_TITLE, [*blocks, Bullets("What the plan assumes", [*assumed, *notes, *plan.notes])])]
 
 
-def _gain_picture(plan: CleaningPlan) -> Picture:
+def _gain_picture(plan: CleaningPlan) -> Picture | None:
+    if not plan.best_period:
+        return None
     figure, (axes,) = panels(2.1)
-    shown = plan.periods[plan.periods["period"] <= max(5 * (plan.best_period or 365), 30)]
+    shown = plan.periods[plan.periods["period"] <= max(5 * plan.best_period, 30)]
     entries = {"Gain": axes.plot(shown["period"], shown["gain"], color=colour(0))[0]}
     axes.axhline(0, color=colour(7), linewidth=1)
-    if plan.best_period:
-        entries["Best period"] = axes.plot(plan.best_period, plan.gain, "o", color=colour(1))[0]
-    if size := plan.gain or plan.money_lost_uncleaned:  # daily cleaning loses so much that it would flatten the rest
-        axes.set_ylim(-size, 1.25 * size if plan.gain else 0.25 * size)
+    entries["Best period"] = axes.plot(plan.best_period, plan.gain, "o", color=colour(1))[0]
+    axes.set_ylim(-plan.gain, 1.25 * plan.gain)  # daily cleaning loses so much that it would flatten the rest
     axes.set(xlabel="Cleaning period (days)", ylabel="Gain (money per kWp)", xlim=(0, shown["period"].max()))
     legend(figure, entries)
     caption = f"Against never cleaning, over {plan.case.days} days and after costs. Below zero, cleaning loses money."
@@ -76,7 +76,10 @@ def _gain_picture(plan: CleaningPlan) -> Picture:
     return picture(figure, "What each cleaning period gains", caption)
 
 
-def _grid_table(plan: CleaningPlan) -> Table:
+def _grid_table(plan: CleaningPlan) -> Table | str:
+    if plan.grid["best_period"].isna().all():
+        price, cost = plan.grid["price"].max(), plan.grid["cost"].min()
+        return f"At {price:g} a MWh and {cost:g} a kWp, no period pays."
     best = plan.grid.pivot(index="cost", columns="price", values="best_period")
     rows = [
         [f"{cost:g}", *(number(days, ".0f") if days > 0 else "never" for days in row)]

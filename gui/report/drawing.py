@@ -81,7 +81,8 @@ def label(name: str) -> str:
 def legend(figure: Figure, entries: Mapping[str, Any]) -> None:
     if entries:
         names = [label(name) for name in entries]
-        columns = min(len(names), 110 // (max(map(len, names)) + 8))
+        fits = sum(len(name) + 9 for name in names) <= 120
+        columns = len(names) if fits else 120 // (max(map(len, names)) + 9)
         columns = -(-len(names) // -(-len(names) // columns))  # rows of even length
         # Set afterwards, as matplotlib drops a label that starts with an underscore.
         made = figure.legend(list(entries.values()), ["-"] * len(names), loc="outside upper left", ncols=columns)

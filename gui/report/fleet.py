@@ -23,6 +23,7 @@ from .series import (
 from .tables import MISSING, Row, counted, loss, number, p_value, plain, spread, status_table, table
 
 _MOST_LISTED = 20
+_LEAST_FOR_A_BOX = 5
 _DAYS = {
     "ok": "Used.",
     "missing": "No usable reading.",
@@ -105,10 +106,10 @@ def _of_many(series: Sequence[Row], summary: Row, noun: str) -> list[Block]:
     few, everyone = len(series) <= MOST_DRAWN, f"Every {noun}, dirtiest first"
     listed = len(series) > _MOST_LISTED
     return [
+        None if few else range_picture(summary["daily"], series[0]["daily"], noun),
+        box_picture(series, noun) if len(series) >= _LEAST_FOR_A_BOX else None,
         series_table(f"The {_MOST_LISTED} dirtiest {noun}s" if listed else everyone, series[:_MOST_LISTED]),
         series_table(everyone, series, fold_over=0) if listed else None,
-        None if few else range_picture(summary["daily"], series[0]["daily"], noun),
-        None if few else box_picture(series, noun),
         soiling_picture(series) if few else soiling_picture(series[:3], f"The three dirtiest {noun}s"),
         interval_table(series) if few else None,
     ]

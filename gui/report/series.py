@@ -74,7 +74,7 @@ def rate_tile(rate: float | None, u: float | None, subject: str = "") -> list[Ti
 
 
 def trust_tile(one: Row, subject: str = "") -> Tile:
-    return Tile(f"Trust{subject}", one["trust"], f"data quality: {one['quality']}")
+    return Tile(f"Trust{subject}", one["trust"], f"the fit's verdict: {one['quality']}")
 
 
 def series_table(title: str, series: Sequence[Row], note: str = "", *, fold_over: int = 30) -> Table:

@@ -10,6 +10,7 @@ from .drawing import Picture, band, date_axis, dates, dots, label, legend, panel
 from .page import Block, Bullets, Section, Tile
 from .series import draw_rain, interval_table, left_out_table, rate_tile, soiling_picture, trust_tile
 from .tables import (
+    MISSING,
     Row,
     Table,
     counted,
@@ -46,7 +47,7 @@ def with_names(summary: Row) -> Row:
 
 def _groups(summary: Row) -> list[Row]:
     """With the rates of their series. The reference day alone shows no soiling."""
-    series = {one["name"]: one for one in summary["series"]}
+    series = {one["name"]: one for one in summary["series"] if one["soiling_rate"] is not None}
     return [dict(series.get(row["name"], {})) | row for row in summary["groups"] if row["days"] > 1]
 
 
@@ -61,7 +62,7 @@ def tiles(summary: Row) -> list[Tile]:
     return [
         Tile(f"Lost to dust{subject}", f"{number(loss(worst['mean_soiling_ratio']), '.2f', 100)} %", half + which),
         *rate_tile(worst.get("soiling_rate"), worst.get("soiling_rate_u"), subject),
-        *([trust_tile(worst, subject)] if worst.get("soiling_rate") is not None else []),
+        *([trust_tile(worst, subject)] if "trust" in worst else []),
     ]
 
 
@@ -110,15 +111,18 @@ def quality(summary: Row) -> list[Block]:
 
 def _months(months: Sequence[Row]) -> Table:
     def cell(row: Row | None) -> str:
-        energy = f" ({number(row['energy_loss'], '.2f')})" if row and row["energy_loss"] is not None else ""
-        return with_interval(row["loss"] if row else None, row["loss_u"] if row else None, ".2f", 100) + energy
+        if row is None:
+            return MISSING
+        power = with_interval(row["loss"], row["loss_u"], ".2f", 100).replace(" ", "\N{NO-BREAK SPACE}")
+        return power if row["energy_loss"] is None else f"{power} ({number(row['energy_loss'], '.2f')})"
 
     found = {(row["month"], row["name"]): row for row in months}
     names = list(dict.fromkeys(name for _, name in found))
     rows = [[month, *(cell(found.get((month, name))) for name in names)] for month in sorted({key[0] for key in found})]
     enough = sum(row["days"] for row in months) > len(names)
     headings = ["Month", *(f">{name}" for name in names)]
-    return Table("Loss by month, in % (kWh a module)", headings, rows if enough else [])
+    energy = " (kWh a module)" * any(row["energy_loss"] is not None for row in months)
+    return Table(f"Loss by month, in %{energy}", headings, rows if enough else [])
 
 
 def _effects(summary: Row) -> list[Block]:
