@@ -42,7 +42,8 @@ def box_picture(series: Sequence[Row], noun: str) -> Picture | None:
     shown = {name: own[np.isfinite(own)] for name, own in shown.items() if np.isfinite(own).any()}
     figure, axes = panels(2.2, columns=len(shown))
     for own, (name, known) in zip(axes, shown.items(), strict=True):
-        dots(own, 1 + np.random.default_rng(0).uniform(-0.17, 0.17, len(known)), known, colour(0), alpha=0.55)
+        aside = np.random.default_rng(0).uniform(-0.17, 0.17, len(known))
+        dots(own, 1 + aside, known, colour(0), alpha=0.6, markersize=3 if len(known) > 60 else 6)
         _boxes(own, [known], [1], 0.5, fliers=False)
         own.set(ylabel=name, xticks=[])
     return picture(figure, f"How the {noun}s differ", f"A dot is one {noun}. {_BOXES}")

@@ -9,7 +9,7 @@ import numpy as np
 from ..colours import GREY, RAIN, colour
 from .drawing import INK, Picture, band, date_axis, dates, dots, label, legend, panels, picture, values
 from .page import Tile
-from .tables import MISSING, Row, Table, loss, number, plain, spread, table, with_interval
+from .tables import MISSING, Row, Table, loss, number, plain, spread, table, text, with_interval
 
 MOST_DRAWN = 8
 _UNBROKEN = "\N{NON-BREAKING HYPHEN}"
@@ -34,8 +34,9 @@ def soiling_picture(series: Sequence[Row], title: str = "Soiling ratio") -> Pict
         entries["Estimate"] = band(own, when, ratio, u, colour(0))
         if cleanings := one["cleanings"]:
             cleaned, across = np.array(cleanings, "datetime64[D]"), own.get_xaxis_transform()
+            foot = 0.94 if len(cleanings) > 25 else 0  # so many lines would hide the data
             entries["Cleaning by hand or rain"] = own.vlines(
-                cleaned, 0, 1, transform=across, color=colour(2), linewidth=0.9, linestyle="--"
+                cleaned, foot, 1, transform=across, color=colour(2), linewidth=0.9, linestyle="--"
             )
         own.set_ylabel("Soiling ratio (%)")
         if len(series) > 1:
@@ -86,7 +87,7 @@ def series_table(title: str, series: Sequence[Row], note: str = "", *, fold_over
         ">Degradation (%/year)": lambda one: with_interval(one["degradation"], one["degradation_u"], ".2f"),
         ">Cleanings": lambda one: str(len(one["cleanings"])),
         "Quality": "quality",
-        "Tag": "tag",
+        "Tag": lambda one: text(one["tag"] if one["tag"] != one["quality"] else None),
         "Trust": "trust",
     }
     return table(title, series, columns, note, fold_over=fold_over)
