@@ -13,7 +13,6 @@ from .weather import Weather
 USUAL_GAMMA = -0.004
 _MOST_FITTED_ROWS = 8000
 _LEAST_PAIRS = 30
-_LARGEST_LOW_LIGHT_EFFECT = 0.15  # per log of irradiance; real arrays stay under 0.1
 
 
 def daily_index(power: Array, weather: Weather, gamma_pdc: float, filters: Filters) -> tuple[pd.Series, list[Check]]:
@@ -36,7 +35,8 @@ def daily_index(power: Array, weather: Weather, gamma_pdc: float, filters: Filte
 
     level = np.log(np.where(good, power / expected, np.nan))
     dimness = np.log(np.where(good, weather.light, np.nan) / 1000)
-    level = level - _daily_shape(level, [dimness, dimness**2, hour, hour**2], good)
+    # No hour², as it falls with the light on clear days and the two would trade off from season to season.
+    level = level - _daily_shape(level, [dimness, dimness**2, hour], good)
     weights = np.where(good, weather.light**2, 0)
     daily, error = _robust_mean(level, weights)
     daily = np.where(error <= max(filters.largest_error * typical(error), 0.003), daily, np.nan)
@@ -45,7 +45,7 @@ def daily_index(power: Array, weather: Weather, gamma_pdc: float, filters: Filte
 
 
 def _daily_shape(level: Array, causes: list[Array], good: Mask) -> Array:
-    """The effect of low light (the first two causes) and the sun's angle. Learnt within days, at constant dust."""
+    """The effect of low light and of the sun's angle. Learnt within days, where the dust is constant."""
     every = max(1, int(good.sum()) // _MOST_FITTED_ROWS)
     chosen = good[::every]
     response, *columns = (
@@ -53,12 +53,8 @@ def _daily_shape(level: Array, causes: list[Array], good: Mask) -> Array:
     )
     if len(response) < 20 * len(causes):
         return np.zeros_like(level)
-    # In a short window the light and the hour can't be told apart, and then the light alone is tried.
-    for count in (len(causes), 2):
-        effects = robust_fit(np.column_stack(columns[:count]), response)
-        if abs(effects[0]) < _LARGEST_LOW_LIGHT_EFFECT:
-            return np.sum([effect * cause for effect, cause in zip(effects, causes, strict=False)], axis=0)
-    return np.zeros_like(level)
+    effects = robust_fit(np.column_stack(columns), response)
+    return np.sum([effect * cause for effect, cause in zip(effects, causes, strict=True)], axis=0)
 
 
 def _robust_mean(level: Array, weights: Array) -> tuple[Array, Array]:
@@ -79,7 +75,7 @@ def _weather_effect(daily: Array, dimness: Array) -> Array:
     change, cause_change = np.diff(daily), np.diff(causes, axis=0)
     known = np.isfinite(change)
     if (abs(cause_change[known, 0]) > 0.1).sum() < _LEAST_PAIRS / 2:
-        return np.zeros_like(daily)
+        return np.where(cloud < -0.3, np.nan, 0.0)  # too few to learn from, so they are left out
     return causes @ robust_fit(np.column_stack([cause_change[known], np.ones(known.sum())]), change[known])[:2]
 
 

@@ -15,7 +15,7 @@ class Filters(Constants):
 
     window_hours: float = 6.0
     """About solar noon."""
-    least_irradiance: float = 200.0
+    least_irradiance: float = 300.0
     most_irradiance: float = 1400.0
     largest_change: float = 0.15
     """Of the irradiance from one row to the next, as a fraction."""

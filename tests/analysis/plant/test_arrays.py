@@ -98,7 +98,7 @@ def test_a_fault_is_named_and_does_not_move_the_answer(fault, name):
     plant = simulated_plant()
     result = analysed(fault(plant))
     assert found(result) == {name}
-    assert index_error(result, plant) < 0.007
+    assert index_error(result, plant) < (0.01 if fault is clipped else 0.005)  # clipping leaves only the shoulders
     assert result.soiling.mean_soiling_ratio == pytest.approx(true_ratio(plant), abs=0.005)
 
 
