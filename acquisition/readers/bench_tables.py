@@ -27,6 +27,7 @@ _NUMBERS = {
     "density_mg_m2": ("dust_density", "density dust_density"),
     "density_u_mg_m2": ("dust_density", "density_u dust_density_u"),
 }
+_DELTA_TAU = ("delta_tau", "δτ", "delta_transmittance")
 _WORDS = ("sample", "kind", "coating", "target", "glass_settled")
 _YES_NO = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
 _ELEMENT = re.compile(r"([A-Z][a-z]?)(?:[\s_]*[\[(]?\s*(?:wt\.?\s*)?(?:%|pct|fraction)[\])]?)?")
@@ -56,6 +57,14 @@ def column_called(table: FileTable, *stems: str) -> str | None:
             if words == stem or (unit != words and (known_unit(unit) or known_unit(unit.replace("_", "")))):
                 return name
     return None
+
+
+def bench_quantities(table: FileTable) -> dict[str, str]:
+    """By column, for those that a bench table reads in a unit."""
+    found = ((column_called(table, *stems.split()), quantity) for quantity, stems in _NUMBERS.values())
+    return {name: quantity for name, quantity in found if name} | {
+        name: "transmittance" for name in [column_called(table, *_DELTA_TAU)] if name
+    }
 
 
 def labels(column: pd.Series) -> pd.Series:
@@ -89,7 +98,7 @@ def bench_table_in(table: FileTable, options: ReadOptions) -> BenchTable:
     elif found := column_called(table, "date", "week"):
         rows["date"] = labels(table.frame[found])
 
-    if found := column_called(table, "delta_tau", "δτ", "delta_transmittance"):
+    if found := column_called(table, *_DELTA_TAU):
         return BenchTable("weeks", rows.assign(delta_tau=_delta_tau(table, found, options)), table.notes)
     if any(f"{name}_mg" in rows for name in (*_GLASS, *_CHANGES)):
         if "glass_settled" in rows:

@@ -19,7 +19,7 @@ from sundust.instruments.simulators.world import World
 from support.app import click, pixels_of, settle
 from support.stations import preset
 
-CONFIG = preset("kjeller", ("step_nm = 10", "step_nm = 50"), ("weighings = 3", "weighings = 1"))
+CONFIG = preset("kjeller", ("step_nm = 10", "step_nm = 75"), ("weighings = 3", "weighings = 1"))
 POINTS = len(CONFIG.bench.wavelengths)
 NAME = "<b>g</b>"
 
@@ -175,9 +175,16 @@ def test_without_a_balance_masses_are_typed(qtbot, window, open_bench):
     assert "needs a detector" in view.plan.advice.text() and not view.plan.start.isEnabled()
     pick(view.plan.procedure, "Cloth wipes")
     view.plan.blanks.setValue(0)
-    view.run.automatic.setChecked(True)
+    view.plan.simulate.click()  # this one needs no instrument, so it can be real
     click(qtbot, view, "Start")
-    for typed in ("2,5000 g", "2502.89 mg"):
+    assert not view.run.simulated.isVisible() and not view.run.automatic.isVisible()
+    for typed in ("2,5000 g", None, "2502.89 mg"):
+        if typed is None:
+            assert next_prompt(qtbot, view.run).startswith("Wipe")
+            click(qtbot, view.run, "Done")
+            qtbot.waitUntil(view.run.mass.isVisible)
+            assert not view.run.done.isEnabled()  # a double click confirms one prompt only
+            continue
         assert next_prompt(qtbot, view.run) == f"Weigh the cloth for {NAME}."
         view.run.mass.setText("2.5")
         click(qtbot, view.run, "Done")
@@ -185,6 +192,7 @@ def test_without_a_balance_masses_are_typed(qtbot, window, open_bench):
         view.run.mass.setText(typed)
         qtbot.keyClick(view.run.mass, Qt.Key.Key_Return)
     finish(qtbot, window, view.run)
+    assert not Campaign(window.shell.directory).simulated
     assert analyze_bench(window.shell.directory).densities["density_mg_m2"].tolist() == pytest.approx([100])
 
 
@@ -225,7 +233,7 @@ def test_the_review_shows_the_results(qtbot, window, tmp_path):
     pick(spectra.date, "2014-09-24")
     assert list(spectra.by_wavelength.series) == ["0°", "40°"]
     last = results.weighted.query("quantity == 'delta_tau'").tail(2)
-    assert spectra.by_angle.series["Δτ"]["y"].tolist() == (100 * last["value"]).tolist()
+    assert spectra.by_angle.series["Weighted by sunlight"]["y"].tolist() == (100 * last["value"]).tolist()
 
     weeks = review.page("Dust by week")
     assert weeks.density.series["g"]["y"].tolist() == results.weeks["density_mg_m2"].tolist()

@@ -157,6 +157,18 @@ def test_weighings_give_what_the_command_does(qtbot, window, example):
     assert pixels_of(page.plot, BLUE) > 50
 
 
+def test_masses_without_a_unit_are_given_one(qtbot, window, tmp_path):
+    (path := tmp_path / "cloths.csv").write_text("sample,kind,mass_before,mass_after,area_m2\na,cloth,2.5,2.51,0.1\n")
+    dialog = opened(qtbot, window, path)
+    click(qtbot, dialog, "Analyse")
+    settle(qtbot, window)
+    assert "unit of 'mass_before'" in dialog.problem.text()
+    for name in ("mass_before", "mass_after"):
+        pick(dialog.columns.boxes[name][1], "g")
+    page = analysed(qtbot, window, dialog).page("Dust")
+    assert page.plot.series["Samples"]["y"].tolist() == pytest.approx([100])
+
+
 def test_weekly_results_and_elements(qtbot, window):
     review = analysed(qtbot, window, opened(qtbot, window, example_path("weeks")))
     bare = command("optics", example_path("weeks"))["lines"][0]

@@ -34,7 +34,6 @@ class LiveRows(QWidget):
         super().__init__()
         self.plot, self.weighings = Plot(shell, "Signal", "Wavelength (nm)", "Signal"), Table()
         self.weighings.setMinimumWidth(370)
-        self.weighings.horizontalHeader().setStretchLastSection(True)
         self.setLayout(row((self.plot, 3), (self.weighings, 1)))
         self._curves: list[_Curve] = []
         self._masses: list[dict[str, Any]] = []
@@ -46,6 +45,7 @@ class LiveRows(QWidget):
         self.plot.clear()
         self.plot.set_labels("Wavelength (nm)", "Lock-in signal (mV)" if procedure in ("glass", "scan") else "Signal")
         self.plot.fit_view()
+        self._show_scales(False)
         self.plot.setVisible(procedure != "cloth")
         self.weighings.setVisible(procedure in ("glass", "cloth"))
         self._list_masses()
@@ -92,7 +92,13 @@ class LiveRows(QWidget):
         self._curves.append(_Curve(name, [], []))
         return self._curves[-1]
 
+    def _show_scales(self, shown: bool) -> None:
+        self.plot.title.setText("Signal" if shown else "Signal: no points yet")
+        for side in ("left", "bottom"):
+            self.plot.item.getAxis(side).setStyle(showValues=shown)
+
     def _draw(self) -> None:
+        self._show_scales(True)
         self.plot.clear()
         for number, curve in list(enumerate(self._curves))[-_MOST_CURVES:]:
             self.plot.line(*curve, colour(number), dashed="calibration" in curve.name)

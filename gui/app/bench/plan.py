@@ -10,7 +10,7 @@ from ....acquisition.bench.overview import Overview
 from ....acquisition.bench.procedures import usual_angles
 from ....acquisition.bench.steps import STEPS
 from ....config.schema import Config
-from ..widgets import button, choice, column, label, row
+from ..widgets import button, choice, column, label, panel, row
 from .sample_dialog import site_clock
 
 PROCEDURES = {
@@ -35,7 +35,6 @@ class PlanForm(QFrame):
 
     def __init__(self) -> None:
         super().__init__()
-        self.setObjectName("card")
         self._known: tuple[Config, Overview] | None = None
         self._samples: list[str] = []
         self.procedure = choice(PROCEDURES.values(), self._update)
@@ -55,14 +54,12 @@ class PlanForm(QFrame):
         form.addRow(self.simulate)
         form.addRow("Simulated time", self.at)
         self.advice = label(wrap=True)
-        self._advice = QFrame(objectName="banner")
-        self._advice.setLayout(inner := column(self.advice))
-        inner.setContentsMargins(8, 8, 8, 8)
+        self._advice = panel(column(self.advice), "banner", 8)
         self.start = button("Start", self._start, primary=True)
         self.start.setMinimumWidth(110)
         heading = label("Next measurement", "heading")
         self.setLayout(layout := column(heading, form, self._advice, row(None, self.start), self._outline, None))
-        layout.setContentsMargins(12, 12, 12, 12)
+        layout.setContentsMargins(12, 5, 4, 0)
         self.setFixedWidth(360)
 
     @property

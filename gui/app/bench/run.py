@@ -22,6 +22,7 @@ class RunPage(QWidget):
     ended = Signal()
     left = Signal()
     resume_wanted = Signal()
+    results_wanted = Signal()
 
     def __init__(self, shell: Shell) -> None:
         super().__init__()
@@ -41,16 +42,16 @@ class RunPage(QWidget):
         self.done.setMinimumWidth(110)
         self.pause, self.stop = button("Pause", self._toggle_pause), button("Stop", self.stop_measuring)
         self.resume = button("Resume", self.resume_wanted.emit, primary=True)
-        self.results = button("See the results", lambda: shell.view_wanted.emit("Review"), primary=True)
+        self.results = button("See the results", self.results_wanted.emit, primary=True)
         self.back = button("Back to the samples", self.left.emit)
         self.now, self.time_left, self.balance = Card("Progress"), Card("Time left in this step"), Card("Balance")
         self.bar = QProgressBar(textVisible=False)
         self.bar.setFixedHeight(6)
         self.live = LiveRows(shell)
         side = column(self.title, self.simulated, self._outline, None, self.automatic, row(self.pause, self.stop))
-        (side := panel(side, "card", 12)).setFixedWidth(230)
+        (side := panel(side, margin=6)).setFixedWidth(230)
         actions = self.mass, self.done, self.resume, self.results, self.back
-        asking = panel(row((column(None, self.prompt, self.hint, None), 1), *actions), "card", 12)
+        asking = panel(row((column(None, self.prompt, self.hint, None), 1), *actions), margin=12)
         asking.setMinimumHeight(112)
         cards = row((self.now, 1), (self.time_left, 1), (self.balance, 1))
         self.setLayout(row(side, (column(asking, cards, self.bar, (self.live, 1)), 1)))
@@ -124,7 +125,7 @@ class RunPage(QWidget):
         if operator.last_prompt and (step := STEPS[self._procedure].get(operator.last_prompt.stage)):
             self._mark_step(list(dict.fromkeys(STEPS[self._procedure].values())).index(step))
         if progress := operator.progress:
-            self.now.say(f"{progress.done + 1} of {progress.total}", progress.step)
+            self.now.say(f"{progress.done + 1} of {progress.total}", progress.step.rstrip(","))
             self.bar.setRange(0, progress.total)
             self.bar.setValue(progress.done)
         else:

@@ -33,6 +33,7 @@ class BenchView(View):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
         self._open: tuple[Config, Path, Overview] | None = None
+        self._measured_in: Path | None = None
         self._in_hand: Callable[[Event], bool] = lambda _: False
         """Tells the measurement that the run page shows from the others."""
         self.samples, self.measurements, self.plan, self.run = Table(), Table(), PlanForm(), RunPage(shell)
@@ -42,6 +43,7 @@ class BenchView(View):
         self.measurements.selectionModel().selectionChanged.connect(self._on_selection)
         self.plan.started.connect(self._measure)
         self.run.ended.connect(self._on_ended)
+        self.run.results_wanted.connect(self._show_results)
         self.run.left.connect(self._leave_run)
         self.run.resume_wanted.connect(self._resume_in_hand)
         self._change, self._resume = button("Change…", self._change_sample), button("Resume", self._resume_chosen)
@@ -94,8 +96,7 @@ class BenchView(View):
 
     def _on_opened(self) -> None:
         if self.run.operator is None:  # a measurement stays on screen, and in its own campaign
-            self._stack.setCurrentWidget(self._empty)
-            self._load()
+            self._leave_run()
 
     def _load(self) -> None:
         config, directory = self.shell.config, self.shell.directory
@@ -136,7 +137,7 @@ class BenchView(View):
         self.measurements.show_frame(pd.DataFrame(rows, columns=list(_MEASUREMENTS)), _MEASUREMENTS)
         self._waiting.setText(f"{len(found.unfinished)} unfinished" * bool(found.unfinished))
         self._on_selection()
-        self.run.offer_resume(not is_new and any(map(self._in_hand, found.unfinished)))
+        self.run.offer_resume(directory == self._measured_in and any(map(self._in_hand, found.unfinished)))
         if self._stack.currentWidget() is not self.run:
             self._stack.setCurrentWidget(self._home)
 
@@ -197,17 +198,20 @@ class BenchView(View):
         self._begin(measurement.text, measurement.subject, work)
 
     def _begin(self, procedure: str, samples: str, work: Callable[[WindowOperator], int]) -> None:
-        simulate = self.plan.simulating
+        simulate, self._measured_in = self.plan.simulating, self._open and self._open[1]
         marked = simulate or bool(self._open and self._open[2].simulated)
         self._stack.setCurrentWidget(self.run)
         self.run.begin(f"{PROCEDURES[procedure]}\n{samples}", procedure, work, simulate=simulate, marked=marked)
 
     def _on_ended(self) -> None:
-        if self._open and self._open[1] == self.shell.directory:
+        if self._measured_in == self.shell.directory:
             self.shell.data_changed.emit()
         else:
-            self.run.results.hide()  # Review shows the campaign that was opened meanwhile
             self._load()
+
+    def _show_results(self) -> None:
+        if self._measured_in:  # opened anew, since Review may show a file or another campaign by now
+            self.shell.open(self._measured_in, "Review")
 
     def _leave_run(self) -> None:
         current = self._open and self._open[1] == self.shell.directory

@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QHeaderView, QTableWidget, QTableWidgetItem
 
+from ....acquisition.readers.bench_tables import bench_quantities
 from ....acquisition.readers.meanings import Column, describe
 from ....acquisition.readers.options import ReadOptions
 from ....acquisition.readers.table import FileTable
@@ -23,8 +24,10 @@ class ColumnTable(QTableWidget):
         self._columns: list[Column] = []
         self._table: FileTable | None = None
         self._kind = ""
+        self._by_name: dict[str, str] = {}
         self.setHorizontalHeaderLabels(["Column", "Use as", "Unit", "Unit from"])
         self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(26)
         self.setShowGrid(False)
         self.setWordWrap(False)
         self.setSelectionMode(QTableWidget.SelectionMode.NoSelection)
@@ -37,6 +40,7 @@ class ColumnTable(QTableWidget):
         if (kind, columns) != (self._kind, self._columns):
             self.roles, self.units = guess_roles(kind, table, columns), {}
         self._kind, self._table, self._columns = kind, table, columns
+        self._by_name = bench_quantities(table) if kind == "bench" else {}
         self._fill()
 
     def use_the_rest(self) -> None:
@@ -53,15 +57,16 @@ class ColumnTable(QTableWidget):
     def _fill(self) -> None:
         self.forget()
         roles = KINDS[self._kind].roles
+        unused = "Values" if self._kind == "spectra" else "Not used"
+        self.setColumnHidden(1, not roles)  # a bench table's columns are told by their names
         self.setRowCount(len(listed := self._columns[:MOST_LISTED]))
         for number, column in enumerate(listed):
-            unused = {"bench": "Told by its name", "spectra": "Values"}.get(self._kind, "Not used")
             use = choice([unused, *(role.title for role in roles.values())], lambda n=number: self._on_use(n))
             use.setCurrentIndex(list(roles).index(self.roles[column.name]) + 1 if column.name in self.roles else 0)
-            use.setEnabled(bool(roles))
             self.boxes[column.name] = use, choice((), lambda n=number: self._on_unit(n))
             self._write(number, 0, column.name)
             for place, box in enumerate(self.boxes[column.name], 1):
+                box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
                 box.wheelEvent = lambda event: event.ignore()  # scrolling the list must not change a choice
                 self.setCellWidget(number, place, box)
             self._show_unit(number)
@@ -82,9 +87,10 @@ class ColumnTable(QTableWidget):
 
     def _show_unit(self, number: int) -> None:
         column, roles = self._columns[number], KINDS[self._kind].roles
-        quantity = None if roles else column.quantity
-        if self._table and column.name in self.roles:
+        quantity = self._by_name.get(column.name)
+        if column.name in self.roles:
             quantity = next(iter(roles[self.roles[column.name]].quantities), None)
+        if self._table and quantity:
             column = describe(self._table, column.name, ReadOptions(), quantity)
         if column.name in self.units:
             column = column._replace(unit=self.units[column.name], basis="given")

@@ -129,7 +129,7 @@ class FileDialog(QDialog):
             notes.append(f"The first {MOST_LISTED} of {len(preview.columns):,} columns are listed.")
         self.notes.setText("\n".join(notes))
         self.notes.setVisible(bool(notes))
-        self.reading.offer_columns(list(preview.head))
+        self.reading.offer_columns([str(name) for name in preview.head])
         if not self._kind_is_chosen:
             self.kind.setCurrentIndex(list(KINDS).index(preview.kind))
         self._show_kind()

@@ -113,7 +113,7 @@ class DensitiesPage(QWidget):
         super().__init__()
         densities = found.tables["densities"].reset_index(drop=True)
         named = len(densities) <= _MOST_NAMED
-        self.plot = Plot(shell, "Dust density", "Sample" if named else "Row of the table", "Dust (mg/m²)")
+        self.plot = Plot(shell, "Dust density", "Sample" if named else "Sample, in the order below", "Dust (mg/m²)")
         for number, (coating, own) in enumerate(densities.groupby("coating", sort=False, dropna=False)):
             name = coating if isinstance(coating, str) else "Samples"
             density, u = own["density_mg_m2"], own["density_u_mg_m2"]

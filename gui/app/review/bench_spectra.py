@@ -13,7 +13,7 @@ from ..widgets import choice, column, label, refill, row
 from .bench_tables import QUANTITIES, show_table
 
 _EVERY_DATE = "All"
-_MOST_CURVES = 24
+_MOST_CURVES, _MOST_BY_ANGLE = 16, 4
 
 
 class SpectraPage(QWidget):
@@ -25,16 +25,17 @@ class SpectraPage(QWidget):
         self.sample = choice(self._spectra["sample"].unique(), self._show)
         self.quantity, self.date = choice((), self._show), choice((), self._show)
         self.by_wavelength = Plot(shell, "By wavelength", "Wavelength (nm)", "")
-        self.by_angle = Plot(shell, "By angle, weighted by sunlight", "Angle of incidence (°)", "")
+        self.by_angle = Plot(shell, "By angle", "Angle of incidence (°)", "")
         self.table = Table()
+        means = column(label("Weighted by sunlight (AM1.5G photons)", "heading"), (self.table, 1))
         filters = [label("Quantity"), self.quantity]
         if "measurement" in spectra:
             filters = [label("Sample"), self.sample, *filters, label("Measured"), self.date]
         self.setLayout(
             column(
                 row(*filters, None, label("Bands, bars and ± are 95 % intervals.", "faint")),
-                (self.by_wavelength, 2),
-                (row((self.by_angle, 2), (self.table, 3)), 1),
+                (self.by_wavelength, 3),
+                (row((self.by_angle, 2), (means, 3)), 2),
             )
         )
         self._show()
@@ -57,8 +58,10 @@ class SpectraPage(QWidget):
             self.by_wavelength.line(name, x, y, colour(number), u=u, dashed=number // 8 % 2 == 1)
         self.by_angle.clear()
         self.by_angle.set_labels("Angle of incidence (°)", axis)
-        self.by_angle.setVisible(weighted["angle"].nunique() > 1)
-        for number, (name, one) in enumerate(_named(weighted, ["when", "polarisation"], symbol)[-_MOST_CURVES:]):
+        turned = weighted[weighted.groupby("when")["angle"].transform("nunique") > 1]
+        self.by_angle.setVisible(len(turned) > 0)
+        groups = _named(turned, ["when", "polarisation"], "Weighted by sunlight")
+        for number, (name, one) in enumerate(groups[-_MOST_BY_ANGLE:]):
             self.by_angle.points(name, one["angle"], 100 * one["value"], colour(number), u=100 * one["u"], shape=number)
         self.by_wavelength.fit_view()
         self.by_angle.fit_view()
@@ -72,7 +75,7 @@ class SpectraPage(QWidget):
 
 
 def _labelled(frame: pd.DataFrame) -> pd.DataFrame:
-    frame = frame.assign(symbol=frame["quantity"].map(lambda key: QUANTITIES.get(key, key)))
+    frame = frame.assign(symbol=frame["quantity"].replace(QUANTITIES))
     if "measurement" not in frame:
         return frame.assign(sample="", when="")
     day = frame["date"].astype(str)

@@ -102,7 +102,7 @@ def show_table(table: Table, name: str, frame: pd.DataFrame) -> None:
         }
         frame = frame.assign(**scaled, quantity=frame["quantity"].mask(optical, "Δτ (points)"))
     if "quantity" in frame:
-        frame = frame.assign(quantity=frame["quantity"].map(lambda key: QUANTITIES.get(key, key)))
+        frame = frame.assign(quantity=frame["quantity"].replace(QUANTITIES))
     table.show_frame(frame.dropna(axis="columns", how="all"), _TABLES[name][1])
 
 
