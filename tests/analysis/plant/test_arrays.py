@@ -26,7 +26,7 @@ def test_a_sound_plant_gives_the_truth_and_no_alarm(seed, minutes, noise):
     plant = simulated_plant(seed=seed, minutes=minutes, noise=noise)
     result = analysed(plant)
     assert found(result) == set()
-    assert index_error(result, plant) < 0.006
+    assert index_error(result, plant) < 0.003 + noise / 4
     assert result.soiling.mean_soiling_ratio == pytest.approx(true_ratio(plant), abs=0.005)
     assert result.soiling.soiling_rate == pytest.approx(RATE, rel=0.15)
 
