@@ -17,6 +17,8 @@ from .store.imports import set_import_aside
 from .store.layout import Record, event
 from .store.writer import record_event
 
+__all__ = ["Logbook"]
+
 ENTRY_KINDS = ("cleaning", "calibration", "exclusion", "note", "import", "measurement")
 
 

@@ -73,7 +73,7 @@ def station(
     For several stations, repeat a column's flag or give a pattern such as "sr_*".
     """
     with progress() as report:
-        from ..analysis.soiling_station import StationSettings, analyze_station
+        from ..analysis.soiling_station import StationSettings, analyze_soiling_station
 
         calibrations = [text.partition("=") for text in calibration or ()]
         offsets = [text.rpartition("=") for text in offset or ()]
@@ -97,7 +97,7 @@ def station(
             flip=flip or (),
             offsets={name or "*": _number(points) for name, _, points in offsets},
         )
-        result = analyze_station(file, options, _changed(settings, constants), progress=report)
+        result = analyze_soiling_station(file, options, _changed(settings, constants), progress=report)
     show(file, result, as_json=as_json, daily=daily)
 
 

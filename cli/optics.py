@@ -39,6 +39,7 @@ def optics(
     calibration: Annotated[list[Path] | None, _option("The sphere's calibration, if the scans are raw.")] = None,
     centre_mount: Annotated[bool, typer.Option("--centre-mount", help="The scans are τ + ρ.")] = False,
     ellipsometer: Annotated[list[Path] | None, _option("Specular ρ, to take from τ + ρ.")] = None,
+    delta_tau: Annotated[Path | None, _option("The front port's Δτ, to add to the clean τ from those.")] = None,
     dark: Annotated[list[Path] | None, _option("A fibre spectrometer's dark spectrum.")] = None,
     reference: Annotated[list[Path] | None, _option("Its spectrum of the lamp alone.")] = None,
     overlap: Annotated[tuple[float, float], _option("Where two are joined.", "NM NM")] = (900, 1000),
@@ -96,6 +97,7 @@ def optics(
     def takes(kind: str, *allowed: str) -> dict[str, Any]:
         given = {"clean": clean, "calibration": calibration, "centre-mount": centre_mount, "ellipsometer": ellipsometer}
         given |= {"dark": dark, "reference": reference, "field": field, "predict": predict, "out": out}
+        given |= {"delta-tau": delta_tau}
         if unused := [flag for flag, value in given.items() if value and flag not in allowed]:
             raise InputError(f"--{unused[0]} has no use with {kind} data. Leave it out, or check the files.")
         return {"kind": kind, "method": method.value}
@@ -131,7 +133,7 @@ def optics(
             result, darks, lamps = takes("fibre", "clean", "dark", "reference", "out"), read(dark), read(reference)
             scans = [from_files.fibre(one, darks, lamps, overlap) for one in (samples, cleans) if one]
         else:
-            result = takes("scan", "clean", "calibration", "centre-mount", "ellipsometer", "out")
+            result = takes("scan", "clean", "calibration", "centre-mount", "ellipsometer", "delta-tau", "out")
             lamps = read(calibration)
             scans = [from_files.sphere(one, lamps) for one in (samples, cleans) if one]
             if step and samples[0].table.format not in ("Ocean Optics", "Spectral Evolution"):
@@ -142,6 +144,12 @@ def optics(
                         tell(name, [f"A step of up to {100 * size:.2f} points near {step:g} nm was taken out."])
         specular = from_files.ellipsometer(read(ellipsometer)) if ellipsometer else None
         spectra = from_files.quantities(scans, centre_mount or specular is not None, specular)
+        if delta_tau:
+            if specular is None:
+                raise InputError("--delta-tau is added to the clean τ of a centre-mount scan. Give --ellipsometer too.")
+            (given,) = read([delta_tau])
+            change = (given.part("delta_tau") or [given])[0].scan(share=True)
+            spectra |= {"delta_tau": change, "tau_soiled": analysis.soiled_transmittance(spectra["tau_clean"], change)}
 
     cell = eqe if eqe.lower() in map(str.lower, analysis.TECHNOLOGIES) else None
     if cell is None and not Path(eqe).is_file():

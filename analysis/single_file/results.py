@@ -18,7 +18,7 @@ from ..fleet.run import Progress
 from ..iv import fit_curves
 from ..optics import files as from_files
 from ..plant import PlantSettings, analyze_plant
-from ..soiling_station import StationSettings, analyze_station
+from ..soiling_station import StationSettings, analyze_soiling_station
 from .roles import KINDS
 
 _FILTER_STEP_NM = 550
@@ -44,7 +44,7 @@ def export_results(
         if names := [name for name, own in roles.items() if own == key]:
             settings[key] = names[0] if role.single else names
     if kind == "station":
-        return analyze_station(path, options, StationSettings(**settings), progress=progress)
+        return analyze_soiling_station(path, options, StationSettings(**settings), progress=progress)
     return analyze_plant(path, options, PlantSettings(index=kind == "index", **settings), progress=progress)
 
 

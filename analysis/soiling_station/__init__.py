@@ -1,6 +1,6 @@
 """Soiling from the exports of soiling stations: a ratio, or a soiled and a clean module."""
 
-from .export import analyze_station
+from .export import analyze_soiling_station
 from .lokkeberg import lokkeberg_soiling
 from .ratio import pair_ratio
 from .settings import Lokkeberg, Pair, StationSettings
@@ -11,7 +11,7 @@ __all__ = [
     "Pair",
     "StationSettings",
     "analyze_ratios",
-    "analyze_station",
+    "analyze_soiling_station",
     "lokkeberg_soiling",
     "pair_ratio",
 ]

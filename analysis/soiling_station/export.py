@@ -18,7 +18,7 @@ from .stations import analyze_ratios
 _USUAL_COEFFICIENTS = {"p_mp": -0.004, "power": -0.004, "i_sc": 0.0005, "current": 0.0005}
 
 
-def analyze_station(
+def analyze_soiling_station(
     path: PathLike,
     options: ReadOptions | None = None,
     settings: StationSettings | None = None,

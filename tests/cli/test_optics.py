@@ -106,6 +106,9 @@ def test_the_centre_mount_with_an_ellipsometer(tmp_path):
     assert mean(run("rho.dat"), "rho")["value"] == pytest.approx(0.08)
     result = run(csv("sum.csv", angle=20, value=0.99), "--centre-mount", "--ellipsometer", "rho.dat")
     assert [mean(result, name)["value"] for name in ("tau_clean", "alpha")] == pytest.approx([0.91, 0.01])
+    change = ("--delta-tau", csv("d.csv", angle=20, delta_tau=-0.02), "--unit", "delta_tau=fraction")
+    result = run("sum.csv", "--ellipsometer", "rho.dat", *change)
+    assert mean(result, "tau_soiled")["value"] == pytest.approx(0.89)
     (tmp_path / "psi.dat").write_text(head + "".join(f"{nm}\t70\t20.1\t170.2\t0.01\t0.1\n" for nm in NM))
     with pytest.raises(InputError, match="only the ratio"):
         run("psi.dat")
