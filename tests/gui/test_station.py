@@ -169,6 +169,8 @@ def test_it_attaches_to_a_run_from_elsewhere_and_shows_its_faults(qtbot, window,
     service = subprocess.Popen([*SUNDUST, "run", tmp_path / "station.toml", folder])
     qtbot.waitUntil(lambda: set(board.instruments.frame["state"]) == {"✗ fault"}, **WAIT)
     assert "outside this window" in board.control.detail.text() and "unplugged" in board.problems.text()
+    board.instruments.table.selectRow(1)
+    assert board.instruments.whole.text().startswith("load2: ") and "unplugged1" in board.instruments.whole.text()
     assert window.view("Station").may_close() and service.poll() is None
     assert "has stopped" in sundust("stop", folder).stdout
     service.wait(30)

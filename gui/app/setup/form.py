@@ -9,12 +9,12 @@ from typing import Any, Literal
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QWidget
 
 from ....config.editing import Draft, Keys, as_toml, from_toml
-from ..widgets import label
+from ..widgets import column, label
 
 _EDITOR_WIDTH = 260
 
@@ -33,10 +33,11 @@ class Form(QWidget):
         super().__init__()
         self._draft = draft
         self.editors: dict[str, Any] = {}
-        self._grid = QGridLayout(self)
+        self._grid = QGridLayout()
         self._grid.setHorizontalSpacing(12)
         self._grid.setColumnStretch(2, 1)
-        self._grid.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.setLayout(layout := column(self._grid, None))
+        layout.setContentsMargins(8, 0, 8, 0)
 
     def add(
         self,
@@ -56,9 +57,9 @@ class Form(QWidget):
             editor.setFixedWidth(_EDITOR_WIDTH)
             editor.setAccessibleName(name)
             self.editors[name] = editor
-            cells = label(name), editor, label(field.description or "", "faint", wrap=True)
-            for column, cell in enumerate(cells):
-                self._grid.addWidget(cell, len(self.editors), column)
+            cells = label(name), editor, label(_hint(model, name), "faint", wrap=True)
+            for position, cell in enumerate(cells):
+                self._grid.addWidget(cell, len(self.editors), position)
 
     def _line(self, keys: Keys, field: FieldInfo) -> QLineEdit:
         value = self._draft.get(keys)
@@ -88,6 +89,12 @@ class Form(QWidget):
     def _store(self, keys: Keys, value: Any) -> None:
         self._draft.set(keys, value)
         self.edited.emit(keys)
+
+
+def _hint(model: type[BaseModel], name: str) -> str:
+    """A driver that only changes a default leaves the description to its base class."""
+    fields = (getattr(base, "model_fields", {}).get(name) for base in model.__mro__)
+    return next((field.description for field in fields if field and field.description), "")
 
 
 def _listed(annotation: Any) -> Sequence[Any] | None:

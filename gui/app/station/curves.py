@@ -11,9 +11,16 @@ from ..widgets import column, label
 from .reading import Sweep
 
 
+def show_numbers(plot: Plot, shown: bool) -> None:
+    """An empty plot's 0 to 1 would mean nothing."""
+    for side in ("left", "bottom"):
+        plot.item.getAxis(side).setStyle(showValues=shown)
+
+
 class Curves(QWidget):
-    def __init__(self, shell: Shell) -> None:
+    def __init__(self, shell: Shell, *, night_sweeps: bool) -> None:
         super().__init__()
+        self._none = "No sweep in these 24 hours." + ("" if night_sweeps else " This station sweeps only in daylight.")
         self.iv = Plot(shell, "I-V", "Voltage (V)", "Current (A)")
         self.pv = Plot(shell, "P-V", "Voltage (V)", "Power (W)")
         self.figures = label(wrap=True)
@@ -23,8 +30,9 @@ class Curves(QWidget):
         for plot in (self.iv, self.pv):
             plot.clear()
             plot.fit_view()
+            show_numbers(plot, sweep is not None)
         if sweep is None:
-            return self.figures.setText("This module has no sweep to show yet.")
+            return self.figures.setText(self._none)
         fit = sweep.fit
         for plot, measured, fitted, best in (
             (self.iv, sweep.current, sweep.fit_current, fit["i_mp"]),

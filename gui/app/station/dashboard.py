@@ -3,28 +3,27 @@
 import time
 from pathlib import Path
 
-import pandas as pd
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
 
 from ....acquisition.store.layout import SWEEPS
 from ....config.schema import Config
 from ..shell import Shell
-from ..table import Shown, Table
 from ..tasks import Job
 from ..widgets import button, choice, column, label, panel, row
 from .cleaning import CleaningButton
 from .control import RunControl
 from .curves import Curves
+from .lists import Listing
 from .modules import ModuleMap
 from .process import RunProcess
-from .reading import LATEST, STRONGEST, Reader, Scene, Sweep, latest_ratios
+from .reading import LATEST, NO_RATIOS, STRONGEST, Reader, Scene, Sweep, latest_ratios
 from .trends import Trends
 
 _LOOK_EVERY_MS = 1000
 _RATIOS_EVERY_S = 1800  # they change once a day, and take the whole analysis
 _CLICKED = "Clicked time"
-_INSTRUMENTS = {"name": "Name", "state": "State", "last": "Last read", "failures": "Failures", "detail": "Latest"}
+_INSTRUMENTS = {"name": "Name", "state": "State", "last": "Last read", "detail": "Reading or fault"}
 _EVENTS = {"when": "Site time", "kind": "Kind", "what": "What"}
 
 
@@ -40,10 +39,10 @@ class Dashboard(QWidget):
         self._clicked = 0.0
         self._pending: list[Job] = []
         self.control = RunControl(shell, directory, config, started)
-        self.modules, self.curves, self.trends = ModuleMap(config), Curves(shell), Trends(shell)
+        self.modules, self.trends = ModuleMap(config), Trends(shell)
+        self.curves = Curves(shell, night_sweeps=config.schedule.night_sweeps)
         self.cleaning = CleaningButton(shell, directory, config, lambda: self.modules.module)
-        self.instruments, self.events, self.lists = Table(), Table(), QTabWidget()
-        self._listed: dict[Table, pd.DataFrame] = {}
+        self.instruments, self.events, self.lists = Listing(_INSTRUMENTS, "name"), Listing(_EVENTS, "id"), QTabWidget()
         self.lists.addTab(self.instruments, "Instruments")
         self.lists.addTab(self.events, "Events")
         self.which, self.subject = choice([LATEST, STRONGEST], self._ask_for_sweep), label(look="heading")
@@ -100,8 +99,8 @@ class Dashboard(QWidget):
         latest = f"{self._reader.site_times([day.latest])[0]:%Y-%m-%d %H:%M:%S}" if day.latest else ""
         self.control.show_day(day, latest)
         self._say(scene.problems)
-        self._list(self.instruments, scene.instruments, _INSTRUMENTS)
-        self._list(self.events, scene.events, _EVENTS)
+        self.instruments.show_frame(scene.instruments)
+        self.events.show_frame(scene.events)
         if before is None and day.latest and not day.running:
             self.which.setCurrentText(STRONGEST)  # the latest may well be from the night
         elif before and day.running and not before.day.running:
@@ -112,14 +111,6 @@ class Dashboard(QWidget):
         elif self._ratios_at is None or (day.running and time.monotonic() - self._ratios_at > _RATIOS_EVERY_S):
             self._ask_for_ratios()
 
-    def _list(self, table: Table, frame: pd.DataFrame, headings: dict[str, str]) -> None:
-        if table not in self._listed or not frame.equals(self._listed[table]):
-            self._listed[table] = frame
-            bars = {bar: bar.value() for bar in (table.verticalScrollBar(), table.horizontalScrollBar())}
-            table.show_frame(frame, {name: Shown(heading) for name, heading in headings.items()})
-            for bar, position in bars.items():
-                bar.setValue(position)
-
     def _refresh(self) -> None:
         self._reader.forget_calibrations()
         self._asked, self._ratios_at = (), None
@@ -128,7 +119,7 @@ class Dashboard(QWidget):
     def _ask_for_ratios(self) -> None:
         self._ratios_at, directory = time.monotonic(), self._reader.directory
         if not (self.scene and self.scene.day.latest):
-            return self.modules.show_ratios({}, "None yet: nothing is measured.")
+            return self.modules.show_ratios({}, NO_RATIOS)
         self._shell.tasks.run(
             "",
             lambda job: latest_ratios(directory, job.report),

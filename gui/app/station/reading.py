@@ -13,10 +13,13 @@ from ....acquisition.store.campaign import Contents, Event
 from ....acquisition.store.layout import EVENTS, READINGS, SWEEPS, Table
 from ....acquisition.watch import LastDay, Watcher
 from ....config.schema import Config
+from ....instruments.quantities import QUANTITIES
 from ..plot import clock_seconds
 
 _SILENT_S = 120  # a run reports every 15 s
+_UNITS = {"degC": "°C", "W/m2": "W/m²", "1": ""}
 LATEST, STRONGEST = "Latest sweep", "Strongest sweep"
+NO_RATIOS = "None yet. It takes midday sweeps of a cleaned and a soiled module."
 
 
 class Trace(NamedTuple):
@@ -129,7 +132,7 @@ class Reader:
 
     def _events(self, table: Table | None) -> pd.DataFrame:
         if table is None:
-            return pd.DataFrame(columns=["when", "kind", "what"])
+            return pd.DataFrame(columns=["id", "when", "kind", "what", "whole"])
         frame = pd.DataFrame(table.columns).sort_values(["time", "id"], ascending=False)
         details = [json.loads(text) for text in frame["details"]]
         undone = {one["event"] for one, kind in zip(details, frame["kind"], strict=True) if kind == "retraction"}
@@ -138,6 +141,7 @@ class Reader:
             ": ".join(filter(None, [subject, one.get("method"), text]))
             for subject, one, text in zip(frame["subject"], details, texts, strict=True)
         ]
+        frame["whole"] = frame["kind"] + ": " + frame["what"]
         frame["when"] = self.site_times(frame["time"]).strftime("%Y-%m-%d %H:%M")
         return frame[~frame["id"].isin(undone) & ~frame["kind"].isin(["retraction", "identity"])]
 
@@ -148,11 +152,19 @@ class Reader:
             health = day.health.get("instruments", {}).get(name, {})
             last = health.get("last_reading")
             state = "✗ fault" if name in faults else "stopped" if not day.running else "✓ ok" if last else "waiting"
-            values = ", ".join(f"{quantity} {value:.5g}" for quantity, value in health.get("values", {}).items())
+            values = [_reading(*item) for item in health.get("values", {}).items()]
+            counts = f"{health.get('failures', 0)} failed operations, {health.get('retries', 0)} repeated exchanges."
+            whole = f"{name}: {faults.get(name) or ', '.join(values) or 'no reading yet'}\n{counts}"
             when = last and f"{pd.Timestamp(last, unit='s', tz=self.config.site.zone):%H:%M:%S}"
-            rows.append((name, state, when, health.get("failures", 0), faults.get(name, values)))
+            rows.append((name, state, when, faults.get(name, "".join(values[:1])), whole))
         rows.sort(key=lambda one: one[0] not in faults)
-        return pd.DataFrame(rows, columns=["name", "state", "last", "failures", "detail"])
+        return pd.DataFrame(rows, columns=["name", "state", "last", "detail", "whole"])
+
+
+def _reading(name: str, value: float) -> str:
+    """A run reports a quantity by its name, and what belongs to a module as "poly1 W"."""
+    name, _, unit = (name, "", QUANTITIES[name].unit) if name in QUANTITIES else name.rpartition(" ")
+    return f"{name} {value:.5g} {_UNITS.get(unit, unit)}" if name else f"{unit} {value:.5g}"
 
 
 def latest_ratios(directory: Path, on_progress: Any) -> tuple[dict[str, Mapping[str, Any]], str]:
@@ -163,7 +175,7 @@ def latest_ratios(directory: Path, on_progress: Any) -> tuple[dict[str, Mapping[
     known = [row for row in summary["module_days"] if row["soiling_ratio"] is not None]
     clear = [row for row in known if row["status"] == "clear"]
     if not known:
-        return {}, "None yet: it takes sweeps about noon, of a cleaned and a soiled module."
+        return {}, NO_RATIOS
     day = max(row["date"] for row in clear or known)
     words = f"{day}, the last clear day" if clear else f"{day}, not a clear day"
     return {row["module"]: row for row in known if row["date"] == day}, words

@@ -10,6 +10,7 @@ from ...colours import RAIN, colour
 from ..plot import Plot
 from ..shell import Shell
 from ..widgets import choice, column, label, refill, row
+from .curves import show_numbers
 from .reading import Scene, Trace
 
 _WORDS = {
@@ -17,7 +18,7 @@ _WORDS = {
     "ghi": "Horizontal",
     "temp_air": "Air",
     "temp_module": "Module",
-    "temp_sensor": "Sensor",
+    "temp_sensor": "Sensor body",
     "wind_speed": "Wind speed",
     "wind_direction": "Wind direction",
     "relative_humidity": "Humidity",
@@ -47,6 +48,7 @@ class Trends(QWidget):
         self._cursor_at: float | None = None
         self._following = True
         for plot in self._plots:
+            show_numbers(plot, False)
             plot.clicked.connect(lambda x, _: self.clicked.emit(x))
             plot.item.getViewBox().sigRangeChangedManually.connect(lambda _, plot=plot: self._moved(plot))
             plot.item.scene().sigMouseClicked.connect(lambda event: event.double() and self._follow())
@@ -74,7 +76,7 @@ class Trends(QWidget):
         if times := [trace.x for traces in self._drawn.values() for trace in traces.values()]:
             first, last = min(x[0] for x in times), max(x[-1] for x in times)
             for plot in self._plots:
-                plot.item.setXRange(min(first, last - 300), last, padding=0.02)
+                plot.item.setXRange(min(first, last - 60), last, padding=0.02)
                 plot.item.enableAutoRange(axis="y")
 
     def _draw(self) -> None:
@@ -105,6 +107,7 @@ class Trends(QWidget):
             return False
         self._drawn[plot] = traces
         plot.clear()
+        show_numbers(plot, bool(traces))
         for number, (name, trace) in enumerate(traces.items()):
             if plot is self.weather:
                 plot.set_labels("", trace.unit)
