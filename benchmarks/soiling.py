@@ -45,7 +45,7 @@ def cods(truth: Truth) -> SoilingResult:
     from rdtools.soiling import CODSAnalysis
 
     analysis = CODSAnalysis(truth.index / truth.index.quantile(0.95))
-    analysis.run_bootstrap(confidence_level=95)
+    analysis.run_bootstrap(reps=16, confidence_level=95)  # the default, 512, takes many minutes a series
     days = analysis.result_df
     ratio, low, high = (
         np.average(days[name].fillna(1), weights=truth.insolation) for name in ("soiling_ratio", "SR_low", "SR_high")
@@ -96,7 +96,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--series", type=int, default=200, help="for the fast methods")
     parser.add_argument("--srr", type=int, default=4, help="series for RdTools SRR")
-    parser.add_argument("--cods", type=int, default=1, help="series for RdTools CODS, which takes minutes for each")
+    parser.add_argument("--cods", type=int, default=1, help="series for RdTools CODS")
     counts = parser.parse_args()
     warnings.simplefilter("ignore")
     ours(showers(0))  # compiles
