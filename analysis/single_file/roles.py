@@ -55,6 +55,8 @@ KINDS = {
             "power": Role("An array's power", ("power", "p_mp")),
             "irradiance": Role("Irradiance in the plane", ("poa_global", "irradiance")),
             "ghi": Role("Horizontal irradiance", ("ghi",), True),
+            "dni": Role("Direct normal irradiance", ("dni",), True),
+            "dhi": Role("Diffuse irradiance", ("dhi",), True),
             "temp_module": Role("Module temperature", ("temp_module", "temp_cell")),
             "temp_air": Role("Air temperature", ("temp_air",)),
             "wind_speed": Role("Wind speed", ("wind_speed",), True),
@@ -142,7 +144,8 @@ def guess_roles(kind: str, table: FileTable, columns: list[Column]) -> dict[str,
     if kind == "station":
         found |= _station_columns(found, numbers)
     elif kind == "plant":
-        found["ghi"] = [] if found["irradiance"] else found["ghi"]
+        if found["irradiance"]:
+            found["ghi"] = found["dni"] = found["dhi"] = []
         if found["temp_module"]:
             found["temp_air"] = found["wind_speed"] = []
         for key in ("irradiance", "temp_module", "temp_air"):

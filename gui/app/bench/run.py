@@ -36,7 +36,7 @@ class RunPage(QWidget):
         self.simulated = panel(column(label("Simulated instruments", "heading")), "banner", 8)
         self.automatic = QCheckBox("Confirm each step for me")
         self.prompt, self.hint = label(look="figure", wrap=True), label(look="faint", wrap=True)
-        self.mass = QLineEdit(placeholderText="152.3417 g")
+        self.mass = QLineEdit(placeholderText="Mass and unit")
         self.mass.setFixedWidth(140)
         self.done = button("Done", self._answer, primary=True)
         self.done.setMinimumWidth(110)
