@@ -10,7 +10,7 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QTableView
 
 _ROOT = QModelIndex()
-_BREATHING_ROOM = 14  # pixels
+_BREATHING_ROOM = 8  # pixels
 
 
 class Shown(NamedTuple):

@@ -52,6 +52,7 @@ def style_sheet(theme: Theme) -> str:
     #banner {{ background: {theme.warning}; border-radius: 4px; }}
     #primary {{ background: {BLUE}; color: white; border: none; border-radius: 4px; padding: 6px 14px; }}
     #primary:disabled {{ background: {theme.line}; color: {theme.faint}; }}
+    QTableView::item {{ padding: 0 5px; }}
     #navigation {{ background: transparent; border: none; outline: 0; }}
     #navigation::item {{ padding: 7px 8px; border-radius: 4px; }}
     #navigation::item:selected {{ background: {BLUE}; color: white; }}

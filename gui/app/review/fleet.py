@@ -76,8 +76,8 @@ class SummaryPage(QWidget):
             self.answer.loss.say(f"{100 * (1 - soiling.mean_soiling_ratio):z.2f} %", f"On average. {interval}")
         else:
             self.answer.loss.say("-", one.error or soiling.quality.capitalize())
-        checks = ", ".join(dict.fromkeys(check.name for check in one.checks)) or "nothing"
-        self.answer.sure.say(f"Trust: {one.trust}", f"Data quality: {soiling.quality}. The checks found {checks}.")
+        checks = ", ".join(dict.fromkeys(check.name for check in one.checks)) or "none"
+        self.answer.sure.say(f"Trust: {one.trust}", f"Data quality: {soiling.quality}. Remarks: {checks}.")
         self.answer.show_rate_and_plan(name)
         self.plot.clear()
         if len(days := soiling.daily):
@@ -137,7 +137,7 @@ class PerformancePage(QWidget):
             parts.append(f"Year on year, with dust: {performance.year_on_year:.2f} %/year.")
         self.degradation.setText(" ".join(parts) or "The record is too short for a degradation rate.")
         self.plot.clear()
-        self.plot.set_labels("Date at the site", "PR (% of clean)" if performance.relative else "PR (%)")
+        self.plot.set_labels("Date at the site", "Relative PR (%)" if performance.relative else "PR (%)")
         x = middays(performance.daily.index)
         self.plot.points("PR", x, 100 * performance.daily["pr"], GREY, size=4, shape=1)
         self.plot.points("Weather-corrected", x, 100 * performance.daily["pr_corrected"], BLUE, size=5)
