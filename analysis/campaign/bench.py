@@ -112,7 +112,7 @@ def _exposures(measurements: Iterable[Event], campaign: Campaign, contents: Cont
             date = site_days([entry.time], config.site)[0]
             rows.append((entry.id, sample.name, date, entry.text, *about, rain[during].sum(min_count=1)))
     table = pd.DataFrame(rows, columns=[*_WHICH, "date", "procedure", "coating", "area_m2", "tilt", "days", "rain"])
-    return table.astype(dict.fromkeys(("area_m2", "tilt", "days", "rain"), float))
+    return table.astype({"measurement": int} | dict.fromkeys(("area_m2", "tilt", "days", "rain"), float))
 
 
 def _stacked(tables: Iterator[tuple[Measured, pd.DataFrame]], exposures: pd.DataFrame) -> pd.DataFrame:

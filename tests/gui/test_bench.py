@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QLabel
 
 from sundust.acquisition.bench import describe_sample, measure, simulated
 from sundust.acquisition.bench.demo import Unattended
@@ -151,6 +151,9 @@ def test_a_scan_grows_pauses_stops_and_resumes(qtbot, window, open_bench, monkey
     click(qtbot, run, "Stop")
     qtbot.waitUntil(run.resume.isVisible, timeout=30_000)
     assert len(rows(window, "scan_points")) == taken and view.measurements.text_at(0, 4) == "unfinished"
+    review = window.view("Review")
+    settle(qtbot, window)
+    assert any("is unfinished" in one.text() for one in review.page("Bench findings").findChildren(QLabel))
     monkeypatch.setattr(operator, "SIMULATED_PACE_S", 0)
     click(qtbot, run, "Resume")
     finish(qtbot, window, run)
