@@ -48,7 +48,7 @@ class FileContents:
             kind = "spectra"
         elif kind is None and is_cleaning_log(table, self.path.name):
             kind = "cleanings"
-        elif kind == "curves" or (kind is None and _may_be_curves(table, self.options)):
+        elif kind == "curves" or (kind is None and may_be_curves(table, self.options)):
             curves = curves_in(table, self.options, self.path.name)
             if curves is None and kind:
                 raise InputError('it has no voltage and current. Name them with --column "NAME=voltage" and so on.')
@@ -201,7 +201,7 @@ def _seconds(times: pd.DatetimeIndex) -> np.ndarray:
     return times.to_numpy("datetime64[us]").view("int64") / 1e6
 
 
-def _may_be_curves(table: FileTable, options: ReadOptions) -> bool:
+def may_be_curves(table: FileTable, options: ReadOptions) -> bool:
     """A logger's voltage and current, one pair a minute, are a time series and no curve."""
     if table.time is None or table.format not in ("table", "TOA5"):
         return True

@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ...acquisition.importing.contents import _may_be_curves
+from ...acquisition.importing.contents import may_be_curves
 from ...acquisition.readers.bench_tables import bench_table_in, column_called
 from ...acquisition.readers.curves import curves_in
 from ...acquisition.readers.meanings import QUANTITIES, Column, describe, words_of
@@ -115,7 +115,7 @@ def guess_kind(table: FileTable, options: ReadOptions) -> str:
         return "transmittance" if {"sample", "signal"} & roles and table.format != "Woollam" else "spectra"
     for kind, fits in (
         ("bench", lambda: bench_table_in(trial, options).kind != "elements"),  # U and I are elements too
-        ("curves", lambda: _may_be_curves(trial, options) and curves_in(trial, options)),
+        ("curves", lambda: may_be_curves(trial, options) and curves_in(trial, options)),
         ("bench", lambda: not table.time and bench_table_in(trial, options)),
     ):
         try:

@@ -11,14 +11,15 @@ from ..colours import BLUE
 class Theme(NamedTuple):
     window: str
     base: str
+    field: str
     text: str
     faint: str
     line: str
     warning: str
 
 
-LIGHT = Theme("#f3f4f6", "#ffffff", "#1c2026", "#5b626c", "#d3d7dd", "#fdecd2")
-DARK = Theme("#23262b", "#181a1e", "#e6e8eb", "#a2a9b3", "#41464e", "#5a3d10")
+LIGHT = Theme("#f3f4f6", "#ffffff", "#ffffff", "#1c2026", "#5b626c", "#d3d7dd", "#fdecd2")
+DARK = Theme("#23262b", "#181a1e", "#31353d", "#e6e8eb", "#a2a9b3", "#41464e", "#5a3d10")
 
 
 def apply_theme(theme: Theme) -> None:
@@ -26,7 +27,7 @@ def apply_theme(theme: Theme) -> None:
     palette = QPalette(QColor(theme.window))
     for roles, colour in (
         ((role.Window, role.Button, role.AlternateBase), theme.window),
-        ((role.Base, role.ToolTipBase), theme.base),
+        ((role.Base, role.ToolTipBase), theme.field),
         ((role.WindowText, role.Text, role.ButtonText, role.ToolTipText), theme.text),
         ((role.PlaceholderText,), theme.faint),
         ((role.Mid,), theme.line),
@@ -52,6 +53,7 @@ def style_sheet(theme: Theme) -> str:
     #banner {{ background: {theme.warning}; border-radius: 4px; }}
     #primary {{ background: {BLUE}; color: white; border: none; border-radius: 4px; padding: 6px 14px; }}
     #primary:disabled {{ background: {theme.line}; color: {theme.faint}; }}
+    QTableView, QTreeView, QTextEdit {{ background: {theme.base}; }}
     QTableView::item {{ padding: 0 5px; }}
     #navigation {{ background: transparent; border: none; outline: 0; }}
     #navigation::item {{ padding: 7px 8px; border-radius: 4px; }}

@@ -86,7 +86,9 @@ class CampaignReview(QObject):
         self.series.fill(series, series.__getitem__)
         self.changed.emit()
         # The station's pages follow by themselves, and so keep the user's place.
-        if (wanted := (bool(summary.get("days")), bool(series), found["measurements"])) != self._pages_for:
+        if (
+            wanted := (bool(summary.get("days")), bool(series), bench is not None and found["events"])
+        ) != self._pages_for:
             self._pages_for = wanted
             name = self.shell.config.name if self.shell.config else self.directory.name
             self._view.present(
