@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from ...config.errors import SundustError
 from .layout import FORMAT_VERSION
 
 TEMPORARY = ".partial"
+_RENAME_WAITS_S = (0.02, 0.1, 0.4)
 
 
 class StoreError(SundustError):
@@ -39,6 +41,10 @@ class Folder:
     def lock(self) -> filelock.BaseFileLock:
         """Held by the one writer. The system frees it when its process dies."""
         return filelock.FileLock(self.path / "writer.lock", thread_local=False)
+
+    def import_lock(self) -> filelock.BaseFileLock:
+        """Held for the whole of an import."""
+        return filelock.FileLock(self.path / "import.lock")
 
     def read_marker(self) -> dict[str, Any]:
         try:
@@ -77,11 +83,21 @@ def replacing(path: Path) -> Iterator[Path]:
         yield temporary
         with temporary.open("r+b") as file:
             os.fsync(file.fileno())
-        temporary.replace(path)
+        move(temporary, path)
     finally:
         with contextlib.suppress(OSError):
             temporary.unlink(missing_ok=True)
     _sync_name(path)
+
+
+def move(source: Path, target: Path) -> None:
+    """Windows refuses while either file is open, as in a reader or a virus scanner. That is mostly brief."""
+    for wait in _RENAME_WAITS_S:
+        with contextlib.suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(wait)
+    source.replace(target)
 
 
 def write_atomically(path: Path, content: bytes) -> None:

@@ -10,7 +10,7 @@ import filelock
 
 from .campaign import Campaign
 from .datafile import write_datafile
-from .folder import Folder, StoreError
+from .folder import Folder, StoreError, move
 from .journal import Journal
 from .layout import EVENTS, Key, Record, Table, join, table_from_rows
 from .writer import Writer
@@ -27,7 +27,7 @@ def importing(directory: str | os.PathLike[str]) -> Iterator[Campaign]:
             pass
     campaign = Campaign(directory)
     try:
-        with filelock.FileLock(folder.path / "import.lock", timeout=0.5):
+        with folder.import_lock().acquire(timeout=0.5):
             yield campaign
     except filelock.Timeout:
         raise StoreError(f"Another import into {directory} is under way. Wait for it to end.") from None
@@ -65,5 +65,12 @@ def set_import_aside(directory: str | os.PathLike[str], name: str) -> None:
     folder = Folder(directory)
     (undone := folder.path / "undone").mkdir(exist_ok=True)
     with contextlib.closing(Journal(folder.journal)) as journal:
+        listed = journal.published().get(name)
         journal.list_file(name, None)
-    (folder.data / Path(name).name).replace(undone / Path(name).name)
+        try:
+            move(folder.data / Path(name).name, undone / Path(name).name)
+        except OSError as error:
+            journal.list_file(name, listed)
+            raise StoreError(
+                f"Can't move {name}: {error.strerror}. Close the program that has it open, and try again."
+            ) from None

@@ -5,7 +5,7 @@ import json
 import os
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
@@ -80,9 +80,14 @@ def read_snapshot(path: Path, after: int = 0) -> Snapshot:
         return _read(path, "immutable=1", after)
 
 
-def _read(path: Path, option: str, after: int) -> Snapshot:
+def _uri(path: PurePath) -> str:
     # Path.as_uri() would make a Windows share's server the URI's host, which SQLite refuses.
-    uri = f"file:///{quote(os.fsencode(path.absolute()).removeprefix(b'/'))}?{option}"
+    # SQLite takes all after "file://" as the path, so a share must start there with exactly two slashes.
+    return f"file:///{quote(os.fsencode(path.as_posix()).removeprefix(b'/'))}"
+
+
+def _read(path: Path, option: str, after: int) -> Snapshot:
+    uri = f"{_uri(path.absolute())}?{option}"
     with _plain_errors(path), contextlib.closing(sqlite3.connect(uri, timeout=_BUSY_TIMEOUT_S, uri=True)) as connection:
         connection.execute("BEGIN")
         if not after:

@@ -95,7 +95,8 @@ def event(time: float, kind: str, subject: str = "", text: str = "", **details: 
 
 
 def month_of(time: float) -> str:
-    return f"{dt.datetime.fromtimestamp(time, dt.UTC):%Y-%m}"
+    # On Windows, fromtimestamp refuses times before 1970.
+    return (dt.datetime(1970, 1, 1, tzinfo=dt.UTC) + dt.timedelta(seconds=time)).isoformat()[:7]
 
 
 def path_of(key: Key) -> str:

@@ -36,8 +36,7 @@ class Writer:
                 stack.enter_context(folder.lock().acquire(timeout=lock_wait_s))
                 if not folder.marker.exists():
                     folder.write_marker({"format": "sundust", "format_version": FORMAT_VERSION})
-                for leftover in folder.data.glob(f"*{TEMPORARY}"):
-                    leftover.unlink()
+                _remove_leftovers(folder)
             except filelock.Timeout:
                 raise AlreadyWriting(
                     f"Another Sundust process is already writing to {path}. Stop it first, or use another folder."
@@ -136,6 +135,15 @@ class Writer:
                 with contextlib.suppress(FileNotFoundError):
                     Path(f"{path}{suffix}").rename(f"{aside}{suffix}")
             return Journal(path), aside
+
+
+def _remove_leftovers(folder: Folder) -> None:
+    """Those of a crash. The file of an import under way stays, as does one that Windows finds open."""
+    for leftover in folder.data.glob(f"*{TEMPORARY}"):
+        with contextlib.suppress(OSError, filelock.Timeout), contextlib.ExitStack() as stack:
+            if leftover.name.startswith("import-"):
+                stack.enter_context(folder.import_lock().acquire(timeout=0))
+            leftover.unlink()
 
 
 def _merged(path: Path, fresh: Mapping[Key, Table]) -> Iterator[tuple[Key, Table]]:

@@ -2,7 +2,7 @@ import contextlib
 import json
 import os
 import threading
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 import h5py
 import pytest
@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 
 from sundust.acquisition.status import verify_campaign
 from sundust.acquisition.store import Campaign, StoreError
-from sundust.acquisition.store.journal import Journal
-from sundust.acquisition.store.layout import READINGS, Record, event, key_of, path_of
+from sundust.acquisition.store.imports import add_import, importing, set_import_aside
+from sundust.acquisition.store.journal import Journal, _uri
+from sundust.acquisition.store.layout import READINGS, Record, event, key_of, month_of, path_of
 from sundust.acquisition.store.writer import Writer, record_event
 from support.stations import NOON
 
@@ -173,3 +174,50 @@ def test_names_stay_text(tmp_path, name):
 @given(st.lists(st.text(min_size=1), min_size=1, max_size=3))
 def test_any_name_survives_as_a_path(names):
     assert key_of(path_of(tuple(names))) == tuple(names)
+
+
+@pytest.mark.parametrize(("time", "month"), [(-1e8, "1966-10"), (-0.5, "1969-12"), (0, "1970-01"), (NOON, "2016-05")])
+def test_months_on_either_side_of_1970(time, month):
+    assert month_of(time) == month
+
+
+@pytest.mark.parametrize(
+    ("path", "uri"), [(r"C:\a b\j", "file:///C%3A/a%20b/j"), (r"\\server\share\j", "file:////server/share/j")]
+)
+def test_windows_paths_as_sqlite_takes_them(path, uri):
+    assert _uri(PureWindowsPath(path)) == uri
+
+
+def test_a_briefly_blocked_rename_is_outwaited(tmp_path, monkeypatch):
+    replace, refusals = Path.replace, [PermissionError(13, "Access is denied")] * 2
+
+    def blocked(source, target):
+        if refusals:
+            raise refusals.pop()
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", blocked)
+    with Writer(tmp_path):
+        assert not refusals
+
+
+def test_a_new_writer_spares_the_file_of_an_import_under_way(two_months):
+    (partial := two_months / "data" / "import-31.h5.7.partial").touch()
+    with importing(two_months), Writer(two_months):
+        assert partial.exists()
+    with Writer(two_months):
+        assert not partial.exists()
+
+
+def test_an_import_that_is_open_elsewhere_stays_whole(two_months, monkeypatch):
+    def blocked(*_):
+        raise PermissionError(13, "The process cannot access the file")
+
+    with importing(two_months) as campaign:
+        add_import(campaign, lambda _: [event(NOON, "note")], lambda _: {}, "")
+    (path,) = (two_months / "data").glob("import-*")
+    monkeypatch.setattr(Path, "replace", blocked)
+    with pytest.raises(StoreError, match="Close the program"):
+        set_import_aside(two_months, path.name)
+    path.unlink()
+    assert verify_campaign(two_months)["damage"][0]["reason"] == "it is missing"
