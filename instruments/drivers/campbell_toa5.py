@@ -146,12 +146,15 @@ def _open(path: Path, known: _File | None) -> _File | None:
 
 def _new_lines(file: _File) -> list[str]:
     """Whole lines only: the last one may still be on its way."""
-    with file.path.open("rb") as handle:
-        handle.seek(file.position)
-        chunk = handle.read(_CHUNK_BYTES)
+    try:
+        with file.path.open("rb") as handle:
+            handle.seek(file.position)
+            chunk = handle.read(_CHUNK_BYTES)
+    except OSError as error:  # the logger's software may lock or rename it at any moment
+        raise NoPort(f"{file.path}: {error.strerror}") from error
     whole = chunk[: chunk.rfind(b"\n") + 1]
     file.position += len(whole) or (len(chunk) == _CHUNK_BYTES) * _CHUNK_BYTES
-    return whole.decode("latin-1").splitlines()
+    return [line.decode("latin-1") for line in whole.splitlines()]  # as text, the byte 0x85 would end a line too
 
 
 def _seconds(text: str) -> float:

@@ -10,7 +10,7 @@ from ..roles import Flag, Point
 from .scpi_load import ScpiLoad, ScpiLoadSettings
 
 _NOT_A_READING = 9e37
-_COMPLIANCE_BIT = 1 << 3
+_COMPLIANCE_BITS = 1 << 3 | 1 << 16  # held at the limit, or at the top of the measuring range
 
 
 class SourceMeterSettings(ScpiLoadSettings):
@@ -36,7 +36,7 @@ class Keithley2400(ScpiLoad[SourceMeterSettings]):
     switch = ":OUTP"
     set_voltage = ":SOUR:VOLT"
     read_query: ClassVar[str] = ":READ?"  # :MEAS? would reset the current limit
-    # The normal off state sources 0 V, which shorts the cell.
+    # The normal off state sources 0 V, which loads the cell.
     true_off: ClassVar[tuple[str, ...]] = (":OUTP:SMOD HIMP",)
     sourcing = "CURR"
 
@@ -50,13 +50,14 @@ class Keithley2400(ScpiLoad[SourceMeterSettings]):
         ]
 
     def source_commands(self) -> list[str]:
+        """The first one selects the source."""
         if self.sourcing == "CURR":
             return [":SOUR:FUNC CURR", ":SOUR:CURR 0", f":SENS:VOLT:PROT {self.settings.max_voltage:g}"]
         return [":SOUR:FUNC VOLT", f":SENS:CURR:PROT {self.settings.max_current:g}"]
 
     def parse_point(self, reply: str) -> Point:
         voltage, current, status = numbers(reply, 3)
-        return Point(voltage, -current, Flag.INSTRUMENT if int(status) & _COMPLIANCE_BIT else Flag.GOOD)
+        return Point(voltage, -current, Flag.INSTRUMENT if int(status) & _COMPLIANCE_BITS else Flag.GOOD)
 
     def read_point(self) -> Point:
         # Reading with the output off, as after a restart, can hang it. So it is never simply asked again.
@@ -89,7 +90,10 @@ class Keithley2400(ScpiLoad[SourceMeterSettings]):
     def _source(self, function: str) -> None:
         self.open_circuit()
         self.sourcing = function
-        for command in self.source_commands():
+        # A fixed range from earlier use would cap the sweep.
+        measured = "VOLT" if function == "CURR" else "CURR"
+        select, *others = self.source_commands()
+        for command in (select, f":SOUR:{function}:RANG:AUTO ON", f":SENS:{measured}:RANG:AUTO ON", *others):
             self.scpi.command(command)
 
 

@@ -17,6 +17,7 @@ from ..roles import Flag, Identity
 _FULL_SCALES = [(2, 5, 10)[index % 3] * 10.0 ** (index // 3 - 9) for index in range(27)]
 _TIME_CONSTANTS = [(1, 3)[index % 2] * 10.0 ** (index // 2 - 5) for index in range(14)]
 _SETTLING = {6: 9.3, 12: 11.8, 18: 14.0, 24: 16.0}  # time constants to within 0.01 %
+_VOLTS_PER_AMP = 1e6  # on a current input it answers in A, and its 1 V range means 1 µA at either gain
 _OVERLOAD_BITS, _UNLOCK_BIT = 0b0111, 0b1000
 
 
@@ -58,6 +59,7 @@ class Sr830(Driver[Sr830Settings]):
 
     def measure_signal(self) -> Signal:
         signal = None
+        to_volts = _VOLTS_PER_AMP if self.settings.input.startswith("I") else 1.0
         for _ in range(12):
             retries = self.link.retries
             scale, time_constant = self._index("SENS?", _FULL_SCALES), self._time_constant()
@@ -66,7 +68,7 @@ class Sr830(Driver[Sr830Settings]):
             samples, status = [], 0
             for _ in range(self.settings.samples):
                 self.link.timer.sleep(4 * time_constant)  # far enough apart to be nearly independent
-                samples.append(self._scpi.number("OUTP? 3"))
+                samples.append(to_volts * self._scpi.number("OUTP? 3"))
                 status |= self._status()
             if self.link.retries != retries and not status:
                 continue  # a lost status reply takes its bits with it

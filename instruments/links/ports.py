@@ -99,12 +99,16 @@ class SerialPort:
             return self._address
         adapters = {device: number for device, _, number in serial_ports()}
         if self._adapter is None:
-            number = adapters.get(self._address)
+            number = adapters.get(self._address) or adapters.get(self._address.upper())  # com3 is COM3
             # The ports of a multi-port adapter, and cheap clones, share one number.
             if number and list(adapters.values()).count(number) == 1:
                 self._adapter = number
             return self._address
         matches = [device for device, number in adapters.items() if number == self._adapter]
+        # Windows gives the number in capitals, and FTDI's driver there adds the letter of the port.
+        on_windows = (self._adapter.upper(), f"{self._adapter.upper()}A")
+        if not matches and self._address.startswith("usb:"):
+            matches = [device for device, number in adapters.items() if number in on_windows]
         if len(matches) != 1:
             raise NoPort(f"{self._address}: {len(matches)} USB adapters have serial number {self._adapter}")
         return matches[0]

@@ -5,6 +5,8 @@ from typing import ClassVar
 from .scpi import ScpiSimulator
 
 SOURCE_DEFAULTS = {"SOUR:FUNC": "VOLT", "SOUR:VOLT": "0", "SOUR:CURR": "0", "SENS:FUNC": "'CURR'", "OUTP": "0"}
+SOURCE_DEFAULTS |= {f"{side}:{function}:RANG:AUTO": "1" for side in ("SOUR", "SENS") for function in ("VOLT", "CURR")}
+_FIXED_RANGE_A = 105e-6
 
 
 class Keithley2400Simulator(ScpiSimulator):
@@ -37,7 +39,8 @@ class Keithley2400Simulator(ScpiSimulator):
         return ",".join(f"{value:+.6E}" for value in self.elements(argument, voltage, -current, limited))
 
     def elements(self, argument: str, voltage: float, current: float, limited: bool) -> list[float]:
-        values = {"VOLT": voltage, "CURR": current, "RES": 9.91e37, "TIME": 6860.023, "STAT": 21508 + 8 * limited}
+        status = 21508 + limited * (8 if self.is_on("SENS:CURR:RANG:AUTO") else 65536)
+        values = {"VOLT": voltage, "CURR": current, "RES": 9.91e37, "TIME": 6860.023, "STAT": status}
         return [value for name, value in values.items() if name in self.state["FORM:ELEM"]]
 
     def _operating_point(self) -> tuple[float, float, bool]:
@@ -46,5 +49,7 @@ class Keithley2400Simulator(ScpiSimulator):
         if self.state["SOUR:FUNC"] == "CURR":
             return curve.v_oc, 0.0, False
         voltage, limit = self.number("SOUR:VOLT"), self.number(self.current_limit)
+        if not self.is_on("SENS:CURR:RANG:AUTO"):
+            limit = min(limit, _FIXED_RANGE_A)
         current = curve.current_at(voltage)
         return (curve.voltage_at(limit), limit, True) if current > limit else (voltage, current, False)

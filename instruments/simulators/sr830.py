@@ -29,7 +29,9 @@ class Sr830Simulator(LineSimulator):
             return str(status)
         if word == "*IDN?":
             return f"Stanford_Research_Systems,SR830,s/n{self.mounting.serial},ver1.07 "
-        return f"{output:.6g}" if line == "OUTP? 3" else str(self.state[word[:-1]]) if word[:-1] in self.state else None
+        if line == "OUTP? 3":
+            return f"{output * (1e-6 if self.state['ISRC'] >= 2 else 1):.6g}"  # in A on a current input
+        return str(self.state[word[:-1]]) if word[:-1] in self.state else None
 
     def _output(self) -> float:
         bench, now, state = self.mounting.world.bench, self.mounting.now(), self.state

@@ -75,7 +75,7 @@ def test_the_lock_in_is_told_where_to_answer():
     assert wire(one_instrument("sr830", address="GPIB0::8::INSTR"))["it"].line.terminator == "\n"
 
 
-@pytest.mark.parametrize("settings", ["", "time_constant_s = 1\nslope = 6"])
+@pytest.mark.parametrize("settings", ["", "time_constant_s = 1\nslope = 6", 'input = "I1M"'])
 def test_the_lock_in_ranges_and_settles_over_a_thousandfold_change(settings):
     mounted = mount("sr830", settings, faults=Faults(0.02, ["late", "lost", "garbled", "digit", "doubled"]))
     bench = mounted.world.bench
@@ -95,6 +95,14 @@ def test_the_lock_in_flags_its_trouble(trouble, flag):
     mounted = mount("sr830")
     vars(mounted.world.bench).update(trouble, shutter_open=True)
     assert mounted.driver.measure_signal().flags == flag
+
+
+def test_the_lock_in_ranges_a_current_by_its_own_scale():
+    clear, sample = (b"LIAS?\r", b"0\r"), (b"OUTP? 3\r", b"7.5e-009\r")
+    exchanges = [(b"SENS?\r", b"20\r"), (b"OFLT?\r", b"8\r"), clear, *[sample, clear] * 3]  # 20 is 10 nA
+    with transcript("sr830", exchanges, 'input = "I1M"\nsamples = 3') as lock_in:
+        signal = lock_in.measure_signal()
+    assert (signal.value, signal.flags) == (pytest.approx(7.5e-3), Flag.GOOD)
 
 
 def test_the_smc100_homes_first():

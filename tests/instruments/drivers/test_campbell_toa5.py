@@ -3,6 +3,7 @@ import datetime as dt
 import pytest
 
 from sundust.instruments import WrongDevice
+from sundust.instruments.errors import NoPort
 from sundust.instruments.wiring import wire
 from support.public_data import public_file
 from support.stations import one_instrument
@@ -57,6 +58,23 @@ def test_what_would_give_wrong_values_is_refused(tmp_path, columns, expected):
         (tmp_path / f"{table}.dat").write_text(HEADER.replace('"Test"', f'"{table}"') + '"2004-11-11 23:58:00",0,1,2\n')
     with pytest.raises(WrongDevice, match=expected):
         watcher(tmp_path, columns).identify()
+
+
+def test_text_in_a_record_does_not_split_it(tmp_path):
+    (tmp_path / "a.dat").write_bytes(f'{HEADER}"2004-11-11 23:58:00",0,13.7,"Ås"\r\n'.encode())
+    (record,) = watcher(tmp_path, 'columns.poa_global = "POA"').fetch(0)
+    assert record.readings["poa_global"].value == 13.7
+
+
+def test_a_file_renamed_in_the_middle_of_a_look_is_read_next_time(tmp_path, monkeypatch):
+    (path := tmp_path / "a.dat").write_bytes(f'{HEADER}"2004-11-11 23:58:00",0,13.7,880\r\n'.encode())
+    logger = watcher(tmp_path)
+    files = logger._files()
+    path.rename(tmp_path / "a.dat.backup")
+    with monkeypatch.context() as patch, pytest.raises(NoPort):
+        patch.setattr(logger, "_files", lambda: files)
+        logger.fetch(0)
+    assert [record.time for record in logger.fetch(0)] == [START]
 
 
 def test_a_real_loggers_file():

@@ -103,13 +103,23 @@ def test_keithley_2400_readings():
     exchanges = [
         (b":READ?\r", b"-2.000000E+00,-1.470096E-08,+2.151000E+04\r"),  # the observed values
         (b":READ?\r", b"+5.000000E-01,-1.050000E+00,+2.151800E+04\r"),
+        (b":READ?\r", b"+5.000000E-01,-1.050000E-04,+8.704400E+04\r"),  # bit 16: range compliance
         (b":READ?\r", b"+5.000000E-01,+9.900000E+37,+2.151000E+04\r"),
     ]
     with transcript("keithley-2400", exchanges, 'terminator = "\\r"') as meter:
         assert meter.read_point() == (-2, 1.470096e-08, Flag.GOOD)
-        assert meter.read_point().flags == Flag.INSTRUMENT
+        assert [meter.read_point().flags for _ in range(2)] == [Flag.INSTRUMENT] * 2
         with pytest.raises(Refused, match="overflow"):
             meter.read_point()
+
+
+@pytest.mark.parametrize("driver", ["keithley-2400", "keithley-2450"])
+def test_a_range_left_fixed_does_not_cap_a_keithley(driver):
+    mounted = mount(driver, wiring=WIRING, module_type="cell")
+    mounted.device.state["SENS:CURR:RANG:AUTO"] = "0"
+    mounted.driver.prepare(1)
+    i_sc = mounted.world.curve("m", mounted.clock.now()).current_at(0)
+    assert mounted.driver.measure_near(1, 0, i_sc)[1:] == (pytest.approx(i_sc, rel=0.02), Flag.GOOD)
 
 
 def test_keithley_2450_needs_its_own_language():

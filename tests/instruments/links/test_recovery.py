@@ -105,3 +105,16 @@ def test_a_usb_adapter_is_found_again_by_its_serial_number(monkeypatch, address)
     present.append(("COM7", "", "A1"))
     port.open()
     assert opened == ["COM3", "COM7"]
+
+
+@pytest.mark.parametrize(
+    ("address", "device"), [("usb:A50285BI", "COM3"), ("usb:A50285BIA", "COM3"), ("usb:e6f1", "COM4"), ("com4", "COM4")]
+)
+def test_usb_serial_numbers_as_windows_gives_them(monkeypatch, address, device):
+    opened = []
+    monkeypatch.setattr(ports, "serial_ports", lambda: [("COM3", "", "A50285BIA"), ("COM4", "", "E6F1")])
+    monkeypatch.setattr(ports.serial, "serial_for_url", lambda device, **_: opened.append(device))
+    port = ports.make_port(address, ports.Line(9600, "8N1", None))
+    port.open()
+    port.open()
+    assert opened[-1] == device
