@@ -153,8 +153,8 @@ def test_a_run_is_started_watched_and_stopped(qtbot, window, folder):
     qtbot.waitUntil(lambda: board.control.state.text() == "Stopped", **WAIT)
     campaign = Campaign(folder)
     assert campaign.events()["text"].iloc[-1] == "The run was stopped."
-    drawn = board.trends.irradiance.series["Plane"]["y"].dropna()
-    assert list(drawn) == list(campaign.readings("pyranometer", "poa_global").query("flags == 0")["value"])
+    stored = list(campaign.readings("pyranometer", "poa_global").query("flags == 0")["value"])
+    qtbot.waitUntil(lambda: list(board.trends.irradiance.series["Plane"]["y"].dropna()) == stored, **WAIT)
     assert not window.banner.isVisible() and window.view("Station").may_close()
 
 

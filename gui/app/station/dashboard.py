@@ -21,6 +21,7 @@ from .reading import LATEST, NO_RATIOS, STRONGEST, Reader, Scene, Sweep, latest_
 from .trends import Trends
 
 _LOOK_EVERY_MS = 1000
+_TURN_MS = 120  # lists, trends and curves are drawn in turn, as all at once would stall the window
 _RATIOS_EVERY_S = 1800  # they change once a day, and take the whole analysis
 _CLICKED = "Clicked time"
 _INSTRUMENTS = {"name": "Name", "state": "State", "last": "Last read", "detail": "Reading or fault"}
@@ -105,7 +106,7 @@ class Dashboard(QWidget):
             self.which.setCurrentText(STRONGEST)  # the latest may well be from the night
         elif before and day.running and not before.day.running:
             self.which.setCurrentText(LATEST)
-        self._show_module()
+        QTimer.singleShot(_TURN_MS, self, self._show_module)
         if before and not day.running and (before.day.running or before.day.latest != day.latest):
             self._shell.data_changed.emit()
         elif self._ratios_at is None or (day.running and time.monotonic() - self._ratios_at > _RATIOS_EVERY_S):
@@ -129,9 +130,9 @@ class Dashboard(QWidget):
         )
 
     def _show_module(self) -> None:
-        if self.scene:
+        if self.scene and not self._retired:
             self.trends.show_scene(self.scene, self.modules.module)
-            self._ask_for_sweep()
+            QTimer.singleShot(_TURN_MS, self, self._ask_for_sweep)
 
     def _choose_time(self, clock: float) -> None:
         self._clicked = clock
@@ -141,7 +142,7 @@ class Dashboard(QWidget):
         self._ask_for_sweep()
 
     def _ask_for_sweep(self) -> None:
-        if self.scene is None:
+        if self.scene is None or self._retired:
             return
         reader, day, module, which = self._reader, self.scene.day, self.modules.module, self.which.currentText()
         position = reader.pick(day, module, self._clicked if which == _CLICKED else which)
