@@ -21,10 +21,13 @@ PathLike = str | os.PathLike[str]
 def outline(directory: PathLike) -> dict[str, Any]:
     """The config's text, every table's extent, and the log. Cached, since finding them reads every file."""
     campaign = Campaign(directory)
-    path, inputs = campaign.folder.cache / "outline", campaign.fingerprint()
-    if kept := cache.recall(path, inputs):
+    if kept := cache.recall(campaign.folder.cache / "outline", fingerprint := campaign.fingerprint()):
         return json.loads(kept)
-    contents = campaign.contents()
+    return keep_outline(campaign, fingerprint, campaign.contents())
+
+
+def keep_outline(campaign: Campaign, fingerprint: str, contents: Contents) -> dict[str, Any]:
+    """The fingerprint must be the earlier of the two, or rows that came between them would stay unseen."""
     found = {
         "simulated": campaign.simulated,
         "config": next((entry.text for entry in reversed(contents.of_kind("config"))), None),
@@ -34,7 +37,7 @@ def outline(directory: PathLike) -> dict[str, Any]:
         "measurements": len(contents.of_kind("measurement")),
         "events": len(contents.events),
     }
-    cache.keep(path, inputs, content := json.dumps(found).encode())
+    cache.keep(campaign.folder.cache / "outline", fingerprint, content := json.dumps(found).encode())
     return json.loads(content)
 
 

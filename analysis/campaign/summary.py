@@ -15,6 +15,7 @@ from ...config.loading import parse_config
 from ...config.schema import Config
 from ...config.section import validate
 from . import cache
+from .browse import keep_outline
 
 if TYPE_CHECKING:
     from ..station import StationResults
@@ -36,7 +37,8 @@ def analyze_campaign(
     from .loading import load
 
     campaign = Campaign(directory)
-    contents = campaign.contents()
+    fingerprint, contents = campaign.fingerprint(), campaign.contents()
+    keep_outline(campaign, fingerprint, contents)
     config = config or _with_former_modules(contents)
     analysis = validate(AnalysisSettings, config.analysis.model_dump() | settings, ["analysis"])
     config = config.model_copy(update={"analysis": analysis})
