@@ -1,4 +1,4 @@
-"""Time the batch I-V fit against pvlib's astm_e1036 on the same sweeps. Exits 1 if it is under 100 times faster."""
+"""Time the batch I-V fit against pvlib's astm_e1036 on the same sweeps. Exits 1 if it is under 300 times faster."""
 
 import os
 import sys
@@ -16,7 +16,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from sundust.analysis.iv import fit_curves
 from support.cec_sweeps import KINDS, cec_sweeps
 
-CURVES, REFERENCE_CURVES, TARGET = 50_000, 200, 100
+CURVES, REFERENCE_CURVES, TARGET = 50_000, 200, 300
 
 
 def best_seconds(work: Callable[[], object]) -> float:
