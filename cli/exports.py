@@ -10,6 +10,7 @@ import typer
 from .export_results import show
 from .output import Json, progress
 from .reading import reads_files
+from .report import report_writer
 
 if TYPE_CHECKING:
     from ..acquisition.readers import ReadOptions
@@ -38,6 +39,7 @@ Rain = Annotated[str | None, _column("Rain, if it is not found by its name.")]
 Log = Annotated[Path | None, typer.Option(metavar="FILE", help="A table of cleaning dates, and perhaps of arrays.")]
 Set = Annotated[Columns, typer.Option("--set", metavar="NAME=NUMBER", help="Change a constant; see docs/soiling.md.")]
 Daily = Annotated[bool, typer.Option(help="Whether --json lists every day.")]
+Report = Annotated[Path | None, typer.Option("--report", metavar="FILE", help="Also write an HTML report.")]
 
 
 @reads_files
@@ -66,12 +68,14 @@ def station(
     offset: Annotated[Columns, typer.Option(metavar="[COL=]POINTS", help="Repair: add this to the loss.")] = None,
     constants: Set = None,
     daily: Daily = True,
+    report_file: Report = None,
     as_json: Json = False,
 ) -> None:
     """Find the loss, the rate and the cleanings in a soiling station's export.
 
     For several stations, repeat a column's flag or give a pattern such as "sr_*".
     """
+    write_report = report_writer(report_file, file.name)
     with progress() as report:
         from ..analysis.soiling_station import StationSettings, analyze_soiling_station
 
@@ -99,6 +103,7 @@ def station(
         )
         result = analyze_soiling_station(file, options, _changed(settings, constants), progress=report)
     show(file, result, as_json=as_json, daily=daily)
+    write_report(result)
 
 
 @reads_files
@@ -131,6 +136,7 @@ def plant(
     align_clocks: Annotated[bool, typer.Option("--align-clocks", help="Repair: shift a late or early power.")] = False,
     constants: Set = None,
     daily: Daily = True,
+    report_file: Report = None,
     as_json: Json = False,
 ) -> None:
     """Find the loss, the rate and the cleanings in a plant's production data.
@@ -138,6 +144,7 @@ def plant(
     For several arrays, repeat --power or give a pattern such as "inv*". A column that you don't name is used if it is
     the only one of its kind.
     """
+    write_report = report_writer(report_file, file.name)
     with progress() as report:
         from ..analysis.plant import PlantSettings, analyze_plant
 
@@ -169,6 +176,7 @@ def plant(
         )
         result = analyze_plant(file, options, _changed(settings, constants), progress=report)
     show(file, result, as_json=as_json, daily=daily)
+    write_report(result)
 
 
 def _changed(settings: Any, constants: Columns) -> Any:

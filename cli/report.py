@@ -1,12 +1,13 @@
-"""`report`."""
+"""`report`, and the --report of `station` and `plant`."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from .output import Json, print_json, progress, say
+from .output import Json, print_json, progress, say, warn
 
 _REMAKE = "Name a campaign's folder, or make results with: sundust plant FILE ... --json > results.json"
 
@@ -56,6 +57,17 @@ def report(
             except (LookupError, TypeError, ValueError, AttributeError) as error:
                 raise InputError(f"The results in {source} are not whole ({error!r}). Make them again.") from None
     print_json({"report": str(path), "bytes": path.stat().st_size}) if as_json else say(f"Wrote {path}")
+
+
+def report_writer(out: Path | None, title: str) -> Callable[[Any], None]:
+    """Checks the path now, before a long analysis, and gives what to call with the result."""
+    if out is None:
+        return lambda _: None
+    from ..gui.report import fleet_report
+    from ..gui.report.page import checked_target
+
+    path = checked_target(out)
+    return lambda result: warn(f"Wrote {fleet_report(result, path, title)}", None)
 
 
 def _results_in(source: Path) -> dict[str, Any]:

@@ -91,6 +91,18 @@ def test_the_command_reads_what_powershell_wrote(plant, read, tmp_path):
     assert read(out).tables == read(fleet_report(plant, tmp_path / "direct.html", "roof")).tables
 
 
+@pytest.mark.parametrize("command", [("station", "--ratio", "sr"), ("plant", "--index")])
+def test_an_export_is_reported_in_one_step(command, read, tmp_path):
+    (name, *flags), file, out = command, tmp_path / "daily.csv", tmp_path / "r.html"
+    sawtooth(120).rename("sr").to_csv(file)
+    (series,) = json.loads(run(name, file, *flags, "--report", out, "--json").stdout)["series"]
+    report = read(out)
+    assert report.texts["h1"] == ["daily.csv"]
+    assert report.texts["strong"][0] == f"{100 * (1 - series['mean_soiling_ratio']):.2f} %"
+    with pytest.raises(InputError, match="not replaced"):
+        run(name, file, *flags, "--report", file)
+
+
 @pytest.mark.parametrize(
     ("content", "flags", "cause"),
     [
