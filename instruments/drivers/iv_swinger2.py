@@ -48,6 +48,8 @@ class IvSwinger2(Driver[IvSwingerSettings]):
 
     def trace(self) -> list[Point]:
         self.link.drain()
+        # Some versions of the sketch raise this threshold by the noise floor in every trace, until none succeeds.
+        self._text.send("Config: MIN_ISC_ADC 100")
         self._text.send("Go")
         self._lines_until("Received host message: Go")  # what came before it is from an earlier trace
         lines = self._lines_until("Output complete")
@@ -56,7 +58,9 @@ class IvSwinger2(Driver[IvSwingerSettings]):
         # Other lines are skipped, so a garbled point shows only as a gap in the numbering.
         if labels != ["Isc", *map(str, range(len(found) - 2)), "Voc"] or len(found) - 2 != _numbered(lines):
             raise BadReply("points of the trace are missing or garbled")
-        flags = Flag.INCOMPLETE if any("timed out" in line for line in lines) else Flag.GOOD
+        # Without a voltage it does not look for Isc, so only a Voc of zero tells of the failure.
+        failed = any("timed out" in line for line in lines) or not int(found[-1][2])
+        flags = Flag.INCOMPLETE if failed else Flag.GOOD
         # The Isc line has no measured voltage, and the Voc line's current is the noise floor.
         return [self._point(int(p[2]), 0 if p[1] == "Voc" else int(p[3]), flags) for p in found[1:]]
 

@@ -10,6 +10,7 @@ _VOLTS_PER_COUNT = 5 / 4096 * (150 + 7.5) / 7.5
 _AMPS_PER_COUNT = 5 / 4096 / 76 / 0.005
 _WAITING = "Waiting for go message or config message"
 _LEAST_ISC_COUNT = 100
+_NOISE_FLOOR = 3
 _POINTS = 100
 
 
@@ -20,6 +21,7 @@ class IvSwinger2Simulator(LineSimulator):
     def power_on(self) -> None:
         super().power_on()
         self._announced = self._greeted = False
+        self._least_isc_count = _LEAST_ISC_COUNT
         self.next_unasked = self.mounting.now() + 1
 
     def connected(self) -> None:
@@ -34,6 +36,9 @@ class IvSwinger2Simulator(LineSimulator):
     def answer(self, line: str) -> str:
         lines = [f"Received host message: {line}"]
         if line.startswith("Config: "):
+            name, _, value = line.removeprefix("Config: ").partition(" ")
+            if name == "MIN_ISC_ADC" and value.isdecimal():
+                self._least_isc_count = int(value)
             lines.append("Config processed")
         elif line == "Ready" and not self._greeted:
             self._greeted, self.next_unasked = True, math.inf
@@ -46,7 +51,10 @@ class IvSwinger2Simulator(LineSimulator):
         curve = self.mounting.curve()
         v_oc, i_sc = (curve.v_oc, curve.current_at(0)) if curve else (0.0, 0.0)
         first, last = f"Isc CH0:0 CH1:{self._counts(0, i_sc)[1]}", f"Voc CH0:{self._counts(v_oc, 0)[0]} CH1:3"
-        if not curve or i_sc < _LEAST_ISC_COUNT * _AMPS_PER_COUNT:
+        self._least_isc_count += _NOISE_FLOOR
+        if not curve:
+            return [first, "0 CH0:0 CH1:3", "Voc CH0:0 CH1:3"]
+        if i_sc < self._least_isc_count * _AMPS_PER_COUNT:
             return ["Polling for stable Isc timed out", first, last]
         shares = np.sin(np.linspace(0.02, 1.5, _POINTS))  # the capacitor fills ever more slowly
         counts = (self._counts(voltage, curve.current_at(voltage)) for voltage in (v_oc * shares).tolist())

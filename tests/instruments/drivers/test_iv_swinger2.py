@@ -17,19 +17,23 @@ TRACE = (
     b"Temperature at sensor #1 is 25.00 degrees Celsius\r\nIsc CH0:0 CH1:2650\r\n0 CH0:12 CH1:2649\r\n"
     b"1 CH0:1000 CH1:2500\r\nVoc CH0:1480 CH1:3\r\n7 Unfiltered CH0:5 CH1:5\r\nOutput complete\r\n"
 ) + WAITING
+THRESHOLD = (b"Config: MIN_ISC_ADC 100\n", b"Received host message: Config: MIN_ISC_ADC 100\r\nConfig processed\r\n")
 
 
 def test_transcript():
-    with transcript("iv-swinger2", [*GREETING, (b"Go\n", TRACE), (b"Go\n", TRACE.replace(b"2649", b"4095"))]) as tracer:
+    traces = (TRACE, TRACE.replace(b"2649", b"4095"), TRACE.replace(b"Voc CH0:1480", b"Voc CH0:0"))
+    exchanges = [pair for trace in traces for pair in (THRESHOLD, (b"Go\n", trace))]
+    with transcript("iv-swinger2", [*GREETING, *exchanges]) as tracer:
         assert connect(tracer).firmware == "1.4.6"
         expected = [(0.3076, 8.5096, 0), (25.635, 8.031, 0), (37.94, 0, 0)]
         assert tracer.trace() == [pytest.approx(point, abs=1e-3) for point in expected]
         assert tracer.trace()[0].flags == Flag.RANGE
+        assert tracer.trace()[0].flags == Flag.INCOMPLETE
 
 
 @pytest.mark.parametrize(("old", "new"), [(b"0 CH0:12", b"0 CH0:1?"), (b"1 CH0:1000", b"1 C#0:1000"), (b"Voc", b"Vxc")])
 def test_a_garbled_point_spoils_the_trace(old, new):
-    with transcript("iv-swinger2", [(b"Go\n", TRACE.replace(old, new))]) as tracer, pytest.raises(BadReply):
+    with transcript("iv-swinger2", [THRESHOLD, (b"Go\n", TRACE.replace(old, new))]) as tracer, pytest.raises(BadReply):
         tracer.trace()
 
 
