@@ -63,36 +63,27 @@ def dust(
 
     from ..acquisition.readers.bench_tables import read_bench_table
     from ..acquisition.readers.files import about
-    from ..analysis import dust as analysis
     from ..analysis.records import as_records
+    from ..analysis.single_file.weighings import dust_results
 
     kind, rows, notes = read_bench_table(path, options)
     tell(path, notes)
     with about(path):
-        if kind == "weeks":
-            raise InputError("it holds weekly results, not weighings. Give it to `sundust optics`.")
-        if kind != "cloth" and (offset is not None or (kind != "glass" and method != Method.DEFAULT)):
-            raise InputError(f"it is a table of {kind}, which takes no {'--method' if offset is None else '--offset'}.")
-        if kind == "elements":
-            elements = as_records(analysis.element_summary(rows.drop(columns="on_glass"), rows["on_glass"].to_numpy()))
-            return print_json({"kind": kind, "elements": elements}) if as_json else _show_elements(elements)
-        step = _last_digit(rows) if readability is None else readability
-        weighing = analysis.Weighing(readability_mg=step, area_relative_u=area_u / 100)
-        if kind == "cloth":
-            found = analysis.cloth_density(rows, weighing, method=method.value, offset_mg_m2=offset)
-        elif kind == "glass":
-            found = analysis.glass_density(rows, weighing, method=method.value)
-        else:
-            found = analysis.tube_density(rows, weighing)
+        found = dust_results(
+            kind, rows, method=method.value, offset=offset, readability=readability, area_u=area_u / 100
+        )
+    for warning in found.warnings:
+        warn(warning)
+    tables = {name: as_records(one) for name, one in found.tables.items()}
+    if kind == "elements":
+        return print_json({"kind": kind} | tables) if as_json else _show_elements(tables["elements"])
     result = {
         "kind": kind,
         "method": method.value,
-        "readability_mg": step,
-        "samples": as_records(found),
-        "means": as_records(analysis.mean_by_coating(found)) if found["coating"].notna().any() else [],
+        "readability_mg": found.readability_mg,
+        "samples": tables["densities"],
+        "means": tables["means"],
     }
-    if kind != "glass" and method == Method.DEFAULT and (lacking := int((found["blanks"] == 0).sum())):
-        warn(f"{lacking} of {len(found)} cloths have no blank, so their change with humidity is not taken out.")
     print_json(result) if as_json else _show(result)
 
 
@@ -114,16 +105,6 @@ def example_file(name: str | None, save: Path | None, *, given: bool) -> Path | 
         save.write_bytes(path.read_bytes())
         warn(f"Wrote {save}.", "dim")
     return path
-
-
-def _last_digit(rows: Any) -> float:
-    import numpy as np
-
-    masses = rows.filter(regex="_mg$").to_numpy(float).ravel()
-    masses = masses[np.isfinite(masses)]
-    return next(
-        (step for step in (1, 0.1, 0.01) if np.allclose(masses, (masses / step).round() * step, 0, 1e-6)), 0.001
-    )
 
 
 def show_columns(title: str, rows: list[dict[str, Any]], columns: dict[str, tuple[Any, ...]]) -> None:

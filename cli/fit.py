@@ -32,26 +32,20 @@ def fit(
 ) -> None:
     """Fit I-V curves: maximum power with its uncertainty, and the other key points."""
     with progress() as report:
-        from ..acquisition.readers import read_curves
-        from ..analysis.iv import fit_curves
         from ..analysis.records import as_records
+        from ..analysis.single_file.curves import fitted_curves
         from ..config import InputError
 
         rows, failures, files = [], [], files_in(files)
         for done, file in enumerate(files):
             report(f"Fitting {file.name}", done / len(files))
             try:
-                curves = read_curves(file, options)
+                curves, fits = fitted_curves(file, options, model=model.value, cells=cells, temp=temp)
             except InputError as error:  # one bad file does not stop a batch
                 failures.append(str(error))
                 continue
             tell(file, curves.notes, [column._asdict() for column in curves.columns[:2] if column.basis == "assumed"])
-            known = curves.about.get("temp_cell", curves.about.get("temp_module"))
-            temperature = known.where(known.between(-60, 120)) if temp is None and known is not None else temp
-            fits = fit_curves(
-                curves.voltage, curves.current, cells_in_series=cells, temp_cell=temperature, model=model.value
-            )
-            rows += as_records(fits.join(curves.about).assign(file=str(file)))
+            rows += as_records(fits.assign(file=str(file)))
     if rows:
         print_json({"curves": rows}) if as_json else _show(rows)
     if failures:

@@ -11,6 +11,8 @@ from .reading import files_in, reads_files, tell
 
 if TYPE_CHECKING:
     from ..acquisition.readers import ReadOptions
+    from ..analysis.single_file.optics import Spectral
+    from ..analysis.single_file.weeks import Weekly
 
 _SYMBOLS = {
     "tau": "τ",
@@ -77,141 +79,72 @@ def optics(
 
         return show_campaign(paths[0], topic="optics", as_json=as_json)
 
-    import pandas as pd
+    from ..analysis.single_file.optics import Spectral, optics_results
+    from ..analysis.single_file.optics_request import OpticsRequest
 
-    from ..acquisition.readers import read_table
-    from ..acquisition.readers.spectra import has_spectra
-    from ..analysis import optics as analysis
-    from ..analysis.optics import files as from_files
-    from ..analysis.optics.spectrum import check_method
-    from ..analysis.records import as_records
-
-    sources: list[from_files.Source] = []
-
-    def read(named: list[Path] | None) -> list[from_files.Source]:
-        sources.extend(
-            new := [from_files.Source(str(one), read_table(one, options), options) for one in files_in(named or [])]
-        )
-        return new
-
-    def takes(kind: str, *allowed: str) -> dict[str, Any]:
-        given = {"clean": clean, "calibration": calibration, "centre-mount": centre_mount, "ellipsometer": ellipsometer}
-        given |= {"dark": dark, "reference": reference, "field": field, "predict": predict, "out": out}
-        given |= {"delta-tau": delta_tau}
-        if unused := [flag for flag, value in given.items() if value and flag not in allowed]:
-            raise InputError(f"--{unused[0]} has no use with {kind} data. Leave it out, or check the files.")
-        return {"kind": kind, "method": method.value}
-
-    check_method(method.value, "ogaard" if field else "pedersen")
-    samples, cleans = read(paths), read(clean)
-    if samples and not has_spectra(samples[0].table) and "wavelength" not in options.columns.values():
-        result = takes("weekly", "predict") | _weeks(samples, method.value, predict or [], bare.lower())
-        return print_json(result) if as_json else _show_weeks(result)
-    if len(samples) == 1 and not cleans and (soiled := samples[0].part("soiled", "dirty", "tau_soiled")):
-        samples, cleans = soiled, samples[0].part("clean", "tau_clean")
-    weighting: dict[str, Any] = {
-        "band": band or (400 if theory else 350, 1100),
-        "method": "default" if field else method.value,
-    }
-
-    if theory:
-        result = takes("theory", "out")
-        spectra = dict(zip(("tau", "rho", "alpha"), analysis.glass_theory(theory), strict=True))
-    elif field:
-        wavelength, steps = from_files.field_steps(samples)
-        sky = analysis.field_transmittance(wavelength, *steps, band=weighting["band"], method=method.value)
-        result = takes("field", "field", "out") | {"drift": sky.drift}
-        if abs(sky.drift) > 0.05 or sky.summary["value"].max() > 1:
-            warn("The skies differ by over 5 %, or a glass is brighter than they are. Is the order of the files right?")
-        spectra = {"tau_clean": sky.clean, "tau_soiled": sky.dirty, "delta_tau": sky.delta_tau}
-    elif samples[0].table.format == "Woollam":
-        result, spectra = takes("ellipsometer", "clean", "out"), {"rho": from_files.ellipsometer(samples)}
-        if cleans:
-            spectra["delta_rho"] = analysis.difference(spectra["rho"], from_files.ellipsometer(cleans))
-    else:
-        if dark or reference or (samples[0].part("dark") and samples[0].part("reference")):
-            result, darks, lamps = takes("fibre", "clean", "dark", "reference", "out"), read(dark), read(reference)
-            scans = [from_files.fibre(one, darks, lamps, overlap) for one in (samples, cleans) if one]
-        else:
-            result = takes("scan", "clean", "calibration", "centre-mount", "ellipsometer", "delta-tau", "out")
-            lamps = read(calibration)
-            scans = [from_files.sphere(one, lamps) for one in (samples, cleans) if one]
-            if step and samples[0].table.format not in ("Ocean Optics", "Spectral Evolution"):
-                for at in range(len(scans))[-1 if method == Method.PEDERSEN else 0 :]:
-                    scans[at] = analysis.correct_step(scans[at], step_nm=step, method=method.value)
-                    if (size := scans[at]["step"].abs().max()) > 0.001:
-                        name = (samples, cleans)[at][0].name
-                        tell(name, [f"A step of up to {100 * size:.2f} points near {step:g} nm was taken out."])
-        specular = from_files.ellipsometer(read(ellipsometer)) if ellipsometer else None
-        spectra = from_files.quantities(scans, centre_mount or specular is not None, specular)
-        if delta_tau:
-            if specular is None:
-                raise InputError("--delta-tau is added to the clean τ of a centre-mount scan. Give --ellipsometer too.")
-            (given,) = read([delta_tau])
-            change = (given.part("delta_tau") or [given])[0].scan(share=True)
-            spectra |= {"delta_tau": change, "tau_soiled": analysis.soiled_transmittance(spectra["tau_clean"], change)}
-
-    cell = eqe if eqe.lower() in map(str.lower, analysis.TECHNOLOGIES) else None
-    if cell is None and not Path(eqe).is_file():
-        raise InputError(f"--eqe {eqe} is neither a file nor one of {', '.join(analysis.TECHNOLOGIES)}.")
-    curve = cell or read([Path(eqe)])[0].scan(share=True)
+    request = OpticsRequest(
+        files=files_in(paths),
+        clean=files_in(clean or []),
+        calibration=files_in(calibration or []),
+        centre_mount=centre_mount,
+        ellipsometer=files_in(ellipsometer or []),
+        delta_tau=delta_tau,
+        dark=files_in(dark or []),
+        reference=files_in(reference or []),
+        overlap=overlap,
+        field=field,
+        theory=theory or (),
+        step=step,
+        band=band,
+        eqe=eqe,
+        efficiency=efficiency / 100,
+        predict=predict or (),
+        bare=bare,
+        method=method.value,
+    )
+    results, sources = optics_results(request, options)
     for source in sources:
         tell(source.name, source.table.notes)
-    spectra = {name: from_files.with_unpolarised(one) for name, one in spectra.items()}
-    means = pd.concat([analysis.weighted(one, **weighting).assign(quantity=name) for name, one in spectra.items()])
-    points = pd.concat([one.assign(quantity=name) for name, one in spectra.items()]).drop(
-        columns="clean", errors="ignore"
-    )
-    result |= {"band_nm": weighting["band"], "irradiance_w_m2": analysis.band_irradiance(weighting["band"])}
-    result |= {"weighted": as_records(means), "soiling_ratios": [], "efficiency_loss": []}
-    if (delta := spectra.get("delta_tau")) is not None:
-        delta = plain if len(plain := delta[delta["polarisation"] == "unpolarised"]) else delta
-        eqes = {name: name for name in analysis.TECHNOLOGIES} | ({} if cell else {Path(eqe).name: curve})
-        loss = analysis.efficiency_loss(delta, eqe=curve, efficiency=efficiency / 100, **weighting)
-        result["soiling_ratios"] = as_records(analysis.soiling_ratios(delta, eqes=eqes, band=weighting["band"]))
-        result["efficiency_loss"] = as_records(
-            loss.assign(cell=f"generic {cell}" if cell else Path(eqe).name, efficiency=efficiency / 100)
-        )
+    for warning in results.warnings:
+        warn(warning)
     if out:
+        if not isinstance(results, Spectral):
+            raise InputError("--out has no use with weekly data. Leave it out, or check the files.")
         if out.exists() and any(out.samefile(source.name) for source in sources):
             raise InputError(f"--out would overwrite {out}, which is an input. Name another file.")
-        points.to_csv(out, index=False, float_format="%.7g")
+        results.tables["spectra"].to_csv(out, index=False, float_format="%.7g")
         warn(f"Wrote {out}.", "dim")
-    print_json(result | {"spectra": as_records(points)}) if as_json else _show_spectra(result)
+    if isinstance(results, Spectral):
+        document, show = _spectral_document(results, method.value), _show_spectra
+    else:
+        document, show = _weekly_document(results, method.value), _show_weeks
+    print_json(document) if as_json else show(document)
 
 
-def _weeks(sources: list[Any], method: str, densities: list[float], bare: str) -> dict[str, Any]:
-    import pandas as pd
-
-    from ..acquisition.readers.bench_tables import bench_table_in
-    from ..acquisition.readers.files import about
-    from ..analysis.optics import compare_coatings, loss_lines
+def _spectral_document(results: "Spectral", method: str) -> dict[str, Any]:
+    from ..analysis.optics import band_irradiance
     from ..analysis.records import as_records
-    from ..config import InputError
 
-    tables = []
-    for source in sources:
-        with about(source.name):
-            kind, rows, notes = bench_table_in(source.table, source.options)
-            if kind != "weeks":
-                raise InputError("it has neither wavelengths nor Δτ. Give weighings and elements to `sundust dust`.")
-        tell(source.name, notes)
-        tables.append(rows)
-    weeks = pd.concat(tables)
-    if weeks["delta_tau"].median() > 0:
-        warn("Most Δτ are positive, which is a gain. Δτ is soiled less clean: check its sign.")
-    lines = loss_lines(weeks, method=method)
-    try:
-        coatings = as_records(compare_coatings(weeks, reference=bare))
-    except InputError as error:
-        coatings = []
-        warn(f"The coatings are not compared (see --bare): {error}")
+    names = ("weighted", "soiling_ratios", "efficiency_loss", "spectra")
     return {
-        "lines": [line._asdict() | {"loss_points_per_10_mg_m2": -1000 * line.slope} for line in lines],
-        "predictions": [
-            row for line in lines for row in as_records(line.predict(densities).assign(coating=line.coating))
-        ],
-        "coatings": coatings,
+        "kind": results.kind,
+        "method": method,
+        **({} if results.drift is None else {"drift": results.drift}),
+        "band_nm": results.band,
+        "irradiance_w_m2": band_irradiance(results.band),
+        **{name: as_records(results.tables[name]) if name in results.tables else [] for name in names},
+    }
+
+
+def _weekly_document(results: "Weekly", method: str) -> dict[str, Any]:
+    from ..analysis.records import as_records
+
+    return {
+        "kind": "weekly",
+        "method": method,
+        "lines": [line._asdict() | {"loss_points_per_10_mg_m2": -1000 * line.slope} for line in results.lines],
+        "predictions": as_records(results.predictions),
+        "coatings": as_records(results.coatings),
     }
 
 

@@ -1,1 +1,1 @@
-"""One file of unknown kind: what it seems to hold, and its results once the user has confirmed that."""
+"""From files outside a campaign to their results. The commands and the app both come through here."""

@@ -45,6 +45,7 @@ KINDS = {
             "temp_clean": Role("Clean module's temperature", ("temp_module",)),
             "irradiance": Role("Irradiance", _LIGHT, True),
             "quality": Role("Quality tag"),
+            "cpr": Role("Plant's corrected PR, to correlate"),
             **_RAIN,
         },
         (("ratio", "loss", "soiled"),),
@@ -60,9 +61,13 @@ KINDS = {
             "temp_module": Role("Module temperature", ("temp_module", "temp_cell")),
             "temp_air": Role("Air temperature", ("temp_air",)),
             "wind_speed": Role("Wind speed", ("wind_speed",), True),
+            "soiling_ratio": Role("Station's ratio, to correlate", ("soiling_ratio",), True),
+            "added_back": Role("Known loss, to add back"),
+            "string_currents": Role("A string's current"),
+            "voltage": Role("The strings' voltage", (), True),
             **_RAIN,
         },
-        (("power",), ("irradiance", "ghi")),
+        (("power", "string_currents"), ("irradiance", "ghi")),
     ),
     "index": Kind(
         "Daily performance indices",
@@ -90,6 +95,8 @@ KINDS = {
         },
         (("wavelength",), ("sample", "signal")),
     ),
+    "field": Kind("Part of a field sequence", {}),
+    "ellipsometer": Kind("An ellipsometer's reflectance", {}),
     "spectra": Kind("Spectra, as they are", _WAVELENGTH, (("wavelength",),)),
     "bench": Kind("Weighings, elements or weekly results", {}),
 }
@@ -112,7 +119,7 @@ def guess_kind(table: FileTable, options: ReadOptions) -> str:
     columns, trial = columns_of(table, options), dataclasses.replace(table, notes=[])
     if has_spectra(table):
         roles = set(guess_roles("transmittance", table, columns).values())
-        return "transmittance" if {"sample", "signal"} & roles and table.format != "Woollam" else "spectra"
+        return "transmittance" if {"sample", "dark"} & roles and table.format != "Woollam" else "spectra"
     for kind, fits in (
         ("bench", lambda: bench_table_in(trial, options).kind != "elements"),  # U and I are elements too
         ("curves", lambda: may_be_curves(trial, options) and curves_in(trial, options)),
@@ -188,6 +195,8 @@ def _glass_columns(table: FileTable, found: Mapping[str, list[str]], numbers: li
     sample = called("soiled", "dirty", "tau_soiled") or [name for name in found["sample"] if name not in clean]
     if not sample and len(others) == 1 and table.format == "table" and table.frame[others[0]].max() <= 110:
         sample = others
+    if not sample and not clean and len(others) == 1:
+        return {"sample": [], "clean": [], "signal": others}
     return {"sample": sample or clean, "clean": clean if sample else []}
 
 
@@ -196,7 +205,7 @@ def check_roles(kind: str, table: FileTable, roles: Mapping[str, str]) -> None:
     if kind in EXPORTS and table.time is None:
         raise InputError("No column of times was found. Choose it as the time column.")
     partners = [("soiled", "clean"), ("temp_soiled", "temp_clean")] if kind == "station" else []
-    partners += [("signal", "dark", "reference")]
+    partners += [("string_currents", "voltage")] if kind == "plant" else []
     wanted = [*KINDS[kind].needs, *((key,) for group in partners if set(group) & set(given) for key in group)]
     for group in wanted:
         if not set(group) & set(given):

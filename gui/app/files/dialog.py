@@ -21,6 +21,7 @@ from ..tasks import Job
 from ..widgets import button, choice, column, label, panel, row
 from .analysing import Choices, Showing, analyse
 from .columns import MOST_LISTED, ColumnTable
+from .fields import without_flags
 from .forms import FactsForm, ReadingForm
 
 _ROWS_SHOWN, _MOST_NOTES = 200, 3
@@ -81,7 +82,7 @@ class FileDialog(QDialog):
         side.setWidget(panel(column(*settings, label("How to read it", "heading"), self.reading, None), margin=2))
         side.setFrameShape(QScrollArea.Shape.NoFrame)
         side.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        side.setFixedWidth(350)
+        side.setFixedWidth(380)
         closing = row(self._busy, None, button("Cancel", self.reject), self.go)
         self.setLayout(layout := column((row((left, 1), side), 1), self._banner, closing))
         layout.setContentsMargins(12, 12, 12, 12)
@@ -172,7 +173,7 @@ class FileDialog(QDialog):
             f"Analysing {self._path.name}",
             lambda job: analyse(choices, job),
             lambda showing: self._present(kind, showing),
-            on_error=self._idle,
+            on_error=lambda reason: self._idle(without_flags(kind, reason)),
         )
 
     def _present(self, kind: str, showing: Showing) -> None:

@@ -1,18 +1,14 @@
 """What a file does not say: how to read it, and the facts that its analysis takes."""
 
-import math
-from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QComboBox, QFileDialog, QFormLayout, QLineEdit, QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QComboBox, QFileDialog, QFormLayout, QLineEdit, QToolButton, QWidget
 
 from ....acquisition.readers.options import ReadOptions
-from ....analysis.iv.fit import MODELS
-from ....analysis.plant.settings import METHODS as PLANT_METHODS
-from ....analysis.soiling_station.settings import METHODS as STATION_METHODS
 from ....config.errors import InputError
-from ..widgets import button, choice, panel, refill, row
+from ..widgets import button, choice, label, panel, refill, row
+from .fields import FIELDS, Field, Line, Pick
 
 _DETECT = "Detect"
 _CHOICES = {
@@ -26,30 +22,6 @@ _TEXTS = {
     "header_line": ("Line of the names", "Detect; 0 for none"),
     "sheet": ("Sheet", "The first"),
     "encoding": ("Encoding", "Detect, or cp1252"),
-}
-# The keyword, its label, what an empty field means, and the factor from the field's unit.
-_GAMMA = ("gamma_pdc", "Power coefficient (%/K)", "Optional, as -0.4", 0.01)
-_NUMBERS = {
-    "station": [_GAMMA, ("alpha_isc", "Or that of Isc (%/K)", "Optional, as 0.05", 0.01)],
-    "plant": [
-        _GAMMA,
-        ("p_stc", "An array's rating (kW)", "For the true PR", 1000),
-        ("latitude", "Latitude (° north)", "For horizontal light", 1),
-        ("longitude", "Longitude (° east)", "To check the clock", 1),
-        ("tilt", "Tilt (°)", "Fitted if needed", 1),
-        ("azimuth", "Azimuth (°)", "The equator's; 180 is south", 1),
-    ],
-    "curves": [("cells", "Cells in series", "If known", 1), ("temp", "Cell temperature (°C)", "If known", 1)],
-}
-_PICKS = {
-    "station": ("method", "Method", STATION_METHODS),
-    "plant": ("method", "Method", PLANT_METHODS),
-    "index": ("method", "Method", PLANT_METHODS),
-    "curves": ("model", "Model", MODELS[::-1]),
-    "transmittance": ("mount", "Mount", ("front", "centre")),
-}
-_FILES = dict.fromkeys(("station", "plant", "index"), ("cleaning_log", "Cleaning log")) | {
-    "transmittance": ("clean", "Clean glass's file")
 }
 
 
@@ -96,44 +68,65 @@ class ReadingForm(_Form):
 class FactsForm(_Form):
     def __init__(self, kind: str) -> None:
         super().__init__()
-        self._kind = kind
-        if kind in _PICKS:
-            key, title, options = _PICKS[kind]
-            self.boxes[key] = choice(options, lambda: None)
-            self.form.addRow(title, self.boxes[key])
-        for key, title, hint, _ in _NUMBERS.get(kind, ()):
-            self.lines[key] = QLineEdit(placeholderText=hint)
-            self.form.addRow(title, self.lines[key])
-        if kind in _FILES:
-            key, title = _FILES[kind]
-            self.lines[key] = QLineEdit(placeholderText="Optional")
-            (browse := button("…", self._browse)).setFixedWidth(30)
-            browse.setAutoDefault(False)
-            self.form.addRow(title, panel(row((self.lines[key], 1), browse)))
+        usual, rare = FIELDS[kind]
+        self._fields = [*usual, *rare]
+        self.more = QToolButton(self, autoRaise=True)
+        self.more.setCheckable(True)
+        self.more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
+        for field in usual:
+            self._add(field)
+        self.form.addRow(self.more)
+        self.form.setRowVisible(self.more, bool(rare))
+        self._first_rare = self.form.rowCount()
+        for field in rare:
+            self._add(field)
+        if rare:
+            self.form.addRow(label("Separate several entries with ;", "faint"))
+        self._rare = [field.key for field in rare]
+        self.more.toggled.connect(self._fold)
+        self._fold()
 
     def facts(self) -> dict[str, Any]:
         """Keywords for the kind's analysis."""
-        facts: dict[str, Any] = {key: box.currentText() for key, box in self.boxes.items()}
-        for key, title, _, factor in _NUMBERS.get(self._kind, ()):
-            if text := self.lines[key].text().strip():
-                facts[key] = factor * _number(text, title)
-        if self._kind in _FILES and (name := self.lines[key := _FILES[self._kind][0]].text().strip()):
-            facts[key] = Path(name)
+        facts: dict[str, Any] = {}
+        for field in self._fields:
+            if isinstance(field, Pick):
+                facts[field.key] = field.options[self.boxes[field.key].currentText()]
+            elif text := self.lines[field.key].text().strip():
+                try:
+                    facts[field.key] = field.read(text)
+                except InputError as error:
+                    raise InputError(f"{field.title}: {error}") from None
         if not -0.01 <= facts.get("gamma_pdc", 0) <= 0 or not 0 <= facts.get("alpha_isc", 0) <= 0.002:
             raise InputError("The power's coefficient is from -1 to 0 %/K, and that of Isc from 0 to 0.2 %/K.")
         return facts
 
-    def _browse(self) -> None:
-        key, title = _FILES[self._kind]
-        if name := QFileDialog.getOpenFileName(self, title)[0]:
-            self.lines[key].setText(name)
+    def _add(self, field: Field) -> None:
+        if isinstance(field, Pick):
+            self.boxes[field.key] = choice(field.options, lambda: None)
+            return self.form.addRow(field.title, self.boxes[field.key])
+        self.lines[field.key] = line = QLineEdit(placeholderText=field.hint)
+        line.setToolTip(field.hint)
+        if not field.browse:
+            return self.form.addRow(field.title, line)
+        (browse := button("…", lambda: self._browse(field))).setFixedWidth(30)
+        self.form.addRow(field.title, panel(row((line, 1), browse)))
 
+    def _fold(self) -> None:
+        for number in range(self._first_rare, self.form.rowCount()):
+            self.form.setRowVisible(number, self.more.isChecked())
+        # A folded field still counts, so say that it is there.
+        used = sum(
+            bool(self.lines[key].text() if key in self.lines else self.boxes[key].currentIndex()) for key in self._rare
+        )
+        self.more.setText("▾ More" if self.more.isChecked() else "▸ More" + f" ({used} in use)" * bool(used))
 
-def _number(text: str, title: str) -> float:
-    try:
-        value = float(text.replace(",", ".").replace("−", "-"))
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise InputError(f"{title}: '{text}' is no number.")
-    return value
+    def _browse(self, field: Line) -> None:
+        if field.browse == "folder":
+            text = QFileDialog.getExistingDirectory(self, field.title)
+        elif field.browse == "files":
+            text = "; ".join(QFileDialog.getOpenFileNames(self, field.title)[0])
+        else:
+            text = QFileDialog.getOpenFileName(self, field.title)[0]
+        if text:
+            self.lines[field.key].setText(text)

@@ -1,7 +1,7 @@
 """The pages for files of I-V curves, spectra and weighings."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from ....acquisition.readers.spectra import Spectrum
 from ....analysis.iv import STATUS_REASONS, model_current
-from ....analysis.single_file.results import FittedCurves, Tables
+from ....analysis.single_file.curves import FittedCurves
 from ...colours import BLUE, GREEN, VERMILION, colour
 from ..plot import Plot
 from ..review.bench_spectra import SpectraPage
@@ -32,6 +32,12 @@ _FITS = {
     "rmse": Shown("RMSE (A)", ".2g"),
     "status": Shown("Status"),
 }
+
+
+class Tables(NamedTuple):
+    tables: dict[str, pd.DataFrame]
+    """By the names that TablesPage knows."""
+    notes: list[str]
 
 
 def _notes(notes: Iterable[str]) -> QWidget:
@@ -125,13 +131,14 @@ class DensitiesPage(QWidget):
         self.setLayout(column((self.plot, 1), (self.tables, 1), _notes(found.notes)))
 
 
+def spectra_page(shell: Shell, found: Tables) -> QWidget:
+    return panel(
+        column((SpectraPage(shell, found.tables["spectra"], found.tables["weighted"]), 1), _notes(found.notes))
+    )
+
+
 def table_pages(shell: Shell, found: Tables) -> Pages:
-    tables: dict[str, pd.DataFrame] = found.tables
-    if "densities" in tables:
+    if "densities" in found.tables:
         return {"Dust": lambda: DensitiesPage(shell, found)}
-
-    def with_notes(page: QWidget) -> QWidget:
-        return panel(column((page, 1), _notes(found.notes)))
-
-    pages = {"Spectra": lambda: with_notes(SpectraPage(shell, tables["spectra"], tables["weighted"]))}
-    return (pages if "spectra" in tables else {}) | {"Tables": lambda: with_notes(TablesPage(tables))}
+    pages = {"Spectra": lambda: spectra_page(shell, found)} if "spectra" in found.tables else {}
+    return pages | {"Tables": lambda: panel(column((TablesPage(found.tables), 1), _notes(found.notes)))}

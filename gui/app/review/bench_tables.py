@@ -60,10 +60,24 @@ _TABLES = {
     "soiling_ratios": (
         "Soiling ratio by cell",
         _WHICH
-        | {"technology": Shown("Generic cell")}
+        | {"technology": Shown("Cell"), "generic": Shown("Generic EQE")}
         | _LIGHT
         | {"soiling_ratio": Shown("Soiling ratio (%)", ".2f", 100), "soiling_ratio_u": Shown("± (%)", ".2f", 200)}
         | _STATUS,
+    ),
+    "efficiency_loss": (
+        "Efficiency lost",
+        {"cell": Shown("Cell"), "efficiency": Shown("Efficiency (%)", ".1f", 100)}
+        | _LIGHT
+        | {"value": Shown("Lost (points)", ".3f", 100), "u": Shown("± (points)", ".3f", 200)}
+        | _STATUS,
+    ),
+    "predictions": (
+        "Predicted Δτ",
+        _WHICH
+        | {"density_mg_m2": Shown("Dust (mg/m²)", "g"), "delta_tau": Shown("Δτ (points)", ".2f", 100)}
+        | {"low": Shown("95 % from", ".2f", 100), "high": Shown("to", ".2f", 100)}
+        | {"extrapolated": Shown("Outside the densities seen")},
     ),
     "lines": (
         "Δτ against dust",
@@ -94,7 +108,7 @@ _TABLES = {
 
 
 def show_table(table: Table, name: str, frame: pd.DataFrame) -> None:
-    """`name` is that of a table of BenchResults, or "means" or "elements". Empty columns are left out."""
+    """`name` is a key of `_TABLES`. Empty columns are left out."""
     if name == "coatings":
         optical = frame["quantity"] == "delta_tau"
         scaled = {

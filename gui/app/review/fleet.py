@@ -14,6 +14,7 @@ from ..shell import Shell
 from ..table import Shown, Table
 from ..widgets import Sentences, choice, column, label, row
 from .cleaning import CleaningPage
+from .fleet_tables import FleetTablesPage, has_tables
 from .intervals import IntervalsPage
 from .series import Answer, SeriesSet, middays, plus_minus
 from .view import Pages
@@ -49,6 +50,8 @@ def fleet_pages(shell: Shell, result: FleetResult) -> Pages:
     pages["Intervals"] = lambda: IntervalsPage(shell, series)
     if any(one.performance for one in result.series.values()):
         pages["Performance"] = lambda: PerformancePage(shell, result)
+    if has_tables(result):
+        pages["Tables"] = lambda: FleetTablesPage(result)
     return pages | {"When to clean": lambda: CleaningPage(shell, series)}
 
 

@@ -1,0 +1,67 @@
+"""A station's or a plant's export, from its columns' roles and the settings as they were typed."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ...acquisition.readers import ReadOptions
+from ...config.errors import InputError
+from ..fleet import FleetResult
+from ..fleet.run import Progress
+from ..fleet.settings import with_constants
+from ..plant import PlantSettings, analyze_plant
+from ..soiling_station import StationSettings, analyze_soiling_station
+from .roles import KINDS
+
+
+def export_results(
+    kind: str,
+    path: Path,
+    options: ReadOptions,
+    roles: Mapping[str, str],
+    progress: Progress | None,
+    *,
+    constants: Sequence[str] = (),
+    **settings: Any,
+) -> FleetResult:
+    """`roles` gives each column's key in `KINDS[kind].roles`. `constants` are GROUP.NAME=NUMBER."""
+    for key, role in KINDS[kind].roles.items():
+        if names := [name for name, own in roles.items() if own == key]:
+            settings[key] = names[0] if role.single else names
+    changes = {name.strip(): value for name, _, value in (text.partition("=") for text in constants)}
+    if kind == "station":
+        station = with_constants(StationSettings(**settings), changes)
+        return analyze_soiling_station(path, options, station, progress=progress)
+    plant = with_constants(PlantSettings(index=kind == "index", **settings), changes)
+    return analyze_plant(path, options, plant, progress=progress)
+
+
+def calibrations_in(texts: Sequence[str]) -> dict[dt.date, float | None]:
+    """Each is DATE or DATE=FACTOR."""
+    parts = (text.partition("=") for text in texts)
+    return {_date(day): _number(factor) if factor else None for day, _, factor in parts}
+
+
+def intervals_in(texts: Sequence[str]) -> list[tuple[dt.date, dt.date]]:
+    """Each is FIRST/LAST."""
+    return [(_date(first), _date(last)) for first, _, last in (text.partition("/") for text in texts)]
+
+
+def offsets_in(texts: Sequence[str]) -> dict[str, float]:
+    """Each is STATION=POINTS, or POINTS for all."""
+    return {name.strip() or "*": _number(points) for name, _, points in (text.rpartition("=") for text in texts)}
+
+
+def _date(text: str) -> dt.date:
+    try:
+        return dt.date.fromisoformat(text.strip())
+    except ValueError:
+        raise InputError(f"'{text}' is no date. Write 2026-05-11, or 2026-05-11/2026-06-20 for an interval.") from None
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"'{text}' is no number. Write it as 1.02.") from None
