@@ -219,7 +219,7 @@ def plan_findings(plan: CleaningPlan) -> list[str]:
         sentences.insert(0, "Don't clean regularly: at this price and cost, no period pays.")
     else:
         shortest, longest = plan.best_period_range
-        spread = f" ({shortest} to {longest or 'never'} within the rate's uncertainty)" if case.rate_u else ""
+        spread = f" ({shortest} to {longest or 'never'} within the rate's uncertainty)" * (shortest != longest)
         sentences.insert(0, f"Clean after {plan.best_period} days without a cleaning or a good rain{spread}.")
         sentences.append(
             f"That cuts the loss to {plan.energy_lost:.0f} kWh, and gains {plan.gain:.2f} a kWp after costs. Cleaning "

@@ -59,7 +59,8 @@ class SeriesResult:
         if any(check.serious for check in self.checks) or soiling.quality == "noisy" or high - low > 0.04:
             return "low"
         seen = soiling.daily["index"].notna()
-        return "high" if high - low < 0.015 and seen.mean() > 0.6 and seen.sum() >= 90 else "medium"
+        sharp = high - low < 0.015 and not soiling.noise > 0.025
+        return "high" if sharp and seen.mean() > 0.6 and seen.sum() >= 90 else "medium"
 
     def as_document(self, *, daily: bool = True) -> dict[str, Any]:
         soiling, performance = self.soiling, self.performance

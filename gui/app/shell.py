@@ -48,7 +48,8 @@ class Shell(QObject):
 
         def show(config: Config | None) -> None:
             self.directory, self.config = path, config
-            recent = list(dict.fromkeys([path, *self.recent]))[:_MOST_RECENT]
+            within = [marker.parent for marker in path.glob("*/campaign.json")]  # such as the demo's bench
+            recent = list(dict.fromkeys([path, *within, *self.recent]))[:_MOST_RECENT]
             self.settings.setValue("recent", "\n".join(map(str, recent)))
             self.opened.emit()
             self.view_wanted.emit(view)

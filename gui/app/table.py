@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtGui import QKeyEvent, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QApplication, QTableView
 
 _ROOT = QModelIndex()
@@ -97,6 +97,13 @@ class Table(QTableView):
             name: one for name, one in (shown or {str(n): Shown(str(n), ".7g") for n in frame}).items() if name in frame
         }
         self._model.endResetModel()
+        self._fit_columns()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._fit_columns()  # the window's padding is not known before
+        super().showEvent(event)
+
+    def _fit_columns(self) -> None:
         self.resizeColumnsToContents()
         for number in range(len(self._model.shown)):
             self.setColumnWidth(number, self.columnWidth(number) + _BREATHING_ROOM)

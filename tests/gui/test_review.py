@@ -48,7 +48,7 @@ def test_the_summary_leads_with_the_answer_and_draws_it(qtbot, window, review, a
     assert min(pixels_of(page.ratios, colour) for colour in (BLUE, GREEN, VERMILION)) > 300
     assert pixels_of(page.rain, RAIN) > 100
     assert review.remark.text() == "Simulated data"
-    assert window.shell.recent == [analysed[0]]
+    assert window.shell.recent == [analysed[0], analysed[0] / "bench"]
     page.ratios.item.setXRange(*middays(["2016-07-01", "2016-08-01"]), padding=0)
     assert page.rain.item.viewRange()[0] == pytest.approx(page.ratios.item.viewRange()[0], abs=3600)
     module = next(one["module"] for one in summary["modules"] if (one["technology"], one["group"]) == ("CdTe", "A"))
