@@ -15,6 +15,7 @@ from ..shell import Shell
 from ..widgets import Card, column, empty_state, label, panel, row
 from .bench_spectra import SpectraPage
 from .bench_tables import TablesPage
+from .bench_undo import CampaignTablesPage
 from .view import Pages
 
 _MOST_SENTENCES = 8
@@ -27,8 +28,15 @@ def bench_pages(shell: Shell, results: BenchResults) -> Pages:
     if len(results.weeks) and results.weeks["date"].dtype.kind == "M":
         pages["Dust by week"] = lambda: WeeksPage(shell, results.weeks)
     if any(map(len, results.tables().values())):
-        pages["Bench tables"] = lambda: TablesPage(results.tables())
+        pages["Bench tables"] = lambda: _tables(shell, results.tables())
     return pages
+
+
+def _tables(shell: Shell, tables: dict[str, pd.DataFrame]) -> TablesPage:
+    # A file's results have no measurements, though a campaign may be open beside it.
+    if shell.directory and any("measurement" in table for table in tables.values()):
+        return CampaignTablesPage(shell, shell.directory, tables)
+    return TablesPage(tables)
 
 
 def _findings(shell: Shell, results: BenchResults) -> QWidget:

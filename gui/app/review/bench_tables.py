@@ -126,7 +126,8 @@ class TablesPage(QWidget):
         self._tables = [(name, tables[name]) for name in _TABLES if len(tables.get(name, ()))]
         self.which, self.table = choice((_TABLES[name][0] for name, _ in self._tables), self._show), Table()
         hint = label("± is a 95 % interval. Ctrl+C copies the selected rows.", "faint")
-        self.setLayout(column(row(label("Table"), self.which, None, hint), (self.table, 1)))
+        self.top = row(label("Table"), self.which, None, hint)
+        self.setLayout(column(self.top, (self.table, 1)))
         if self._tables:
             self._show()
 
