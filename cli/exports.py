@@ -1,6 +1,5 @@
 """`station` and `plant`: soiling from the files that other systems export."""
 
-import datetime as dt
 import enum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -77,10 +76,9 @@ def station(
     """
     write_report = report_writer(report_file, file.name)
     with progress() as report:
+        from ..analysis.single_file.exports import calibrations_in, intervals_in, offsets_in
         from ..analysis.soiling_station import StationSettings, analyze_soiling_station
 
-        calibrations = [text.partition("=") for text in calibration or ()]
-        offsets = [text.rpartition("=") for text in offset or ()]
         settings = StationSettings(
             ratio=ratio or (),
             loss=loss or (),
@@ -90,16 +88,16 @@ def station(
             temp_clean=temp_clean or (),
             gamma_pdc=gamma,
             alpha_isc=alpha,
-            calibrations={_date(day): _number(factor) if factor else None for day, _, factor in calibrations},
+            calibrations=calibrations_in(calibration or ()),
             irradiance=irradiance,
             quality=quality or (),
             cpr=cpr or (),
             rain_column=rain_column,
             cleaning_log=cleaning_log,
             method=method.value,
-            intervals=[(_date(text.partition("/")[0]), _date(text.partition("/")[2])) for text in interval or ()],
+            intervals=intervals_in(interval or ()),
             flip=flip or (),
-            offsets={name or "*": _number(points) for name, _, points in offsets},
+            offsets=offsets_in(offset or ()),
         )
         result = analyze_soiling_station(file, options, _changed(settings, constants), progress=report)
     show(file, result, as_json=as_json, daily=daily)
@@ -183,21 +181,3 @@ def _changed(settings: Any, constants: Columns) -> Any:
     from ..analysis.fleet.settings import with_constants
 
     return with_constants(settings, {text.partition("=")[0]: text.partition("=")[2] for text in constants or ()})
-
-
-def _date(text: str) -> dt.date:
-    from ..config import InputError
-
-    try:
-        return dt.date.fromisoformat(text.strip())
-    except ValueError:
-        raise InputError(f"'{text}' is no date. Write 2026-05-11, or 2026-05-11/2026-06-20 for an interval.") from None
-
-
-def _number(text: str) -> float:
-    from ..config import InputError
-
-    try:
-        return float(text)
-    except ValueError:
-        raise InputError(f"'{text}' is no number. Write it as 1.02.") from None

@@ -15,6 +15,8 @@ PAGE = Path(__file__).parents[1] / "docs" / "api.md"
 
 def arguments_of(function):
     """Those that can be given by position carry it."""
+    if fields := getattr(function, "model_fields", None):  # pydantic makes the signature only on first use
+        return [name + "?" * (not field.is_required()) for name, field in fields.items()]
     try:
         parameters = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
