@@ -8,7 +8,7 @@ import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..config.errors import InputError, suggest
+from ..config.errors import InputError, quoted, suggest
 from ..config.schema import Config
 from ..instruments.wiring import measured_by, wire
 from .site_time import is_bare_date, iso_time, parse_time, start_of_day
@@ -139,7 +139,18 @@ class Logbook:
                 return number
             if entry.id == number:
                 return self._record(event(self._time(None), "retraction", entry.subject, entry.kind, event=number))
-        raise InputError(f"There is no entry {number}. `sundust log {self._directory}` lists them.")
+        raise InputError(f"There is no entry {number}. `sundust log {quoted(self._directory)}` lists them.")
+
+    def doubt_about(self, number: int) -> str | None:
+        """Why an entry looks like a slip of the hand, if it does."""
+        for entry in self.entries():
+            if entry.id != number or entry.kind not in ("cleaning", "calibration"):
+                continue
+            if not 0.5 <= (gain := entry.details.get("gain", 1)) <= 2:
+                return f"Readings will be multiplied by {gain:g}. A gain is a factor: 0.4 % more is 1.004."
+            if entry.time > max([time.time(), *(self._contents.span or ())]) + 86400:
+                return f"{self.site_time(entry.time)[:10]} is in the future."
+        return None
 
     def _instruments(self) -> dict[str, list[str]]:
         """What each one measures: those of the config, and imported columns."""

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .arguments import ConfigFile, Directory, checked_config
-from .output import Json, number, print_json, say, table, warn
+from .output import Json, command, number, print_json, say, table, warn
 
 if TYPE_CHECKING:
     from ..acquisition.bench import Progress, Prompt
@@ -81,6 +81,8 @@ class Terminal:
             answer = ""
         finally:
             self.reading_input = False
+        if not answer:
+            print(file=sys.stderr)
         if answer.strip().lower() == "q" or not answer:
             raise Aborted("Stopped. All that was measured is stored; `sundust bench resume` goes on from here.")
         return answer
@@ -108,7 +110,8 @@ def _guide(start: Callable[[Terminal], int], directory: Directory, simulate: boo
     with _terminal(simulate) as terminal:
         finished = start(terminal)
     say(
-        f"\nMeasurement {finished} is finished. See it with `sundust optics {directory}` or `sundust dust {directory}`."
+        f"\nMeasurement {finished} is finished. "
+        f"See it with `{command('optics', directory)}` or `{command('dust', directory)}`."
     )
 
 
@@ -138,7 +141,7 @@ def sample(
 
     config = checked_config(config_file)
     describe_sample(config, directory, name, coating=coating, area_m2=area, tilt=tilt, exposed_from=exposed_from)
-    say(f"Recorded {name}. Measure it with: sundust bench glass {config_file} {directory} {name}")
+    say(f"Recorded {name}. Measure it with: {command('bench', 'glass', config_file, directory, name)}")
 
 
 @app.command()
@@ -255,7 +258,7 @@ def list_(directory: Directory, as_json: Json = False) -> None:
     table(
         "Samples",
         ["Name", "Coating", ">Area m2", ">Tilt", "Exposed from"],
-        ([str(cell or "-") for cell in one.values()] for one in samples),
+        (["-" if cell in (None, "") else str(cell) for cell in one.values()] for one in samples),
     )
     rows = ([*map(str, list(one.values())[:-1]), "" if one["finished"] else "unfinished"] for one in measurements)
     table("Measurements", [">Number", "Begun", "Procedure", "Samples", ""], rows)

@@ -29,7 +29,8 @@ def _show(state: dict[str, Any]) -> None:
 
     run = "running" if state["running"] else "not running" + ", after a run was cut off" * state["interrupted"]
     say(f"{state['name'] or 'Campaign'}{' (simulated)' * state['simulated']}: {run}", "bold")
-    span = f", from {clock(state['first'])} to {clock(state['last'])} site time" if state["first"] else ""
+    zone = "UTC" if state["name"] is None else "site time"  # without a config there is no site
+    span = f", from {clock(state['first'])} to {clock(state['last'])} {zone}" if state["first"] else ""
     say(
         f"{state['iv_curves']:,} I-V curves of {len(state['modules'])} modules and {state['readings']:,} readings{span}"
     )

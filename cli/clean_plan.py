@@ -41,6 +41,9 @@ def clean_plan(
         from ..analysis.records import as_records
         from ..config import InputError
 
+        for flag, percent in (("--loss-now", loss_now), ("--discount", discount)):
+            if percent is not None and not 0 <= percent <= 100:
+                raise InputError(f"{flag} is in %, from 0 to 100.")
         report("Planning", None)
         measured, rain, notes = measured_inputs(_series_in(source), series) if source else ({}, None, [])
         given = {"rate": rate, "daily_yield": daily_yield, "loss_now": loss_now and loss_now / 100}
@@ -48,12 +51,13 @@ def clean_plan(
         inputs |= {"rate_u": 0.0} if rate is not None else {}
         for name, example in (("rate", "--rate 0.2 for 0.2 %/day"), ("daily_yield", "--daily-yield 4.5 kWh per kWp")):
             if name not in inputs:
-                raise InputError(f"The {name.replace('_', ' ')} is not known. Give it, as {example}.")
+                why = f": {source} has too little data to tell it" if source and name == "rate" else ""
+                raise InputError(f"The {name.replace('_', ' ')} is not known{why}. Give it, as {example}.")
         case = CleaningCase(
             price=price, cost=cost, horizon_days=horizon, discount_rate=discount / 100, method=method, **inputs
         )
         plan = cleaning_plan(case, _read_rain(rain_file, options) if rain_file else rain)
-    plan.notes[:0] = notes if daily_yield is None else []
+    plan.notes[:0] = _unit_doubts(rate, price, discount) + (notes if daily_yield is None else [])
     if as_json:
         document = vars(plan) | {
             "case": dataclasses.asdict(case) | {"today": str(case.today), "horizon_days": case.days}
@@ -71,6 +75,18 @@ def clean_plan(
         )
         _show_grid(plan)
         bullets("Notes", plan.notes)
+
+
+def _unit_doubts(rate: float | None, price: float, discount: float) -> list[str]:
+    """Values that are possible, but likelier to be meant in another unit."""
+    doubts = []
+    if rate and rate < 0.01:
+        doubts.append(f"--rate is in %/day. If {rate:g} is a fraction, give {100 * rate:g}.")
+    if 0 < price < 2:
+        doubts.append(f"--price is for a MWh. If {price:g} is for a kWh, give {1000 * price:g}.")
+    if 0 < discount < 0.5:
+        doubts.append(f"--discount is in % a year. If {discount:g} is a fraction, give {100 * discount:g}.")
+    return doubts
 
 
 def _series_in(source: Path) -> list[dict[str, Any]]:

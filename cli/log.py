@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .arguments import Directory
-from .output import Json, print_json, say, table
+from .output import Json, command, print_json, say, table, warn
 
 if TYPE_CHECKING:
     from ..acquisition.logbook import Logbook
@@ -65,6 +65,8 @@ def log(
     logbook = Logbook(directory)
     number = _record(logbook, kind, words or [], options) if kind else None
     _show(logbook, directory, number, as_json)
+    if number is not None and (doubt := logbook.doubt_about(number)):
+        warn(f"{doubt} If that is a slip, take it back with: {command('log', directory, 'undo', number)}")
 
 
 def _record(logbook: "Logbook", kind: Entry, words: list[str], options: dict[str, Any]) -> int:
@@ -96,7 +98,7 @@ def _show(logbook: "Logbook", directory: Path, number: int | None, as_json: bool
     if as_json:
         print_json({"entries": entries})
     elif not entries:
-        say(f"The log is empty. Record a cleaning with: sundust log {directory} cleaning")
+        say(f"The log is empty. Record a cleaning with: {command('log', directory, 'cleaning')}")
     else:
         table("", [">Number", "Time", "Kind", "Of", "Details"], map(_row, entries))
 

@@ -33,6 +33,13 @@ def warn(text: str, style: str | None = "yellow") -> None:
     _console(stderr=True).print(text, style=style, soft_wrap=True)
 
 
+def command(*words: object) -> str:
+    """A `sundust` command that can be pasted into a shell."""
+    from ..config.errors import quoted
+
+    return " ".join(["sundust", *map(quoted, words)])
+
+
 def print_json(document: Any) -> None:
     print(json.dumps(_finite(document), allow_nan=False), flush=True)
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from .arguments import Directory
-from .output import Json, bullets, number, print_json, progress, say, table
+from .output import Json, bullets, command, number, print_json, progress, say, table
 
 
 def analyze(
@@ -21,8 +21,13 @@ def analyze(
 ) -> None:
     """Fit and analyse a campaign: soiling ratios, losses and what made a difference."""
     from ..analysis.campaign import summarize_campaign
-    from ..config import load_config
+    from ..config import InputError, load_config
 
+    if directory.is_file():
+        raise InputError(
+            f"{directory} is a file, and `analyze` takes a campaign's folder. "
+            "For an export, use `sundust plant` or `sundust station`; for I-V curves, `sundust fit`."
+        )
     settings: dict[str, Any] = {"method": method, "reference_day": reference_day}
     with progress() as report:
         summary = summarize_campaign(
@@ -51,7 +56,7 @@ def demo(
         from ..analysis.campaign.bench import analyze_bench, bench_findings
 
         bullets("On the bench (simulated data)", bench_findings(analyze_bench(bench := directory / BENCH_FOLDER)))
-        say(f"\nNext, try `sundust analyze {directory} --method ogaard` or `sundust optics {bench}`.")
+        say(f"\nNext, try `{command('analyze', directory)} --method ogaard` or `{command('optics', bench)}`.")
     if not (no_gui or as_json):
         from ..gui.app.launch import NoWindow
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from .arguments import ConfigFile, checked_config
-from .output import Json, bullets, print_json, say, table
+from .output import Json, bullets, command, print_json, say, table
 
 
 def init(
@@ -19,11 +19,13 @@ def init(
     from ..config import InputError, preset_text
 
     text = preset_text(preset)
+    if file.is_dir():
+        raise InputError(f"{file} is a folder. Name a file for the config, such as {file / 'station.toml'}.")
     if file.exists() and not force:
         raise InputError(f"{file} exists. Name another file, or add --force to replace it.")
     file.parent.mkdir(parents=True, exist_ok=True)
     file.write_text(text, encoding="utf-8")
-    say(f"Wrote {file}. Edit it, then try it with: sundust check {file} --simulate")
+    say(f"Wrote {file}. Edit it, then try it with: {command('check', file)} --simulate")
 
 
 def check(

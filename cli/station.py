@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .arguments import ConfigFile, Directory, FaultRate, checked_config
-from .output import Json, print_json, progress, say, table, warn
+from .output import Json, command, print_json, progress, say, table, warn
 
 if TYPE_CHECKING:
     from ..acquisition.station.run import Progress
@@ -80,11 +80,15 @@ def run(
     if as_json:
         print_json({"iv_curves_added": end.sweeps, "ended": iso_time(end.time, config.site), "problems": end.problems})
     else:
-        say(f"Stored {end.sweeps:,} sweeps in {directory}. See the results with: sundust analyze {directory}")
+        say(f"Stored {end.sweeps:,} sweeps in {directory}. See the results with: {command('analyze', directory)}")
+        if not config.modules:
+            warn(f"{config_file} has no modules to sweep. For a bench, see `sundust bench --help`.")
+        elif start and not end.sweeps and not end.problems:
+            warn("A run goes on from the campaign's last reading. Give a later --until, or another folder.")
         for problem in end.problems:
             warn(f"Still open at the end: {problem}")
     if end.problems and not end.sweeps:
-        warn(f"Find the cause with: sundust check {config_file}")
+        warn(f"Find the cause with: {command('check', config_file)}")
         raise typer.Exit(1)
 
 
@@ -135,6 +139,6 @@ def simulate(
             print_json({"config": str(out or config_file), "addresses": served})
         else:
             table("", ["Instrument", "Address"], served.items())
-            say(f"Serving. Press Ctrl-C to stop. In another terminal: sundust run {out or config_file} campaign")
+            say(f"Serving. Press Ctrl-C to stop. In another terminal: {command('run', out or config_file, 'campaign')}")
         while not stop_requested():
             time.sleep(0.2)

@@ -1,6 +1,9 @@
 """The errors that users see. They live in the lowest layer so that every layer can raise them."""
 
 import difflib
+import os
+import re
+import shlex
 from collections.abc import Iterable
 
 
@@ -14,6 +17,14 @@ class ConfigError(SundustError):
 
 class InputError(SundustError, ValueError):
     """Data or an argument that can't be used."""
+
+
+def quoted(argument: object) -> str:
+    """A path or a name as it must be typed, for a message that suggests a command."""
+    text = str(argument)
+    if os.name != "nt" and re.search(r'["$`!\\]', text):
+        return shlex.quote(text)
+    return text if re.fullmatch(r"[\w./\\:+-]+", text) else f'"{text}"'
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

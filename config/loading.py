@@ -18,6 +18,8 @@ _CLEAN_UP_TO_COMMENT = re.compile(r"""([^"'#\ufffd]|"[^"\ufffd]*"|'[^'\ufffd]*')
 
 def load_config(path: str | os.PathLike[str]) -> Config:
     """Read and validate a config file."""
+    if Path(path).is_dir():
+        raise ConfigError(f"{path} is a folder, not a config file. Where a command takes both, the config comes first.")
     try:
         raw = Path(path).read_bytes()
     except OSError as error:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ...config.errors import ConfigError, InputError, suggest
+from ...config.errors import ConfigError, InputError, quoted, suggest
 from ...config.schema import Config
 from ...instruments.bench_roles import Detector, Monochromator, Spectrometer, SpectrumInbox
 from ...instruments.wiring import will_be_simulated, wire
@@ -57,8 +57,10 @@ def measure(
             raise InputError(f"'{value}' is not known here. {suggest(value, choices)}")
     if not samples or len(set(samples)) != len(samples) or (len(samples) > 1 and procedure != "cloth"):
         raise InputError(f"Name one sample for '{procedure}'{', or several, each once' * (procedure == 'cloth')}.")
-    if not all(0 <= angle <= 85 for angle in angles) or not 0 <= blanks <= 20:
-        raise InputError("Angles run from 0 to 85 degrees, and there may be 0 to 20 blanks.")
+    if not all(0 <= angle <= 85 for angle in angles):
+        raise InputError("Angles run from 0 to 85 degrees.")
+    if not 0 <= blanks <= 20:
+        raise InputError("There may be 0 to 20 blanks.")
     _check_instruments(config, procedure)
     contents = Campaign(directory).contents()
     chosen = [find_sample(contents, name, needs_area=procedure in ("glass", "cloth"))._asdict() for name in samples]
@@ -89,7 +91,7 @@ def resume(
     with Writer(directory) as writer:
         if not (waiting := [one for one in unfinished(writer.contents) if number in (None, one.id)]):
             raise InputError(
-                f"There is no such unfinished measurement. `sundust bench list {directory}` shows them all."
+                f"There is no such unfinished measurement. `sundust bench list {quoted(directory)}` shows them all."
             )
         _check_instruments(config, waiting[-1].details["procedure"])
         refuse_mixing(writer, will_be_simulated(config, simulate))

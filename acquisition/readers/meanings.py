@@ -82,6 +82,8 @@ QUANTITIES = {
 _PATTERNS = {name: re.compile(rf"(?<!\w)(?:{quantity.pattern})(?!\w)") for name, quantity in QUANTITIES.items()}
 # The spread or extreme of a quantity is not the quantity; nor is a logger's own state.
 _NOT_ITSELF = re.compile(r"\b(std\w*|\w*stdev|sd|gust|wsgust|tmn|tmx|smm|uncertainty|error|flag|batt\w*|logger|max$)\b")
+# Only the first value of a Campbell wind vector is always the mean speed; the logger's program decides the others.
+_REST_OF_WIND_VECTOR = re.compile(r"wvc\([2-4]\)$", re.IGNORECASE)
 
 
 class Column(NamedTuple):
@@ -99,6 +101,8 @@ def words_of(name: str) -> str:
 
 
 def quantity_of(name: str) -> str | None:
+    if _REST_OF_WIND_VECTOR.search(name):
+        return None
     bare = words_of(re.sub(r"[\[(][^\])]*[\])]", " ", name))
     for words in (bare, words_of(name)):
         if name.endswith("_u") or _NOT_ITSELF.search(words.replace("p max", "pmax")):

@@ -106,7 +106,7 @@ def _exposures(measurements: Iterable[Event], campaign: Campaign, contents: Cont
     rows = []
     for entry in measurements:
         for sample in samples_in(entry):
-            start = sample.exposed_from or np.nan
+            start = sample.exposed_from if sample.exposed_from and sample.exposed_from <= entry.time else np.nan
             during = (rained_at > start) & (rained_at <= entry.time)
             about = (sample.coating or "bare", sample.area_m2, sample.tilt, (entry.time - start) / 86400)
             date = site_days([entry.time], config.site)[0]

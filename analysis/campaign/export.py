@@ -39,6 +39,8 @@ def export_campaign(
     table. `start` and `until` are ISO site times that limit the raw readings and the fits. Returns the files.
     """
     campaign, out = Campaign(directory), Path(out)
+    if out.suffix.lower() in (".xls", ".ods", ".json", ".txt", ".html", ".pdf") and not out.is_dir():
+        raise InputError(f"An export can't be {out.suffix}. Name an .xlsx or .h5 file, or a folder for CSV files.")
     if campaign.folder.data.resolve() in out.resolve().parents:
         raise InputError("The campaign's data folder is for its own files. Export to another place.")
     contents = campaign.contents()

@@ -118,7 +118,7 @@ def _unsoiled(days: Days, posterior: "Posterior", absolute: bool) -> SoilingResu
     result = SoilingResult("no soiling found", ratio, interval, 0.0, noise=noise)
     result.soiling_rate_u = float(100 * np.sqrt(np.mean(posterior.rate.mean(1) ** 2)))
     result.daily = daily_table(days, 1.0 if absolute else fit, ratio, hidden / 2)
-    result.notes.append(f"No soiling stands out from the noise, which could hide a mean loss of {hidden:.1%}.")
+    result.notes.append(f"No soiling stands out from the noise, which could hide a mean loss of {100 * hidden:.1f} %.")
     return result
 
 

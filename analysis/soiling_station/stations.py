@@ -42,6 +42,11 @@ def analyze_ratios(
         if ratio.isna().all():
             raise InputError(f"'{name}' gives no ratio above 0 on any day. Check the columns that it comes from.")
         if not 0.3 < ratio[ratio > 0].median() < _PLAUSIBLE[1]:
+            if any(_fits(name, pattern) for pattern in settings.loss):
+                raise InputError(
+                    f"'{name}' is no soiling loss: its median is {100 * (1 - ratio.median()):.3g} %, where 0 is clean. "
+                    "Name a ratio with --ratio."
+                )
             raise InputError(
                 f"'{name}' is no soiling ratio: its median is {ratio.median():.3g}, where 1 is clean. "
                 "Name a loss with --loss, and give a pair of unlike modules a --calibration."

@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from ...config.errors import SundustError
+from ...config.errors import SundustError, quoted
 
 _PROBE = "from PySide6.QtWidgets import QApplication; QApplication([])"
 _DEBIAN = (
@@ -35,7 +35,8 @@ def why_no_window() -> str | None:
 def launch(path: Path | None = None) -> int:
     if reason := why_no_window():
         raise NoWindow(
-            f"The app can't open, as {reason}. `sundust report {path or 'DIR'}` writes the results as a web page."
+            f"The app can't open, as {reason}. "
+            f"`sundust report {quoted(path or 'DIR')}` writes the results as a web page."
         )
     from PySide6.QtWidgets import QApplication
 
