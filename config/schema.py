@@ -80,6 +80,10 @@ class ModuleType(Section):
     def _knee_inside_curve(self) -> Self:
         if self.v_mp >= self.v_oc or self.i_mp >= self.i_sc:
             raise ValueError("v_mp must be below v_oc, and i_mp below i_sc. Check them against the datasheet.")
+        if not 0.005 < (efficiency := self.p_stc / 1000 / self.area) < 0.5:
+            raise ValueError(f"an area of {self.area:g} m² gives an efficiency of {efficiency:.1%}. Give it in m².")
+        if self.cells_in_series and not 0.15 < (each := self.v_oc / self.cells_in_series) < 5:
+            raise ValueError(f"{self.cells_in_series} cells in series would give {each:.2g} V each. Check the count.")
         return self
 
     @property

@@ -43,6 +43,8 @@ def _explain(model: type[BaseModel], error: ErrorDetails, under: Sequence[str]) 
             text = error["msg"].removeprefix("Value error, ")
         case "model_type" | "dict_type":
             text = f"{error['input']!r} should be a table of settings, under a [heading] or in {{ braces }}."
+        case kind if kind.startswith("date_"):
+            text = f"{error['input']!r} is no date. Write it as 2026-05-11."
         case _:
             text = f"{error['input']!r} {error['msg'].removeprefix('Input ').removeprefix('String ')}. {meaning}"
     return f"{key}: {text}".strip(": ")

@@ -128,7 +128,7 @@ def _array(
     usual = typical(ratios["pr"].to_numpy())
     if settings.p_stc and not 0.3 < usual < 1.2:
         text = f"The usual PR is {usual:.3g}. Check that --p-stc is one array's rating in W, and the power's --unit."
-        checks.append(Check("rating", text))
+        checks.append(Check("rating", text, serious=True))
     elif settings.p_stc and method == "urrejola":
         ratios = ratios[ratios["pr"] <= settings.urrejola.most_pr].reindex(ratios.index)
     if method == "urrejola":

@@ -40,6 +40,8 @@ def test_kalkbult_has_the_published_groups():
         ("Africa/Johannesburg", "Africa", ["site.timezone", "Europe/Oslo"]),
         ("-0.0043", "-0.43", ["module_types.panel.gamma_pdc", "-0.40 %/K is -0.004"]),
         ("area = 1.0", "aera = 1.0", ["module_types.panel.aera", "Did you mean 'area'"]),
+        ("area = 1.0", "area = 100.0", ["module_types.panel", "efficiency of 0.1%"]),
+        ("cells_in_series = 36", "cells_in_series = 3600", ["module_types.panel", "Check the count"]),
         ("v_mp = 17.9", "v_mp = 27.9", ["module_types.panel", "below v_oc"]),
         ('load = "load2"', 'load = "lod2"', ["modules.clean.load", "Did you mean 'load2'"]),
         ('load = "load2"', 'load = "load1"', ["modules.clean.channel", "already on channel 1"]),
@@ -87,3 +89,8 @@ def test_another_code_page_matters_only_outside_comments(tmp_path):
 def test_a_missing_file_points_to_init(tmp_path):
     with pytest.raises(ConfigError, match="sundust init"):
         load_config(tmp_path / "none.toml")
+
+
+def test_a_date_in_another_form_gets_an_example():
+    with pytest.raises(ConfigError, match="Write it as 2026-05-11"):
+        preset("kalkbult", ("reference_day = 2016-05-11", 'reference_day = "11.5.2016"'))
