@@ -1,3 +1,4 @@
+import importlib
 import os
 
 import filelock
@@ -7,6 +8,18 @@ from hypothesis import settings
 from sundust.acquisition.demo import write_demo
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ.setdefault("PYTEST_QT_API", "pyside6")
+try:
+    importlib.import_module("PySide6.QtWidgets")
+    pytest_plugins = ["pytestqt.plugin"]
+except ImportError as error:
+    collect_ignore = ["gui"]
+    _NO_QT = f"The app's tests were left out, as Qt can't load: {error}. `sundust gui` says what to install."
+
+    def pytest_terminal_summary(terminalreporter):
+        terminalreporter.write_line(_NO_QT, yellow=True)
+
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 

@@ -47,7 +47,7 @@ def style_sheet(theme: Theme) -> str:
     return f"""
     #title {{ font-size: 17pt; font-weight: 600; }}
     #heading {{ font-weight: 600; }}
-    #figure {{ font-size: 16pt; font-weight: 600; }}
+    #figure {{ font-size: 15pt; font-weight: 600; }}
     #faint {{ color: {theme.faint}; }}
     #card {{ background: {theme.base}; border: 1px solid {theme.line}; border-radius: 6px; }}
     #banner {{ background: {theme.warning}; border-radius: 4px; }}

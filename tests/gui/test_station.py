@@ -21,6 +21,7 @@ from sundust.acquisition.watch import Watcher
 from sundust.analysis.campaign import summarize_campaign
 from sundust.analysis.campaign.browse import day_sweeps
 from sundust.gui.app.plot import clock_seconds
+from sundust.gui.app.station import control
 from sundust.gui.colours import BLUE, GREEN, VERMILION
 from support.app import click, pixels_of
 from support.stations import SUNDUST, preset, sundust
@@ -203,3 +204,12 @@ def test_a_watcher_sees_each_row_once_and_opens_no_file_between_publications(tmp
         assert hours_after() == [-22, -2, 1]
         monkeypatch.delattr(Campaign, "parts")
         assert hours_after(3) == [-2, 1, 3] == hours_after()
+
+
+def test_closing_can_stop_a_run_that_is_still_starting(monkeypatch, tmp_path):
+    with Writer(tmp_path):
+        pass
+    process = control.RunProcess(tmp_path, preset("two-module"), simulate=True)
+    monkeypatch.setattr(control, "ask", lambda *_: "Stop measuring")
+    assert control.may_leave(None, {tmp_path: process})
+    assert (process.alive, process.failure()) == (False, None)

@@ -90,7 +90,9 @@ class OverviewPage(QWidget):
         basis = f"Counted from {reference['day']}" if reference else "There is no reference day yet"
         caveat = ", when the modules may not have been clean" if reference and reference["provisional"] else ""
         notes = f" Findings has {len(summary['notes'])} note(s)." if summary["notes"] else ""
-        self.answer.sure.say(f"{clear} of {len(summary['days'])} days clear", f"{basis}{caveat}.{notes}")
+        self.answer.sure.say(
+            f"{clear} clear day{'s' * (clear != 1)}", f"Of {len(summary['days'])}. {basis}{caveat}.{notes}"
+        )
         self._show_rate()
         self._draw()
 

@@ -5,8 +5,10 @@ from pathlib import Path
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QMessageBox, QSizePolicy, QWidget
 
-from ....acquisition.station.stopping import request_stop, stop_run
+from ....acquisition.station.stopping import stop_run
+from ....acquisition.store.campaign import Campaign
 from ....acquisition.watch import LastDay
+from ....config.errors import InputError
 from ....config.schema import Config
 from ....instruments.wiring import will_be_simulated
 from ..shell import Shell
@@ -70,6 +72,8 @@ class RunControl(QWidget):
         directory, config, simulate = self._directory, self._config, self.source.currentText() == SIMULATED
 
         def launch(_: object) -> None:
+            if Campaign(directory).marker.get("demo"):
+                raise InputError("The demo ended in 2016. To measure, choose New station under Start.")
             self._started[directory] = RunProcess(directory, config, simulate=simulate)
 
         self._launching = True
@@ -112,5 +116,5 @@ def may_leave(parent: QWidget, started: dict[Path, RunProcess]) -> bool:
     text = f"A run is measuring into {', '.join(map(str, going))}. It can go on without this window."
     answer = ask(parent, text, "Keep measuring", "Stop measuring", "Cancel")
     for directory in going if answer == "Stop measuring" else ():
-        request_stop(directory)
+        started[directory].stop()
     return answer != "Cancel"

@@ -3,16 +3,20 @@
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
+from ....acquisition.station.stopping import request_stop
 from ....acquisition.store.folder import Folder
 from ....config.schema import Config
 
 _TAIL_BYTES = 4000
+_SLOWEST_START_S = 20
 
 
 class RunProcess:
     def __init__(self, directory: Path, config: Config, *, simulate: bool) -> None:
+        self._directory = directory
         logs = Folder(directory).logs
         logs.mkdir(exist_ok=True)
         (settings := logs / "app-run.toml").write_text(config.text, encoding="utf-8")
@@ -33,6 +37,13 @@ class RunProcess:
     @property
     def alive(self) -> bool:
         return self._process.poll() is None
+
+    def stop(self) -> None:
+        """Asks again and again, as a run that is still starting discards the request."""
+        deadline = time.monotonic() + _SLOWEST_START_S
+        while self.alive and time.monotonic() < deadline:
+            request_stop(self._directory)
+            time.sleep(0.1)
 
     def failure(self) -> str | None:
         """Why it ended, if that was not as asked."""
