@@ -15,7 +15,7 @@ def main(names: list[str]) -> int:
     with tempfile.TemporaryDirectory() as scratch:
         runs = [
             *([name] for name in ("iv_speed", "iv_accuracy", "import_speed", "fleet", "app_live")),
-            ["soiling", "--series", "100"],
+            ["soiling", "--series", "100", "--srr", "12", "--cods", "12"],
             ["review_speed", scratch],
             *(["station_faults", part] for part in ("soak", "kills")),
             *(["station_cost", part] for part in ("days", "real-time")),
