@@ -76,6 +76,7 @@ def station(
     """
     write_report = report_writer(report_file, file.name)
     with progress() as report:
+        from ..analysis.fleet.settings import with_constants
         from ..analysis.single_file.exports import calibrations_in, intervals_in, offsets_in
         from ..analysis.soiling_station import StationSettings, analyze_soiling_station
 
@@ -99,7 +100,7 @@ def station(
             flip=flip or (),
             offsets=offsets_in(offset or ()),
         )
-        result = analyze_soiling_station(file, options, _changed(settings, constants), progress=report)
+        result = analyze_soiling_station(file, options, with_constants(settings, constants or ()), progress=report)
     show(file, result, as_json=as_json, daily=daily)
     write_report(result)
 
@@ -144,6 +145,7 @@ def plant(
     """
     write_report = report_writer(report_file, file.name)
     with progress() as report:
+        from ..analysis.fleet.settings import with_constants
         from ..analysis.plant import PlantSettings, analyze_plant
 
         settings = PlantSettings(
@@ -172,12 +174,6 @@ def plant(
             method=method.value,
             align_clocks=align_clocks,
         )
-        result = analyze_plant(file, options, _changed(settings, constants), progress=report)
+        result = analyze_plant(file, options, with_constants(settings, constants or ()), progress=report)
     show(file, result, as_json=as_json, daily=daily)
     write_report(result)
-
-
-def _changed(settings: Any, constants: Columns) -> Any:
-    from ..analysis.fleet.settings import with_constants
-
-    return with_constants(settings, {text.partition("=")[0]: text.partition("=")[2] for text in constants or ()})

@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -64,11 +64,11 @@ def constants_of(settings: Any) -> Iterator[tuple[str, str, float]]:
             yield from ((group, name, value) for name, value in vars(constants).items())
 
 
-def with_constants(settings: Settings, changes: Mapping[str, str]) -> Settings:
-    """`changes` maps names such as "skomedal.window_days" to numbers as text."""
+def with_constants(settings: Settings, changes: Iterable[str]) -> Settings:
+    """Each change is as the user typed it, such as "skomedal.window_days=10"."""
     known = {f"{group}.{name}": value for group, name, value in constants_of(settings)}
     changed: Any = settings
-    for key, text in changes.items():
+    for key, text in {name.strip(): text for name, _, text in (one.partition("=") for one in changes)}.items():
         if key not in known:
             raise InputError(f"there is no setting '{key}'. {suggest(key, known)}")
         kind, (group, name) = type(known[key]), key.split(".")

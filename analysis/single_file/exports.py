@@ -29,11 +29,10 @@ def export_results(
     for key, role in KINDS[kind].roles.items():
         if names := [name for name, own in roles.items() if own == key]:
             settings[key] = names[0] if role.single else names
-    changes = {name.strip(): value for name, _, value in (text.partition("=") for text in constants)}
     if kind == "station":
-        station = with_constants(StationSettings(**settings), changes)
+        station = with_constants(StationSettings(**settings), constants)
         return analyze_soiling_station(path, options, station, progress=progress)
-    plant = with_constants(PlantSettings(index=kind == "index", **settings), changes)
+    plant = with_constants(PlantSettings(index=kind == "index", **settings), constants)
     return analyze_plant(path, options, plant, progress=progress)
 
 

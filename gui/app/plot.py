@@ -21,7 +21,7 @@ from .time_axis import TimeAxis
 from .widgets import column, label, row
 
 _SYMBOLS = ("o", "s", "t", "d")  # so that colour is not all that tells two series apart
-_MANY_POINTS = 400
+_MANY_POINTS = 300
 
 
 def clock_seconds(dates: Any) -> np.ndarray:

@@ -31,7 +31,7 @@ def test_a_fleet_shows_each_arrays_true_loss_and_the_one_that_failed(qtbot, wind
     page = review.page("Tables")
     assert (page.which.currentText(), set(page.table.frame["name"])) == ("Yearly means", {"<i>slow", "fast"})
 
-    review.page("Intervals").show_series("dead")
+    choose(review.page("Intervals").name, "dead")
     page = review.page("When to clean")
     choose(page.name, "fast")
     settle(qtbot, window)

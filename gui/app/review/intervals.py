@@ -50,10 +50,6 @@ class IntervalsPage(QWidget):
         series.changed.connect(self._draw)
         self._draw()
 
-    def show_series(self, name: str) -> None:
-        self.name.setCurrentText(name)
-        self._choose()
-
     def _choose(self) -> None:
         self._draw()
         self.plot.fit_view()

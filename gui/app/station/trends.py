@@ -25,7 +25,7 @@ _WORDS = {
     "pressure": "Pressure",
     "rain": "Rain",
 }
-_FEW_POINTS, _MANY_POINTS = 30, 300
+_FEW_POINTS = 30
 
 
 class Trends(QWidget):
@@ -116,9 +116,7 @@ class Trends(QWidget):
             elif len(trace.x) < _FEW_POINTS:
                 plot.points(name, trace.x, trace.y, colour(number), shape=number)
             else:
-                line = plot.line(name, trace.x, trace.y, colour(number))
-                if len(trace.x) > _MANY_POINTS:
-                    line.setPen(colour(number), width=1)  # a wide one takes many times longer to draw
+                plot.line(name, trace.x, trace.y, colour(number))
         self._cursors[plot] = plot.mark(0)
         self.show_cursor(self._cursor_at)
         return True
