@@ -10,8 +10,8 @@ from ..config.schema import Config
 from ..instruments.bench_roles import Balance, Detector, Monochromator, Spectrometer, SpectrumInbox, Stage
 from ..instruments.driver import Driver
 from ..instruments.errors import BadReply, NoPort, NoReply, Refused, WrongDevice
-from ..instruments.links.ports import Port, is_visa, serial_ports
-from ..instruments.quantities import QUANTITIES, Quantity
+from ..instruments.links.ports import Port, SerialPort, VisaPort, is_serial, serial_ports
+from ..instruments.quantities import limits_of
 from ..instruments.roles import Flag, Load, LoggedRecord, Logger, Reading, Sensor, Thermometer, Tracer
 from ..instruments.wiring import Wired, by_bus, wire
 from .station.connection import connect
@@ -56,10 +56,6 @@ def _ports(config: Config, simulate: bool) -> Iterator[Callable[[Wired], Port]]:
         yield server.port_of
 
 
-def _with(wired: Wired, **settings: object) -> Wired:
-    return replace(wired, settings=wired.settings.model_copy(update=settings))
-
-
 def _check(config: Config, wired: Wired, port: Port) -> Checked:
     result = Checked(wired.name, wired.driver_name, wired.settings.address)
     driver = wired.make_driver(port)
@@ -67,8 +63,7 @@ def _check(config: Config, wired: Wired, port: Port) -> Checked:
         with contextlib.closing(driver.link.port):
             result.identity = str(connect(driver))
             for label, quantity, unit, (value, flags) in _read(config, wired.name, driver):
-                limits = QUANTITIES.get(quantity, Quantity(unit))
-                good = not flags and limits.low <= value <= limits.high
+                good = not flags and limits_of(quantity).allows(value)
                 result.readings.append({"quantity": label, "value": value, "unit": unit, "good": good})
     except Exception as error:
         result.failure, result.advice = _explain(error, wired)
@@ -127,8 +122,8 @@ def _newest(logger: Logger) -> dict[str, Reading]:
 def _explain(error: Exception, wired: Wired) -> tuple[str, str]:
     settings = wired.settings
     address = settings.address
-    on_serial_line = not (wired.driver_type.reads_files or "://" in address or address.startswith("spi:")) and (
-        not is_visa(address) or address.upper().startswith("ASRL")
+    on_serial_line = (
+        is_serial(address) and "://" not in address and isinstance(wired.make_port(), SerialPort | VisaPort)
     )
     if isinstance(error, NoPort):
         if "127.0.0.1" in address:
@@ -155,7 +150,7 @@ def _explain(error: Exception, wired: Wired) -> tuple[str, str]:
 def _answering_baud(wired: Wired) -> int | None:
     for baud in _COMMON_BAUDS:
         if baud != wired.settings.baud:
-            driver = _with(wired, baud=baud).make_driver()
+            driver = replace(wired, settings=wired.settings.model_copy(update={"baud": baud})).make_driver()
             with contextlib.suppress(Exception), contextlib.closing(driver.link.port):
                 driver.link.port.open()
                 driver.identify()

@@ -1,7 +1,7 @@
 """Links, roles and drivers. These names are what a driver in another package builds on."""
 
 from .driver import Driver, DriverSettings, LoadSettings, TextSettings
-from .errors import BadReply, InstrumentError, WrongDevice
+from .errors import BadReply, InstrumentError, Refused, WrongDevice
 from .links.link import Link
 from .links.text import TextLink, parse_number
 from .roles import Flag, Identity, Point, Reading
@@ -17,6 +17,7 @@ __all__ = [
     "LoadSettings",
     "Point",
     "Reading",
+    "Refused",
     "TextLink",
     "TextSettings",
     "WrongDevice",

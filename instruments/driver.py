@@ -2,14 +2,14 @@
 
 import abc
 from pathlib import Path
-from typing import ClassVar, Generic, Literal, TypeVar, cast
+from typing import Any, ClassVar, Generic, Literal, TypeVar, cast
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from ..config.section import Section
 from .errors import OverLimit
 from .links.link import Link
-from .links.ports import FilePort, Line, Port, make_port
+from .links.ports import FilePort, Line, Port, is_serial, make_port
 from .roles import Identity
 
 
@@ -30,6 +30,15 @@ class DriverSettings(Section):
 class TextSettings(DriverSettings):
     terminator: Literal["\n", "\r", "\r\n"] = "\n"
     """What ends a line."""
+
+
+def serial_terminator(terminator: str) -> Any:
+    """A validator for the settings of an instrument whose lines end so on RS-232, and in a line feed elsewhere."""
+
+    def with_default(given: dict[str, Any]) -> dict[str, Any]:
+        return {"terminator": terminator if is_serial(str(given.get("address"))) else "\n"} | given
+
+    return model_validator(mode="before")(with_default)
 
 
 class LoadSettings(TextSettings):
@@ -62,8 +71,6 @@ class Driver(abc.ABC, Generic[Settings]):
     settings_type: ClassVar[type[DriverSettings]] = DriverSettings
     channels: int | None = 1
     """How many inputs it has, or None if that is open."""
-    reads_files: ClassVar[bool] = False
-    """Whether its address is a path instead of a port."""
 
     def __init__(self, link: Link, settings: Settings) -> None:
         self.link = link
@@ -71,12 +78,7 @@ class Driver(abc.ABC, Generic[Settings]):
 
     @classmethod
     def make_port(cls, address: str, line: Line) -> Port:
-        return FilePort(address) if cls.reads_files else make_port(address, line)
-
-    @property
-    def path(self) -> Path:
-        """The file or folder of a driver that reads files."""
-        return cast(FilePort, self.link.port).path
+        return make_port(address, line)
 
     @abc.abstractmethod
     def identify(self) -> Identity:
@@ -84,3 +86,15 @@ class Driver(abc.ABC, Generic[Settings]):
 
     def configure(self) -> None:
         """Apply settings. Called after every connection, once the identity is confirmed."""
+
+
+class FileDriver(Driver[Settings]):
+    """An instrument whose address is a file or a folder."""
+
+    @classmethod
+    def make_port(cls, address: str, line: Line) -> Port:
+        return FilePort(address)
+
+    @property
+    def path(self) -> Path:
+        return cast(FilePort, self.link.port).path

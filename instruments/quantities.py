@@ -15,6 +15,9 @@ class Quantity(NamedTuple):
     rests_below: float = -math.inf
     """Values up to this (night, calm) can last a whole day longer."""
 
+    def allows(self, value: float) -> bool:
+        return math.isfinite(value) and self.low <= value <= self.high
+
 
 _IRRADIANCE = Quantity("W/m2", -30, 2000, 0.75 * _HOUR, rests_below=20)
 
@@ -33,6 +36,11 @@ QUANTITIES = {
 }
 
 
+def limits_of(name: str) -> Quantity:
+    """A quantity that Sundust doesn't know may have any finite value."""
+    return QUANTITIES.get(name, Quantity(""))
+
+
 def units_of(*names: str) -> dict[str, str]:
     return {name: QUANTITIES[name].unit for name in names}
 
@@ -44,6 +52,8 @@ class RainCounter:
         self._total: float | None = None
 
     def since_last(self, total: float) -> float:
+        if not math.isfinite(total):
+            return total  # it gets flagged, and must not take the next reading's rain with it
         previous, self._total = self._total, total
         # A total that falls was reset, by a restart or at its limit.
         return 0.0 if previous is None else max(round(total - previous, 6), 0.0)

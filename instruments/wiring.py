@@ -8,7 +8,7 @@ from typing import Any
 from ..config.errors import ConfigError, suggest
 from ..config.schema import Config
 from ..config.section import validate
-from .driver import Driver, DriverSettings, LoadSettings
+from .driver import Driver, DriverSettings, FileDriver, LoadSettings
 from .errors import OverLimit
 from .links.link import Link, Timer
 from .links.ports import Line, Port, is_visa
@@ -33,8 +33,8 @@ class Wired:
         return self.driver_type.make_port(address or self.settings.address, self.line)
 
     def make_driver(self, port: Port | None = None, timer: Timer = time) -> Driver[Any]:
-        port = port or self.make_port()
-        return self.driver_type(Link(port, self.settings.timeout_s, timer, self.name), self.settings)
+        link = Link(port or self.make_port(), timeout=self.settings.timeout_s, timer=timer, name=self.name)
+        return self.driver_type(link, self.settings)
 
     def quantities(self) -> dict[str, str]:
         driver = self.make_driver()
@@ -88,7 +88,7 @@ def measured_by(instrument: Wired) -> list[str]:
 
 def _bus_problems(wired: dict[str, Wired]) -> Iterator[str]:
     for address, (first, *others) in by_bus(wired).items():
-        if first.driver_type.reads_files:
+        if issubclass(first.driver_type, FileDriver):
             continue
         if is_visa(address) and first.line.terminator is None:
             yield f'instruments.{first.name}.address: this driver is not for VISA. Name the port itself, as "COM3".'

@@ -1,15 +1,14 @@
 """B&K Precision 8600-series electronic loads. The older 8500 speaks a binary protocol and is not covered."""
 
-from typing import ClassVar
-
 from ..roles import Identity
 from .scpi_load import ScpiLoad, ScpiLoadSettings, on_off
+
+_LEAST_RATING_A = 15  # of the 8602
 
 
 class Bk8600(ScpiLoad[ScpiLoadSettings]):
     description = "a B&K Precision 8600-series load"
     identity_pattern = r"B&?K.* 86\d\d"
-    sense: ClassVar[str] = "REM:SENS"
 
     def identify(self) -> Identity:
         identity = super().identify()
@@ -17,4 +16,6 @@ class Bk8600(ScpiLoad[ScpiLoadSettings]):
         return identity
 
     def setup_commands(self) -> list[str]:
-        return ["SYST:REM", "FUNC VOLT", f"{self.sense} {on_off(self.settings.remote_sense)}"]
+        # A low range from earlier use would cap the sweep. A number above the model's rating is an error.
+        current_range = f"{self.settings.max_current:g}" if self.settings.max_current <= _LEAST_RATING_A else "MAX"
+        return ["SYST:REM", "FUNC VOLT", f"CURR:RANG {current_range}", f"REM:SENS {on_off(self.settings.remote_sense)}"]

@@ -12,7 +12,7 @@ from typing import Any
 from pydantic import Field, field_validator
 
 from ...config.errors import suggest
-from ..driver import Driver, DriverSettings
+from ..driver import DriverSettings, FileDriver
 from ..errors import NoPort, WrongDevice
 from ..links.link import Link
 from ..roles import Identity, LoggedRecord, Reading
@@ -65,18 +65,18 @@ class _File:
         return self.header[0][7]
 
 
-class CampbellToa5(Driver[Toa5Settings]):
+class CampbellToa5(FileDriver[Toa5Settings]):
     settings_type = Toa5Settings
-    reads_files = True
 
     def __init__(self, link: Link, settings: Toa5Settings) -> None:
         super().__init__(link, settings)
         self._known: dict[Path, _File] = {}
 
     def identify(self) -> Identity:
-        _, _, model, serial, system, *_ = self._files()[-1].header[0]
+        newest = self._files()[-1]
+        _, _, model, serial, system, *_ = newest.header[0]
         # One logger may serve several entries, a table each.
-        return Identity("Campbell Scientific", f"{model} {self._files()[-1].table}", serial, system)
+        return Identity("Campbell Scientific", f"{model} {newest.table}", serial, system)
 
     def quantities(self) -> dict[str, str]:
         return channel_units(self.settings.columns)

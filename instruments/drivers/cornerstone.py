@@ -82,4 +82,4 @@ class Cornerstone(Driver[CornerstoneSettings]):
         """A command has no reply of its own, and the answer to the query after it waits until the move has ended."""
         request = f"{after}{self.settings.terminator}{query}" if after else query
         echoes = {query, after} - {""}
-        return self._text.query_past(request, echoes.__contains__, matching(answer), _MOVE_S if after else None)
+        return self._text.query_past(request, echoes.__contains__, matching(answer), timeout=_MOVE_S if after else None)

@@ -2,7 +2,7 @@
 
 import re
 
-from ..driver import Driver, DriverSettings
+from ..driver import DriverSettings, FileDriver
 from ..errors import BadReply, NoPort
 from ..roles import Flag, Identity, Reading
 
@@ -20,9 +20,7 @@ def _crc8(data: bytes) -> int:
     return crc
 
 
-class Ds18b20(Driver[DriverSettings]):
-    reads_files = True
-
+class Ds18b20(FileDriver[DriverSettings]):
     def identify(self) -> Identity:
         self._scratchpad()
         return Identity("Maxim", "DS18B20", self.path.name if self.path.name.startswith("28-") else "")

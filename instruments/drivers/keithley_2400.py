@@ -4,6 +4,7 @@ from typing import ClassVar, Self
 
 from pydantic import Field, model_validator
 
+from ..driver import serial_terminator
 from ..errors import BadReply, NoReply, Refused
 from ..links.text import parse_number
 from ..roles import Flag, Point
@@ -27,10 +28,14 @@ class SourceMeterSettings(ScpiLoadSettings):
         return self
 
 
+class Keithley2400Settings(SourceMeterSettings):
+    _terminator = serial_terminator("\r")  # on RS-232, only a carriage return makes it act
+
+
 class Keithley2400(ScpiLoad[SourceMeterSettings]):
     """It can't measure with its output off, so the open circuit is a source of 0 A."""
 
-    settings_type = SourceMeterSettings
+    settings_type = Keithley2400Settings
     description = "a Keithley 2400"
     identity_pattern = r"KEITHLEY.*MODEL 240[01]"
     switch = ":OUTP"

@@ -2,10 +2,11 @@
 
 from ..errors import BadReply, WrongDevice
 from ..roles import Flag, Identity, Point
-from .keithley_2400 import Keithley2400, numbers
+from .keithley_2400 import Keithley2400, SourceMeterSettings, numbers
 
 
 class Keithley2450(Keithley2400):
+    settings_type = SourceMeterSettings
     description = "a Keithley 2450"
     identity_pattern = r"KEITHLEY.*MODEL 2450"
     read_query = ':READ? "defbuffer1",SOUR,READ'

@@ -16,6 +16,7 @@ from ..roles import Flag, Identity
 _CLIPS_FROM = 0.93  # of full scale; there is no flag, and clipping can begin below the top
 _AIM = 0.75
 _STALE_SPECTRA = 2  # after a change of integration time
+_FAILING_READS = 2  # a USB2000's first ones after it is plugged in
 
 
 class SeabreezePort(FilePort):
@@ -93,8 +94,21 @@ class OceanOptics(Driver[OceanSettings]):
         with as_no_port(self.settings.address):
             wavelength = np.asarray(self._device.wavelengths())
             self._device.integration_time_micros(round(seconds * 1e6))
-            taken = [self._device.intensities(correct_nonlinearity=corrected) for _ in range(_STALE_SPECTRA + count)]
+            self._drop_stale_spectra()
+            taken = [self._device.intensities(correct_nonlinearity=corrected) for _ in range(count)]
         kept = (wavelength >= self.settings.range_nm[0]) & (wavelength <= self.settings.range_nm[1])
         if not kept.any():
             raise NoPort(f"it covers {wavelength.min():.0f} to {wavelength.max():.0f} nm; correct range_nm")
-        return wavelength[kept], np.array(taken[_STALE_SPECTRA:], float)[:, kept]
+        return wavelength[kept], np.array(taken, float)[:, kept]
+
+    def _drop_stale_spectra(self) -> None:
+        dropped = failures = 0
+        while dropped < _STALE_SPECTRA:
+            try:
+                self._device.intensities()
+                dropped += 1
+            except Exception:  # seabreeze passes on anything from a USBError to a ValueError
+                failures += 1
+                if failures > _FAILING_READS:
+                    raise
+                self.link.retries += 1

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..driver import Driver, DriverSettings
+from ..driver import DriverSettings, FileDriver
 from ..links.link import Link
 from ..links.ports import as_no_port
 from ..roles import Identity
@@ -10,9 +10,7 @@ from ..roles import Identity
 _QUIET_S = 0.5
 
 
-class PsrFolder(Driver[DriverSettings]):
-    reads_files = True
-
+class PsrFolder(FileDriver[DriverSettings]):
     def __init__(self, link: Link, settings: DriverSettings) -> None:
         super().__init__(link, settings)
         self._seen: set[tuple[Path, int, int]] | None = None

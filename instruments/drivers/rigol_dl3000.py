@@ -1,9 +1,15 @@
 """Rigol DL3000 electronic loads."""
 
+from ..driver import serial_terminator
 from .scpi_load import ScpiLoad, ScpiLoadSettings, on_off
 
 
-class RigolDl3000(ScpiLoad[ScpiLoadSettings]):
+class RigolSettings(ScpiLoadSettings):
+    _terminator = serial_terminator("\r\n")
+
+
+class RigolDl3000(ScpiLoad[RigolSettings]):
+    settings_type = RigolSettings
     description = "a Rigol DL3000 load"
     identity_pattern = r"RIGOL.*DL30\d\d"
 

@@ -2,12 +2,12 @@
 
 import math
 import statistics
-from typing import Any, Literal
+from typing import Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from ..bench_roles import Signal
-from ..driver import Driver, TextSettings
+from ..driver import Driver, TextSettings, serial_terminator
 from ..errors import BadReply
 from ..links.link import Link
 from ..links.scpi import ScpiLink
@@ -31,10 +31,7 @@ class Sr830Settings(TextSettings):
     samples: int = Field(default=5, ge=3, le=1000)
     """Readings that make one value."""
 
-    @model_validator(mode="before")
-    @classmethod
-    def _gpib_ends_in_line_feeds(cls, given: Any) -> Any:
-        return {"terminator": "\n"} | given if str(given.get("address", "")).upper().startswith("GPIB") else given
+    _terminator = serial_terminator("\r")
 
 
 class Sr830(Driver[Sr830Settings]):

@@ -38,9 +38,12 @@ class Probe(NamedTuple):
 
 
 class Link:
-    """One instrument's use of a port. Only the thread that owns the bus may call it."""
+    """One instrument's use of a port. Only the thread that owns the bus may call it.
 
-    def __init__(self, port: Port, timeout: float = 1.0, timer: Timer = time, name: str = "") -> None:
+    Sundust makes it for the driver. Public are `send`, `exchange`, `receive`, `backlog`, `drain` and `timer`.
+    """
+
+    def __init__(self, port: Port, *, timeout: float = 1.0, timer: Timer = time, name: str = "") -> None:
         self.port = port
         self.timeout = timeout
         self.timer = timer
@@ -67,7 +70,10 @@ class Link:
         once: bool = False,
         timeout: float | None = None,
     ) -> Value:
-        """Ask until the reply parses. `parse` raises BadReply if it doesn't. Use `once` if asking again is unsafe."""
+        """Ask until the reply parses. `parse` raises BadReply if it doesn't. Use `once` if asking again is unsafe.
+
+        `framer` gives the length of the first whole reply in the bytes so far, or None while there is none.
+        """
         # A silent instrument must not hold up its bus for long.
         attempts = 1 if once else _ATTEMPTS if self._answers else 2
         while True:
@@ -87,7 +93,7 @@ class Link:
                 self._answers = True
                 return value
 
-    def receive(self, framer: Framer, timeout: float | None = None) -> bytes:
+    def receive(self, framer: Framer, *, timeout: float | None = None) -> bytes:
         """The next whole reply or record."""
         timeout = self.timeout if timeout is None else timeout
         deadline = self.timer.monotonic() + timeout
@@ -121,13 +127,13 @@ class Link:
         if unasked or not self._in_step:
             self._resynchronise()
         self.send(request)
-        reply = self.receive(framer, timeout)
+        reply = self.receive(framer, timeout=timeout)
         last_request, last_reply = self._last
         if reply == last_reply and request != last_request:
             # It may be a second copy of the last reply, with the true one still on its way.
             self._resynchronise()
             self.send(request)
-            reply = self.receive(framer, timeout)
+            reply = self.receive(framer, timeout=timeout)
         self._last = (request, reply)
         return reply
 

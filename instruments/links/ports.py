@@ -45,6 +45,11 @@ def is_visa(address: str) -> bool:
     return bool(_VISA_ADDRESS.match(address))
 
 
+def is_serial(address: str) -> bool:
+    """Whether it leads to an instrument's RS-232 or RS-485 port, also through a serial server."""
+    return not is_visa(address) or address.upper().startswith("ASRL")
+
+
 def make_port(address: str, line: Line) -> Port:
     """The unopened port for an address."""
     if is_visa(address):
@@ -140,7 +145,7 @@ class VisaPort:
         self._address = address
         self._line = line
         self._resource: Any = None
-        self._is_serial = address.upper().startswith("ASRL")
+        self._is_serial = is_serial(address)
         # Reading USB, GPIB or VXI-11 without a question is an error in the instrument, and they never talk unasked.
         self._talks_unasked = self._is_serial or address.upper().endswith("SOCKET")
         self._asked = False

@@ -43,7 +43,7 @@ class TextLink:
     `probe` is a harmless query and a regular expression for a whole line that only its reply matches.
     """
 
-    def __init__(self, link: Link, terminator: str, probe: tuple[str, str] | None = None) -> None:
+    def __init__(self, link: Link, terminator: str, *, probe: tuple[str, str] | None = None) -> None:
         self._link = link
         self._terminator = terminator.encode()
         self._end = self._terminator[-1:]
@@ -52,6 +52,7 @@ class TextLink:
             link.probe = Probe(self._encode(probe[0]), lambda received: bool(reply.search(received)))
 
     def send(self, command: str) -> None:
+        """A command that has no reply."""
         self._link.send(self._encode(command))
 
     def query(self, command: str, parse: Callable[[str], Value], *, once: bool = False) -> Value:
@@ -61,13 +62,19 @@ class TextLink:
         )
 
     def line_length(self, buffer: bytes) -> int | None:
+        """The framer for one line."""
         end = buffer.find(self._end)
         return end + 1 if end >= 0 else None
 
     def query_past(
-        self, request: str, is_noise: Callable[[str], bool], parse: Callable[[str], Value], timeout: float | None = None
+        self,
+        command: str,
+        is_noise: Callable[[str], bool],
+        parse: Callable[[str], Value],
+        *,
+        timeout: float | None = None,
     ) -> Value:
-        """As `query`, for an instrument that first echoes or acknowledges."""
+        """As `query`, for an instrument that first echoes or acknowledges. `is_noise` tells those lines."""
 
         def length(buffer: bytes) -> int | None:
             lines = buffer.split(self._end)[:-1]
@@ -77,7 +84,7 @@ class TextLink:
         def parse_last(reply: bytes) -> Value:
             return parse(decode_line(reply[:-1].rpartition(self._end)[2]))
 
-        return self._link.exchange(self._encode(request), length, parse_last, timeout=timeout)
+        return self._link.exchange(self._encode(command), length, parse_last, timeout=timeout)
 
     def _encode(self, command: str) -> bytes:
         return command.encode("ascii") + self._terminator

@@ -1,5 +1,5 @@
 """Wire-level devices over one simulated world. These names are what a simulator in another package builds on."""
 
-from .device import LineSimulator, Mounting, Simulator
+from .device import LineSimulator, Simulator
 
-__all__ = ["LineSimulator", "Mounting", "Simulator"]
+__all__ = ["LineSimulator", "Simulator"]

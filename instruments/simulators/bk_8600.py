@@ -5,7 +5,7 @@ from .scpi import ScpiLoadSimulator
 
 class Bk8600Simulator(ScpiLoadSimulator):
     identity = "B&K Precision, 8600, {serial}, 1.36-1.41"
-    defaults = ScpiLoadSimulator.defaults | {"REM:SENS": "0"}
+    defaults = ScpiLoadSimulator.defaults | {"REM:SENS": "0", "CURR:RANG": "30"}
 
     def power_on(self) -> None:
         super().power_on()

@@ -28,7 +28,7 @@ class Mounting:
         self.serial = f"{SIMULATED_SERIAL}{self.number:04d}"
         self._gauss = world.random(name, "noise").gauss
 
-    def sense(self, quantity: str, time: float | None = None) -> float:
+    def sense(self, quantity: str, *, time: float | None = None) -> float:
         """A reading of irradiance or weather, in the unit of `quantities`."""
         true = self.world.sky.at(quantity, self.now() if time is None else time)
         return true * self.world.gain(self.name, quantity) + self._gauss(0, NOISE[quantity])
@@ -66,6 +66,11 @@ class Mounting:
 
 
 class Simulator:
+    """An instrument that takes and gives bytes. Sundust makes it, with its driver's `settings`.
+
+    Of `mounting`, `serial`, `now`, `sense` and `back_temperature` are public. The rest, and `stand_in`, may change.
+    """
+
     latency_s: float = 0.01
     stand_in: Callable[[Any, Any], Any] | None = None
     """For a device that is reached through a library instead of bytes: makes its port from the cable and a timer."""
@@ -103,12 +108,16 @@ class FileSimulator(Simulator):
 
 
 class LineSimulator(Simulator):
+    """An instrument whose commands and replies are lines."""
+
     terminator: str = "\n"
+    _pending = ""  # for a subclass whose power_on does not call this one
 
     def power_on(self) -> None:
         self._pending = ""
 
     def answer(self, line: str) -> str | None:
+        """The reply without its terminator, or None if there is none."""
         raise NotImplementedError
 
     def receive(self, data: bytes) -> list[bytes]:

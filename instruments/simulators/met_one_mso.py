@@ -41,7 +41,7 @@ class MetOneMsoSimulator(Simulator):
             if settings.rain == "per-record":
                 self._rain_origin = total
             return f"{rain * _PER_SI[settings.rain_unit]:07.{2 if settings.rain_unit == 'mm' else 4}f}"
-        value = self.mounting.sense(name, second)
+        value = self.mounting.sense(name, time=second)
         match name:
             case "wind_speed":
                 return f"{max(value, 0) * _PER_SI[settings.wind_unit]:05.1f}"

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from ..errors import NoPort
-from ..links.ports import Port, is_visa
+from ..links.ports import Port, is_serial
 from ..wiring import Wired
 from .cable import Cable
 
@@ -21,7 +21,7 @@ _LOOPBACK = re.compile(r"(?:socket://|TCPIP\d*::)(?:127\.0\.0\.1|localhost)::?(\
 _IDLE_S = 0.2
 
 
-def loopback_port(address: str) -> int | None:
+def _loopback_port(address: str) -> int | None:
     found = _LOOPBACK.fullmatch(address)
     return int(found[1]) if found else None
 
@@ -56,7 +56,7 @@ class Server:
                 self.addresses[address] = str(cable.folder)
                 cable.read()
                 continue
-            wanted = (loopback_port(address) or 0) if keep_ports else 0
+            wanted = (_loopback_port(address) or 0) if keep_ports else 0
             try:
                 listener = socket.create_server((_HOST, wanted))
             except (OSError, OverflowError) as error:
@@ -66,8 +66,9 @@ class Server:
                     f"Can't serve {address}: {reason}. Stop the other simulator, or change the port in the config."
                 ) from None
             port = listener.getsockname()[1]
+            # A serial line stays one, since some drivers end their lines by that.
             self.addresses[address] = (
-                f"TCPIP::{_HOST}::{port}::SOCKET" if is_visa(address) else f"socket://{_HOST}:{port}"
+                f"socket://{_HOST}:{port}" if is_serial(address) else f"TCPIP::{_HOST}::{port}::SOCKET"
             )
             self._sockets.append(_Socket(cable, listener))
             self._selector.register(listener, selectors.EVENT_READ, self._sockets[-1])

@@ -13,10 +13,11 @@ from support.stations import every_driver, mount, one_instrument, preset
 
 
 def test_every_driver_answers_through_the_real_ports():
-    others = preset("kjeller", ('"mettler-toledo"', '"radwag"'), ('"smc100"', '"ell14"'))
+    quick = ("time_constant_s = 0.1", "time_constant_s = 0.003")
+    others = preset("kjeller", quick, ('"mettler-toledo"', '"radwag"'), ('"smc100"', '"ell14"'))
     checked = [
         one
-        for config in (every_driver(), preset("kjeller"), others)
+        for config in (every_driver(), preset("kjeller", quick), others)
         for one in check_instruments(config, simulate=True)
     ]
     assert [(one.name, one.advice) for one in checked if one.failure or not one.readings] == []
@@ -44,6 +45,14 @@ def test_a_config_that_does_not_match_the_instrument(served, old, new, failure, 
     with served_world(config) as server:
         (checked,) = check_instruments(parse_config(readdressed(config.text, server.addresses).replace(old, new)))
     assert (checked.failure, advice in checked.advice) == (failure, True)
+
+
+@pytest.mark.parametrize("address", ["ASRL3::INSTR", "GPIB0::24::INSTR"])
+def test_a_served_instrument_keeps_the_line_ends_of_its_interface(address):
+    config = one_instrument("keithley-2400", address=address)
+    with served_world(config) as server:
+        (checked,) = check_instruments(parse_config(readdressed(config.text, server.addresses)))
+    assert (checked.failure, "MODEL 2400" in checked.identity) == (None, True)
 
 
 @pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a pty")

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from sundust.acquisition.station.connection import connect
-from sundust.instruments import Flag
+from sundust.instruments import Flag, InstrumentError
 from sundust.instruments.errors import Refused
 from sundust.instruments.simulators.bench import Glass
 from sundust.instruments.simulators.faults import Faults
@@ -72,7 +72,6 @@ def test_the_lock_in_is_told_where_to_answer():
     exchanges = [(b"OUTX 0\r", b""), (b"*IDN?\r", b"Stanford_Research_Systems,SR830,s/n81768,ver1.07 \r")]
     with transcript("sr830", exchanges) as lock_in:
         assert lock_in.identify()[1:] == ("SR830", "81768", "ver1.07")
-    assert wire(one_instrument("sr830", address="GPIB0::8::INSTR"))["it"].line.terminator == "\n"
 
 
 @pytest.mark.parametrize("settings", ["", "time_constant_s = 1\nslope = 6", 'input = "I1M"'])
@@ -140,6 +139,17 @@ def test_the_spectrometer_finds_its_integration_time_and_flags_saturation(power)
     counts = mounted.driver.acquire(seconds)
     assert (counts.counts.max() / 65535, counts.flags) == (pytest.approx(0.75, abs=0.06), Flag.GOOD)
     assert mounted.driver.acquire(1.5 * seconds).flags == Flag.OVERLOAD
+
+
+def test_a_spectrometers_first_two_reads_may_fail():
+    mounted = mount("ocean-optics")
+    expected = mounted.driver.acquire(0.02).counts.mean()
+    mounted.driver.acquire(0.05)
+    mounted.rig.faults.script.extend(["lost"] * 2)
+    assert mounted.driver.acquire(0.02).counts.mean() == pytest.approx(expected, rel=0.005)
+    mounted.rig.faults.script.extend(["lost"] * 3)
+    with pytest.raises(InstrumentError, match="transfer error"):
+        mounted.driver.acquire(0.02)
 
 
 def test_seabreeze_is_opened_by_serial_number(monkeypatch):

@@ -64,6 +64,13 @@ def test_its_status_and_its_invalid_code_flag_readings():
         assert sum(bool(reading.flags) for reading in mounted.driver.read().values()) == flagged
 
 
+def test_a_rain_total_that_is_no_number_loses_no_rain():
+    totals = ["3F 80 00 00", "7F C0 00 00", "40 40 00 00"]  # 1, NaN and 3
+    exchanges = sealed(*(("01 04 00 00 00 02", f"01 04 04 {total}") for total in totals))
+    with transcript("modbus-sensor", exchanges, 'registers.rain = { address = 0, type = "f32" }') as gauge:
+        assert [gauge.read()["rain"].value for _ in totals] == pytest.approx([0, float("nan"), 2], nan_ok=True)
+
+
 @pytest.mark.parametrize("kind", ["late", "doubled"])
 def test_registers_of_one_length_never_change_places(kind):
     mounted = mount("modbus-sensor", SOILING_SENSOR)

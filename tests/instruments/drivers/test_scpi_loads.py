@@ -4,9 +4,10 @@ from sundust.acquisition.station.connection import connect
 from sundust.acquisition.station.sweep import Sweeper
 from sundust.config import ConfigError
 from sundust.config.schema import Schedule
-from sundust.instruments import Flag, InstrumentError, WrongDevice
-from sundust.instruments.errors import OverLimit, Refused
-from support.stations import mount
+from sundust.instruments import Flag, InstrumentError, Refused, WrongDevice
+from sundust.instruments.errors import OverLimit
+from sundust.instruments.wiring import wire
+from support.stations import mount, one_instrument
 from support.transcript import confirmed, transcript
 
 WIRING = 'load = "it"'
@@ -44,7 +45,7 @@ def test_nothing_is_sent_for_a_point_over_a_limit(driver):
 @pytest.mark.parametrize("driver", LOADS)
 def test_another_model_is_refused(driver):
     with (
-        transcript(driver, [(b"*IDN?\n", b"Agilent,34401A,0,11\n")]) as load,
+        transcript(driver, [(b"*IDN?\n", b"Agilent,34401A,0,11\n")], 'terminator = "\\n"') as load,
         pytest.raises(WrongDevice, match="34401A"),
     ):
         connect(load)
@@ -81,7 +82,7 @@ def test_siglent_confirms_each_setting_and_reads_its_observed_error():
 def test_rigols_stray_second_line_is_not_the_next_reading():
     identity = (b"*IDN?\n", b"RIGOL TECHNOLOGIES,DL3031A,DL3D254300331,00.01.05.00.01\n")
     exchanges = [identity, (b"MEAS:VOLT?\n", b"0.000067\n0"), identity, (b"MEAS:CURR?\n", b"1.500000\n")]
-    with transcript("rigol-dl3000", exchanges) as load:
+    with transcript("rigol-dl3000", exchanges, 'terminator = "\\n"') as load:
         assert load.identify().serial == "DL3D254300331"
         assert load.read_point()[:2] == (0.000067, 1.5)
 
@@ -99,6 +100,25 @@ def test_bk_and_itech_go_remote_before_they_are_switched_off(driver, identity, m
         assert connect(load).model == model
 
 
+@pytest.mark.parametrize(("limit", "chosen"), [(3, b"3"), (30, b"MAX")])
+def test_a_bk_is_given_its_current_range(limit, chosen):
+    setup = confirmed(b"*CLS", b"SYST:REM", b"FUNC VOLT", b"CURR:RANG " + chosen, b"REM:SENS OFF")
+    with transcript("bk-8600", [*setup, (b"SYST:ERR?\n", b'0,"No error"\n')], f"max_current = {limit}") as load:
+        load.prepare(1)
+        assert not load.link.port.left
+
+
+@pytest.mark.parametrize(
+    ("driver", "on_rs232"),
+    [("keithley-2400", "\r"), ("keithley-2450", "\n"), ("rigol-dl3000", "\r\n"), ("sr830", "\r")],
+)
+def test_lines_end_as_the_interface_wants(driver, on_rs232):
+    serial = ["COM3", "ASRL3::INSTR", "socket://127.0.0.1:1"]
+    others = ["GPIB0::24::INSTR", "TCPIP::127.0.0.1::gpib0,24::INSTR", "TCPIP::127.0.0.1::1::SOCKET"]
+    ends = [wire(one_instrument(driver, address=address))["it"].line.terminator for address in serial + others]
+    assert ends == [on_rs232] * 3 + ["\n"] * 3
+
+
 def test_keithley_2400_readings():
     exchanges = [
         (b":READ?\r", b"-2.000000E+00,-1.470096E-08,+2.151000E+04\r"),  # the observed values
@@ -106,7 +126,7 @@ def test_keithley_2400_readings():
         (b":READ?\r", b"+5.000000E-01,-1.050000E-04,+8.704400E+04\r"),  # bit 16: range compliance
         (b":READ?\r", b"+5.000000E-01,+9.900000E+37,+2.151000E+04\r"),
     ]
-    with transcript("keithley-2400", exchanges, 'terminator = "\\r"') as meter:
+    with transcript("keithley-2400", exchanges) as meter:
         assert meter.read_point() == (-2, 1.470096e-08, Flag.GOOD)
         assert [meter.read_point().flags for _ in range(2)] == [Flag.INSTRUMENT] * 2
         with pytest.raises(Refused, match="overflow"):
