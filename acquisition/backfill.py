@@ -37,12 +37,8 @@ def backfill(world: World, writer: Writer, start: float, end: float, on_progress
 
 
 def _split_by_month(table: Table) -> dict[str, Table]:
-    times = table.columns["time"]
-    months = times.astype("datetime64[s]").astype("datetime64[M]")
-    return {
-        str(month): Table({name: values[months == month] for name, values in table.columns.items()}, table.unit)
-        for month in np.unique(months)
-    }
+    months = table.columns["time"].astype("datetime64[s]").astype("datetime64[M]")
+    return {str(month): table.rows(months == month) for month in np.unique(months)}
 
 
 class _Recording:

@@ -10,7 +10,9 @@ from typing import Any
 from ..config.schema import Config
 from .logbook import calibrations
 from .site_time import iso_time
-from .store.campaign import Campaign, Contents
+from .station.recorder import last_readings
+from .store.campaign import Campaign
+from .store.contents import Contents
 from .store.layout import READINGS, SWEEPS
 
 _LOW_DISK_BYTES = 200_000_000
@@ -40,6 +42,7 @@ def campaign_status(directory: str | os.PathLike[str]) -> dict[str, Any]:
         problems.append(f"The run has stored nothing for {silence / 60:.0f} minutes.")
     runs = [event for event in contents.events if event.kind in ("start", "stop")]
     faults = Counter(event.subject for event in contents.of_kind("fault"))
+    read_at = last_readings(campaign.health)
     return {
         "name": config.name if config else None,
         "simulated": campaign.simulated,
@@ -59,7 +62,7 @@ def campaign_status(directory: str | os.PathLike[str]) -> dict[str, Any]:
             if key[0] == SWEEPS
         ],
         "instruments": [
-            {"name": name, "faults": faults[name]} | health | {"last_reading": when(health["last_reading"])}
+            {"name": name, "faults": faults[name]} | health | {"last_reading": when(read_at.get(name))}
             for name, health in campaign.health.get("instruments", {}).items()
         ],
     }

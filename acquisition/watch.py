@@ -3,13 +3,13 @@
 import datetime as dt
 import math
 import os
-import re
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .store.campaign import Campaign
+from .store.folder import IMPORT_PREFIX
 from .store.journal import read_snapshot, tables_of
 from .store.layout import EVENTS, READINGS, SWEEPS, Key, Table, join
 
@@ -51,12 +51,14 @@ class Watcher:
         return LastDay(dict(self._tables), self._latest(), snapshot.health, running, campaign.simulated)
 
     def _load(self, campaign: Campaign) -> None:
-        """Goes back a month at a time, until it has a whole day."""
-        months = {path.name[:7] for path in campaign.folder.data_files() if re.match(r"\d{4}-\d\d", path.name)}
+        """Goes back a month at a time, until it has a whole day. Imports come last."""
+        months = {path.name[:7] for path in campaign.folder.data_files() if not path.name.startswith(IMPORT_PREFIX)}
         starts = [dt.datetime.fromisoformat(f"{month}-01T00:00Z").timestamp() for month in sorted(months)]
         for start in [*reversed(starts), None]:
             self._tables = {}
             for part in campaign.parts(None if start is None else (start, _FAR_FUTURE)):
+                if start is not None and part.name.startswith(IMPORT_PREFIX):
+                    continue  # it may hold years
                 self._add((key, part.read(key)) for key in part.table_keys() if key[0] in (SWEEPS, READINGS, EVENTS))
             if start is not None and (self._latest() or -math.inf) - _DAY_S >= start:
                 return
@@ -71,14 +73,10 @@ class Watcher:
                 table = join([self._tables[key], table]) if key in self._tables else table
                 # Rows that were stored during a load come once more with the next look.
                 once = np.unique(table.columns["id" if key[0] == EVENTS else "time"], return_index=True)[1]
-                self._tables[key] = _rows(table, once[-_MOST_EVENTS:] if key[0] == EVENTS else once)
+                self._tables[key] = table.rows(once[-_MOST_EVENTS:] if key[0] == EVENTS else once)
         first = (self._latest() or 0) - _DAY_S
         for key, table in list(self._tables.items()):
             if key[0] != EVENTS and not (recent := table.columns["time"] > first).all():
-                self._tables[key] = _rows(table, recent)
+                self._tables[key] = table.rows(recent)
                 if not recent.any():
                     del self._tables[key]
-
-
-def _rows(table: Table, chosen: np.ndarray) -> Table:
-    return Table({name: values[chosen] for name, values in table.columns.items()}, table.unit)

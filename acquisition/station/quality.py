@@ -2,7 +2,7 @@
 
 import math
 
-from ...instruments.quantities import QUANTITIES, Quantity
+from ...instruments.quantities import limits_of
 from ...instruments.roles import Flag, Reading
 from .recorder import Recorder
 
@@ -21,13 +21,13 @@ class Screen:
         self._recorder = recorder
         self._instrument = instrument
         self._label = label or quantity
-        self._limits = QUANTITIES.get(quantity, Quantity(""))
+        self._limits = limits_of(quantity)
         self._steady = (math.nan, 0.0)
 
     def check(self, reading: Reading, time: float) -> Reading:
         value, flags = reading
         limits = self._limits
-        if not (limits.low <= value <= limits.high and math.isfinite(value)):
+        if not limits.allows(value):
             flags |= Flag.RANGE
         if value != self._steady[0]:
             self._steady = (value, time)
@@ -36,6 +36,6 @@ class Screen:
         if not flags:
             self._recorder.resolved(self._instrument, self._label)
             return reading
-        reason = " and ".join(text for flag, text in _REASONS.items() if flag & flags)
+        reason = " and ".join(text for flag, text in _REASONS.items() if flag & flags) or _REASONS[Flag.INSTRUMENT]
         self._recorder.problem(self._instrument, self._label, f"{self._label} = {value:g} {reason}.")
         return Reading(value, flags)

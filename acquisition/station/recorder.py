@@ -4,7 +4,7 @@ import logging
 import math
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -18,6 +18,28 @@ _DAY_S = 86400
 _HEARTBEAT_S = 15
 _PUBLISH_RETRY_S = 60
 _MOST_WAITING = 400_000  # about a month of a 24-module station, in some 300 MB
+
+
+class RunEvent(Record):
+    """An event as a run reports it. Public are `time`, in seconds since 1970, `kind`, `subject` and `text`."""
+
+    @property
+    def kind(self) -> str:
+        return self.values["kind"]
+
+    @property
+    def subject(self) -> str:
+        return self.values["subject"]
+
+    @property
+    def text(self) -> str:
+        return self.values["text"]
+
+
+def last_readings(report: Mapping[str, Any]) -> dict[str, float]:
+    """When each instrument was last read, by the run that made this report or by an earlier one."""
+    now = {name: health["last_reading"] for name, health in report.get("instruments", {}).items()}
+    return report.get("read_by_earlier_runs", {}) | {name: time for name, time in now.items() if time is not None}
 
 
 @dataclass
@@ -39,9 +61,10 @@ class Recorder:
         """Stored by this run."""
         self.dropped = 0
         self.simulated = False
-        self.on_event: Callable[[Record], None] = lambda _: None
+        self.on_event: Callable[[RunEvent], None] = lambda _: None
         self._writer = writer
         self._clock = clock
+        self._read_by_earlier_runs = last_readings(writer.earlier_health)
         self._waiting: deque[Record] = deque()
         self._problems: dict[tuple[str, str], str] = {}
         self._stored_at = -math.inf
@@ -65,7 +88,7 @@ class Recorder:
         self.record(record := event(self._clock.now(), kind, subject, text, **details))
         level = logging.WARNING if kind in ("fault", "clock") else logging.INFO
         _LOG.log(level, "%s %s: %s", kind, subject, "recorded" if kind == "config" else text)
-        self.on_event(record)
+        self.on_event(RunEvent(*record))
 
     def problem(self, subject: str, topic: str, text: str) -> None:
         """Becomes a fault event when it begins, however long it lasts."""
@@ -124,5 +147,6 @@ class Recorder:
         return {
             "written_at": time.time(),
             "instruments": {name: asdict(health) for name, health in self.health.items()},
+            "read_by_earlier_runs": self._read_by_earlier_runs,
             "problems": [[subject, text] for (subject, _), text in self.problems().items()],
         }

@@ -17,8 +17,8 @@ from ...instruments.wiring import by_bus, will_be_simulated, wire
 from ..clock import RealClock
 from ..site_time import parse_time
 from ..store.folder import StoreError
-from ..store.layout import Record
 from ..store.writer import Writer, refuse_mixing
+from .recorder import RunEvent
 from .station import Station
 from .stopping import stop_requests
 
@@ -26,12 +26,16 @@ _LOG_BYTES, _LOG_BACKUPS = 5_000_000, 5
 
 
 class Progress(NamedTuple):
+    """How far a run has come. Read its fields by name: later releases may add some."""
+
     time: float
     """On the run's clock, in seconds since 1970."""
     share_done: float | None
+    """None for a run without an end."""
     sweeps: int
     """Stored by this run."""
     problems: list[str]
+    """The faults that are still open."""
 
 
 def run_station(
@@ -45,12 +49,16 @@ def run_station(
     wire_log: bool = False,
     stop_requested: Callable[[], bool] = lambda: False,
     on_progress: Callable[[Progress], None] = lambda _: None,
-    on_event: Callable[[Record], None] = lambda _: None,
+    on_event: Callable[[RunEvent], None] = lambda _: None,
 ) -> Progress:
-    """Acquire into a campaign, or resume it, until `until`, a `request_stop`, or `stop_requested` returns true.
+    """Acquire into a campaign, or resume it, until `until`, `sundust stop`, or `stop_requested` returns true.
 
     Times are ISO text in the site's zone. With `simulate` the instruments are simulators, with a share `fault_rate`
     of their replies faulty; with `start` too, the clock begins there and runs as fast as it can.
+
+    `on_progress` is called a few times a second, with what is also returned at the end: `time` in seconds since 1970,
+    `share_done`, `sweeps` and `problems`. `on_event` gets each event, with its `time`, `kind`, `subject` and `text`,
+    on the thread where it happens.
     """
     wired = wire(config)
     if not wired:

@@ -50,7 +50,8 @@ class _Channels:
 
     def _screened(self, readings: Mapping[str, Reading], time: float) -> dict[str, Reading]:
         screened = {quantity: self._screens[quantity].check(reading, time) for quantity, reading in readings.items()}
-        self.connection.note_reading({quantity: value for quantity, (value, flags) in screened.items() if not flags})
+        if screened:
+            self.connection.note_reading({name: value for name, (value, flags) in screened.items() if not flags})
         return screened
 
     def _store(self, quantity: str, samples: list[Reading], end: float, duration: float) -> None:

@@ -1,6 +1,5 @@
 """Where a sweep puts its points, in shares of the open-circuit voltage and the short-circuit current."""
 
-import functools
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -30,12 +29,6 @@ class Knee(NamedTuple):
         return cls(float(np.clip(shares[0], 0.25, 0.9)), float(np.clip(shares[1], 0.3, 0.97)))
 
 
-@functools.cache
-def _counts(points: int) -> tuple[int, int, int]:
-    plateau, tail = round(0.2 * points), round(0.14 * points)
-    return plateau, points - 2 - plateau - tail, tail
-
-
 def targets(points: int, knee: Knee, *, adaptive: bool) -> tuple[Array, Array]:
     """The expected operating points between the two ends, from low voltage to high.
 
@@ -43,7 +36,8 @@ def targets(points: int, knee: Knee, *, adaptive: bool) -> tuple[Array, Array]:
     at both ends, and any step from shading.
     """
     if adaptive:
-        plateau, about_knee, tail = _counts(points)
+        plateau, tail = round(0.2 * points), round(0.14 * points)
+        about_knee = points - 2 - plateau - tail
         low, high = (share * knee.voltage for share in _KNEE_SPAN)
         voltage = np.concatenate(
             [

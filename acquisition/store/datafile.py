@@ -14,10 +14,11 @@ from typing import Any
 import h5py
 
 from .folder import Damaged, refuse_newer, replacing
-from .layout import COLUMNS, FORMAT_VERSION, READINGS, SINGLE_TABLES, SWEEPS, Key, Table, key_of, path_of
+from .layout import COLUMNS, FORMAT_VERSION, READINGS, SINGLE_TABLES, SWEEPS, Key, Table, key_of, path_of, storable
 
 _HEADER_SIZE = 512
 _HEADER_START = b"Sundust campaign data. SHA-256 from byte 512 on: "
+_READABLE_BY = ("earliest", "v108")  # MATLAB and HDFView bring HDF5 libraries of their own, often old ones
 
 
 def _header(digest: str) -> bytes:
@@ -25,9 +26,14 @@ def _header(digest: str) -> bytes:
 
 
 class _ForgivingFile(io.FileIO):
-    """Keeps a failed write to itself, because the HDF5 library can't recover from one."""
+    """Keeps a failed write to itself until it is closed, because the HDF5 library can't recover from one."""
 
     failure: OSError | None = None
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+        if self.failure:  # it is the cause of whatever else went wrong since
+            raise self.failure
 
     def write(self, data: Any, /) -> int:
         left = memoryview(data).cast("B")
@@ -55,9 +61,9 @@ def write_datafile(
 ) -> None:
     """All or nothing. `finish` may add to the open HDF5 file."""
     with replacing(path) as temporary, _ForgivingFile(temporary, "w+") as handle:
-        with h5py.File(handle, "w", userblock_size=_HEADER_SIZE) as file:
+        with h5py.File(handle, "w", libver=_READABLE_BY, userblock_size=_HEADER_SIZE) as file:
             file.attrs.update({"format": "sundust", "format_version": FORMAT_VERSION, **attributes})
-            file.create_dataset("config", data=config, dtype=h5py.string_dtype()).attrs["units"] = ""
+            file.create_dataset("config", data=storable(config), dtype=h5py.string_dtype()).attrs["units"] = ""
             last_times: tuple[object, Any] = (None, None)
             for key, table in tables:
                 if handle.failure:
@@ -70,23 +76,23 @@ def write_datafile(
         header = _header(hashlib.file_digest(handle, "sha256").hexdigest())
         handle.seek(0)
         handle.write(header)
-        if handle.failure:
-            raise handle.failure
 
 
 def _write_table(file: Any, key: Key, table: Table, same_times: Any) -> Any:
     """Times that the table before has too become a link, and a constant column takes no room. Returns the times."""
     group = file.create_group(path_of(key))
     for name, column in COLUMNS[key[0]].items():
-        values, dtype = table.columns[name], h5py.string_dtype() if column.dtype is object else column.dtype
+        values = table.columns[name]
         if name == "time" and same_times is not None:
             group[name] = same_times
             continue
-        if values.strides == (0,) and values.size and column.dtype is not object:
-            dataset = group.create_dataset(name, values.shape, dtype, fillvalue=values[0])
+        if column.dtype is object:
+            dataset = group.create_dataset(name, data=list(map(storable, values)), dtype=h5py.string_dtype())
+        elif values.strides == (0,) and values.size:
+            dataset = group.create_dataset(name, values.shape, column.dtype, fillvalue=values[0])
         else:
-            dataset = group.create_dataset(name, data=values, dtype=dtype)
-        dataset.attrs["units"] = table.unit if column.unit is None else column.unit
+            dataset = group.create_dataset(name, data=values, dtype=column.dtype)
+        dataset.attrs["units"] = storable(table.unit) if column.unit is None else column.unit
     return group["time"]
 
 
@@ -98,10 +104,6 @@ class DataFile:
         self.digest = digest
         self._file = file
         self.attributes: Mapping[str, Any] = dict(file.attrs)
-
-    @property
-    def config(self) -> str:
-        return self._file["config"].asstr()[()]
 
     def table_keys(self) -> list[Key]:
         file = self._file

@@ -3,6 +3,8 @@
 import contextlib
 import json
 import os
+import re
+import threading
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,6 +16,8 @@ from ...config.errors import SundustError
 from .layout import FORMAT_VERSION
 
 TEMPORARY = ".partial"
+IMPORT_PREFIX = "import-"
+_DATA_FILE = re.compile(rf"(\d{{4}}-\d\d(_\d+)?|{IMPORT_PREFIX}\d+)\.h5")
 _RENAME_WAITS_S = (0.02, 0.1, 0.4)
 
 
@@ -35,8 +39,8 @@ class Folder:
         self.logs = self.path / "logs"
 
     def data_files(self) -> list[Path]:
-        # Names that start with a dot are other programs' companions of ours, such as macOS's ._2026-05.h5.
-        return sorted(path for path in self.data.glob("*.h5") if not path.name.startswith("."))
+        # A stray "2026-05 - Copy.h5" would count every row twice.
+        return sorted(path for path in self.data.glob("*.h5") if _DATA_FILE.fullmatch(path.name))
 
     def lock(self) -> filelock.BaseFileLock:
         """Held by the one writer. The system frees it when its process dies."""
@@ -78,7 +82,7 @@ def refuse_newer(version: int, path: Path) -> None:
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Gives a temporary file to write. After a crash or an error, `path` is either all old or all new."""
-    temporary = path.with_name(f"{path.name}.{os.getpid()}{TEMPORARY}")
+    temporary = path.with_name(f"{path.name}.{threading.get_ident()}.{os.getpid()}{TEMPORARY}")
     try:
         yield temporary
         with temporary.open("r+b") as file:

@@ -10,7 +10,7 @@ import filelock
 
 from .campaign import Campaign
 from .datafile import write_datafile
-from .folder import Folder, StoreError, move
+from .folder import IMPORT_PREFIX, Folder, StoreError, move
 from .journal import Journal
 from .layout import EVENTS, Key, Record, Table, join, table_from_rows
 from .writer import Writer
@@ -46,7 +46,7 @@ def add_import(
     """`events` is given the new file's name, and `tables` the events' ids."""
     with contextlib.closing(Journal(campaign.folder.journal)) as journal:
         ids = journal.reserve(len(events("")), after=campaign.last_published)
-        name = f"import-{ids[0]}.h5"
+        name = f"{IMPORT_PREFIX}{ids[0]}.h5"
         rows = [
             record.values | {"time": record.time, "id": number}
             for record, number in zip(events(name), ids, strict=True)
@@ -59,6 +59,7 @@ def add_import(
             raise StoreError(f"Nothing was imported: {error.strerror}. Free some space, and try again.") from None
         with contextlib.suppress(StoreError):  # the data is in; only the watch for its loss is missing
             journal.list_file(name, ids[-1])
+            journal.keep_in_force(rows)
 
 
 def set_import_aside(directory: str | os.PathLike[str], name: str) -> None:

@@ -46,6 +46,10 @@ def tables_of(rows: Iterable[Row]) -> dict[Key, Table]:
     return {key_of(path): join([table_from_rows(key_of(path)[0], values)]) for path, values in by_path.items()}
 
 
+def _as_json(values: Mapping[str, Any]) -> str:
+    return json.dumps(values, default=float)  # another package's driver may give NumPy's numbers
+
+
 @contextlib.contextmanager
 def _plain_errors(path: Path) -> Iterator[None]:
     try:
@@ -137,12 +141,12 @@ class Journal:
         sequence = 0
         with self._transaction() as connection:
             for key, time, values in records:
-                row = (month_of(time), path_of(key), time, json.dumps(values))
+                row = (month_of(time), path_of(key), time, _as_json(values))
                 sequence = connection.execute("INSERT INTO records VALUES (NULL, ?, ?, ?, ?)", row).lastrowid or 0
                 if key == (EVENTS,):
                     _keep_in_force(connection, values | {"time": time, "id": sequence})
             if health is not None:
-                connection.execute("REPLACE INTO health VALUES (1, ?)", (json.dumps(health),))
+                connection.execute("REPLACE INTO health VALUES (1, ?)", (_as_json(health),))
         return sequence
 
     def months(self) -> list[str]:
@@ -180,6 +184,12 @@ class Journal:
             connection.execute("DELETE FROM published WHERE name = ?", (name,))
             if last_sequence is not None:
                 connection.execute("INSERT INTO published VALUES (?, ?)", (name, last_sequence))
+
+    def keep_in_force(self, events: Iterable[Mapping[str, Any]]) -> None:
+        """For events that went straight into a file."""
+        with self._transaction() as connection:
+            for values in events:
+                _keep_in_force(connection, values)
 
     def continue_after(self, sequence: int, events: Iterable[dict[str, Any]]) -> None:
         """Take up where the published files end, after the journal was lost or put back from an old copy."""

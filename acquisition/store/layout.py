@@ -2,18 +2,25 @@
 
 import datetime as dt
 import json
+import re
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
-from urllib.parse import quote, unquote
+from typing import TYPE_CHECKING, Any, NamedTuple
+from urllib.parse import unquote
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FORMAT_VERSION = 1
 SWEEPS, READINGS, EVENTS, IN_FORCE = "sweeps", "readings", "events", "in_force"
 SPECTRA, SCAN_POINTS, WEIGHINGS = "spectra", "scan_points", "weighings"
 SINGLE_TABLES = (EVENTS, SPECTRA, SCAN_POINTS, WEIGHINGS)
 TIME_UNIT = "seconds since 1970-01-01 00:00:00 UTC"
+
+_UNSTORABLE = re.compile("[\0\ud800-\udfff]")  # an HDF5 string ends at a NUL, and must be valid UTF-8
+_ESCAPED_IN_PATHS = re.compile(rf"[%/]|^\.\Z|{_UNSTORABLE.pattern}")
 
 
 class Column(NamedTuple):
@@ -87,11 +94,25 @@ class Table(NamedTuple):
     columns: dict[str, NDArray[Any]]
     unit: str = ""
 
+    def rows(self, chosen: NDArray[Any]) -> "Table":
+        """By a mask, or by positions."""
+        return Table({name: values[chosen] for name, values in self.columns.items()}, self.unit)
+
+    def frame(self) -> "pd.DataFrame":
+        """A column with a value for each point holds one array a row."""
+        import pandas as pd  # slow to import, and a run does without
+
+        return pd.DataFrame({name: list(v) if v.ndim == 2 else v for name, v in self.columns.items()})
+
+
+def storable(text: str) -> str:
+    """File names and the headers of imported files can hold characters that HDF5 refuses."""
+    return _UNSTORABLE.sub("\ufffd", text)
+
 
 def event(time: float, kind: str, subject: str = "", text: str = "", **details: Any) -> Record:
-    # HDF5 strings end at a NUL and must be valid UTF-8.
-    subject, text = (part.replace("\0", "\ufffd").encode(errors="replace").decode() for part in (subject, text))
-    return Record((EVENTS,), time, {"kind": kind, "subject": subject, "text": text, "details": json.dumps(details)})
+    values = {"kind": kind, "subject": storable(subject), "text": storable(text), "details": json.dumps(details)}
+    return Record((EVENTS,), time, values)
 
 
 def month_of(time: float) -> str:
@@ -101,13 +122,15 @@ def month_of(time: float) -> str:
 
 def path_of(key: Key) -> str:
     """The table's HDF5 path. Names are users' text, so whatever would change the path is percent-encoded."""
-    return "/".join(
-        "".join(quote(c, safe="") if c in "%/\0" else c for c in name) if name != "." else "%2E" for name in key
-    )
+
+    def escape(found: re.Match[str]) -> str:
+        return "".join(f"%{byte:02X}" for byte in found[0].encode(errors="surrogatepass"))
+
+    return "/".join(_ESCAPED_IN_PATHS.sub(escape, name) for name in key)
 
 
 def key_of(path: str) -> Key:
-    return tuple(unquote(name) for name in path.split("/"))
+    return tuple(unquote(name, errors="surrogatepass") for name in path.split("/"))
 
 
 def padded(rows: Sequence[Any]) -> NDArray[np.float64]:
@@ -136,7 +159,5 @@ def join(tables: Sequence[Table]) -> Table:
             width = max(piece.shape[1] for piece in pieces)
             pieces = [np.pad(piece, ((0, 0), (0, width - piece.shape[1])), constant_values=np.nan) for piece in pieces]
         columns[name] = np.concatenate(pieces)
-    if (np.diff(columns["time"]) < 0).any():
-        order = np.argsort(columns["time"], kind="stable")
-        columns = {name: values[order] for name, values in columns.items()}
-    return Table(columns, tables[-1].unit)
+    joined, times = Table(columns, tables[-1].unit), columns["time"]
+    return joined.rows(np.argsort(times, kind="stable")) if (np.diff(times) < 0).any() else joined

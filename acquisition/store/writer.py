@@ -4,7 +4,7 @@ import contextlib
 import itertools
 import json
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
@@ -12,7 +12,7 @@ import filelock
 
 from .campaign import Campaign
 from .datafile import DataFile, open_datafile, write_datafile
-from .folder import TEMPORARY, Damaged, Folder, StoreError
+from .folder import IMPORT_PREFIX, TEMPORARY, Damaged, Folder, StoreError
 from .journal import Journal, tables_of
 from .layout import EVENTS, FORMAT_VERSION, IN_FORCE, Key, Record, Table, event, join, table_from_rows
 
@@ -49,11 +49,13 @@ class Writer:
             self.marker = campaign.marker
             self.contents = campaign.contents()
             """What the campaign held when it was opened."""
+            self.earlier_health = campaign.health
             if self._journal.last_sequence() < campaign.last_published:
                 lasting = (e._asdict() | {"details": json.dumps(e.details)} for e in self.contents.events)
                 self._journal.continue_after(campaign.last_published, lasting)
             if set_aside and (span := self.contents.span):
-                self.append([event(span[1], "fault", "", f"The journal was damaged. It is kept as {set_aside.name}.")])
+                text = f"The journal was damaged. It is kept as {set_aside.name}."
+                self.append([event(span[1], "fault", "", text, topic="journal")])
             self._resources = stack.pop_all()
 
     def __enter__(self) -> Self:
@@ -120,9 +122,11 @@ class Writer:
             with open_datafile(path) as old:  # a late entry in the log doesn't change what held for the readings
                 in_force = old.read((IN_FORCE,))
         configs = in_force.columns["text"][in_force.columns["kind"] == "config"]
-        tables = itertools.chain(_merged(path, fresh), [((IN_FORCE,), in_force)])
         simulated = int(bool(self.marker.get("simulated")))
-        write_datafile(path, tables, {**attributes, "simulated": simulated}, "".join(configs))
+        # An old file left open by a failure would block the next try on Windows.
+        with contextlib.closing(_merged(path, fresh)) as merged:
+            tables = itertools.chain(merged, [((IN_FORCE,), in_force)])
+            write_datafile(path, tables, {**attributes, "simulated": simulated}, "".join(configs))
 
     def _open_journal(self) -> tuple[Journal, Path | None]:
         path = self.folder.journal
@@ -141,21 +145,19 @@ def _remove_leftovers(folder: Folder) -> None:
     """Those of a crash. The file of an import under way stays, as does one that Windows finds open."""
     for leftover in folder.data.glob(f"*{TEMPORARY}"):
         with contextlib.suppress(OSError, filelock.Timeout), contextlib.ExitStack() as stack:
-            if leftover.name.startswith("import-"):
+            if leftover.name.startswith(IMPORT_PREFIX):
                 stack.enter_context(folder.import_lock().acquire(timeout=0))
             leftover.unlink()
 
 
-def _merged(path: Path, fresh: Mapping[Key, Table]) -> Iterator[tuple[Key, Table]]:
+def _merged(path: Path, fresh: Mapping[Key, Table]) -> Generator[tuple[Key, Table], None, None]:
     """One table at a time, to spare memory. The old file is closed at the end, before it is replaced."""
     with contextlib.ExitStack() as stack:
         old: DataFile | None = stack.enter_context(open_datafile(path)) if path.exists() else None
         kept = old.table_keys() if old else []
         for key in dict.fromkeys([*kept, *fresh]):
-            yield (
-                key,
-                join([*([old.read(key)] if old and key in kept else []), *([fresh[key]] if key in fresh else [])]),
-            )
+            pieces = [old.read(key)] if old and key in kept else []
+            yield key, join([*pieces, fresh[key]] if key in fresh else pieces)
 
 
 def refuse_mixing(writer: Writer, simulated: bool | None) -> None:

@@ -51,6 +51,15 @@ def test_a_dead_instrument_delays_no_other_and_its_gap_stays_a_gap(tmp_path, dea
         assert list(seconds(campaign.sweeps("soiled")) // 600) == [0, 3, 4, 5]  # slot 3 is made up for, late
 
 
+def test_the_last_reading_of_a_dead_sensor_is_its_last_answer(tmp_path):
+    def script(rig, *_):
+        return [(62, lambda: rig.cable_of("pyranometer").unplug(999))]
+
+    race(preset("two-module"), tmp_path, NOON, 300, script=script)
+    read_at = {one["name"]: one["last_reading"][11:19] for one in campaign_status(tmp_path)["instruments"]}
+    assert read_at["pyranometer"] == "12:01:00"
+
+
 def test_a_load_that_restarts_during_a_sweep_sweeps_again(tmp_path):
     def script(rig, clock, station):
         return [(1.2, lambda: rig.cable_of("load1").cut_power(rig.devices["load1"], 1))]

@@ -77,6 +77,31 @@ def test_a_run_resumes_without_gap_or_repeat_and_records_a_new_config(tmp_path):
     assert [event.text for event in campaign.contents().of_kind("config")] == [first.text, second.text]
 
 
+def test_status_tells_when_an_earlier_run_last_read_a_load(tmp_path):
+    for until in ("12:12", "12:14", "12:16"):  # only the first has sweeps
+        run_station(
+            preset("two-module"), tmp_path, simulate=True, start="2016-05-11T12:00", until=f"2016-05-11T{until}"
+        )
+    read_at = {one["name"]: one["last_reading"][11:16] for one in campaign_status(tmp_path)["instruments"]}
+    assert read_at == {"load1": "12:10", "load2": "12:10", "pyranometer": "12:16"}
+
+
+def test_events_are_reported_as_they_are_stored(tmp_path):
+    seen = []
+    period = {"start": "2016-05-11T12:00", "until": "2016-05-11T12:01"}
+    run_station(preset("two-module"), tmp_path, simulate=True, on_event=seen.append, **period)
+    stored = Campaign(tmp_path).events()[["kind", "subject", "text"]].to_numpy().tolist()
+    assert [[one.kind, one.subject, one.text] for one in seen] == stored
+    assert (seen[0].time, seen[-1].kind) == (NOON, "stop")
+
+
+def test_a_campaign_lists_what_it_holds(hour):
+    campaign, config = Campaign(hour[0]), hour[1].world.config
+    assert (campaign.modules(), campaign.config().text) == (sorted(config.modules), config.text)
+    assert ("weather", "temp_air") in campaign.channels()
+    assert (len(campaign.weighings()), str(campaign.weighings().index.tz)) == (0, "UTC")
+
+
 def test_night_sweeps_can_be_skipped(tmp_path):
     config = preset("two-module", ("night_sweeps = true", "night_sweeps = false"))
     race(config, tmp_path, NOON + 5 * 3600, 2 * 3600)

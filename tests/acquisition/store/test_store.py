@@ -171,7 +171,7 @@ def test_names_stay_text(tmp_path, name):
     assert list(Campaign(directory).events()["subject"]) == [name]
 
 
-@given(st.lists(st.text(min_size=1), min_size=1, max_size=3))
+@given(st.lists(st.text(st.characters(), min_size=1), min_size=1, max_size=3))
 def test_any_name_survives_as_a_path(names):
     assert key_of(path_of(tuple(names))) == tuple(names)
 
