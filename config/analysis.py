@@ -44,7 +44,7 @@ class AnalysisSettings(Section):
     significance: float = Field(default=0.05, gt=0, lt=1)
     """A difference is significant when its p-value is below this."""
     clock_offsets_s: dict[str, float] = {}
-    """Seconds to add to an instrument's times, by name, where it keeps its own clock."""
+    """Seconds to add to the times of an instrument or an imported column, by name, where it keeps its own clock."""
 
     @model_validator(mode="after")
     def _window_runs_forward(self) -> Self:

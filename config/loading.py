@@ -17,7 +17,7 @@ _CLEAN_UP_TO_COMMENT = re.compile(r"""([^"'#\ufffd]|"[^"\ufffd]*"|'[^'\ufffd]*')
 
 
 def load_config(path: str | os.PathLike[str]) -> Config:
-    """Read and validate a config file."""
+    """Read and validate a TOML config file. A ConfigError names each faulty key and its fix."""
     if Path(path).is_dir():
         raise ConfigError(f"{path} is a folder, not a config file. Where a command takes both, the config comes first.")
     try:
@@ -31,7 +31,7 @@ def load_config(path: str | os.PathLike[str]) -> Config:
 
 
 def parse_config(text: str) -> Config:
-    """Validate the text of a config file."""
+    """As `load_config`, from the text of such a file."""
     # Text copied from the web has no-break spaces, and macOS stores an accent apart from its letter.
     text = unicodedata.normalize("NFC", re.sub(r"\r\n?", "\n", text).replace("\u00a0", " "))
     try:
@@ -44,6 +44,7 @@ def parse_config(text: str) -> Config:
 
 
 def preset_names() -> list[str]:
+    """The names that `preset_text` takes."""
     return sorted(entry.name.removesuffix(".toml") for entry in _PRESETS.iterdir() if entry.name.endswith(".toml"))
 
 

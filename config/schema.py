@@ -4,7 +4,7 @@ import datetime as dt
 import unicodedata
 import zoneinfo
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, ConfigDict, Field, PrivateAttr, field_validator, model_validator
 
@@ -169,7 +169,10 @@ class Schedule(Section):
 
 
 class Config(Section):
-    """A whole station or bench. Make one with `load_config` or `parse_config`."""
+    """A whole station or bench. Make one with `load_config` or `parse_config`.
+
+    Its attributes are the file's tables and keys, in the file's units: `config.site.latitude`.
+    """
 
     name: Name
     """What to call the station."""
@@ -191,13 +194,25 @@ class Config(Section):
 
     @property
     def text(self) -> str:
-        """The TOML that it was read from, comments included."""
-        return self._text
+        """The TOML that it was read from, comments included. One that was made or changed in Python is written out."""
+        if self._text:
+            return self._text
+        import tomlkit
+
+        return tomlkit.dumps(self.model_dump(mode="json", exclude_defaults=True, exclude_none=True))
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        copy = super().model_copy(update=update, deep=deep)
+        if update:  # a campaign records the text, which would now tell of other settings
+            copy._text = ""
+        return copy
 
     def type_of(self, module: str) -> ModuleType:
+        """The entry of [module_types] that a module names."""
         return self.module_types[self.modules[module].type]
 
     def group_of(self, module: str) -> Group:
+        """The entry of [groups] that a module names."""
         return self.groups[self.modules[module].group]
 
     @model_validator(mode="after")
@@ -227,7 +242,5 @@ class Config(Section):
             yield f"modules.{name}.thermometer", module.thermometer, self.instruments
         for number, calibration in enumerate(self.calibrations, 1):
             yield f"calibrations.#{number}.instrument", calibration.instrument, self.instruments
-        for name in self.analysis.clock_offsets_s:
-            yield "analysis.clock_offsets_s", name, self.instruments
         for name in self.simulation.module_types:
             yield "simulation.module_types", name, self.module_types

@@ -4,8 +4,6 @@ from pathlib import Path
 
 from ..errors import InputError, suggest
 
-__all__ = ["EXAMPLES", "example_path"]
-
 EXAMPLES = {
     "cloths": "Øgaard (2016), table 4-8",
     "cloths-laboratory": "Øgaard (2016), table 0-4 of appendix D",

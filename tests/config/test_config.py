@@ -94,3 +94,14 @@ def test_a_missing_file_points_to_init(tmp_path):
 def test_a_date_in_another_form_gets_an_example():
     with pytest.raises(ConfigError, match="Write it as 2026-05-11"):
         preset("kalkbult", ("reference_day = 2016-05-11", 'reference_day = "11.5.2016"'))
+
+
+@pytest.mark.parametrize("name", preset_names())
+def test_a_config_that_was_changed_in_python_has_a_text_that_says_so(name):
+    changed = preset(name).model_copy(update={"name": "another"})
+    assert parse_config(changed.text).model_dump() == changed.model_dump()
+
+
+def test_an_imported_columns_clock_can_be_corrected():
+    config = parse_config(preset_text("kjeller") + "\n[analysis]\nclock_offsets_s = { POA_Avg = 60 }\n")
+    assert config.analysis.clock_offsets_s == {"POA_Avg": 60}
