@@ -1,7 +1,6 @@
 """What people tell a campaign: cleanings, calibrations, exclusions and notes."""
 
 import datetime as dt
-import functools
 import math
 import os
 import time
@@ -19,7 +18,7 @@ from .store.writer import record_event
 
 __all__ = ["Logbook"]
 
-ENTRY_KINDS = ("cleaning", "calibration", "exclusion", "note", "import", "measurement")
+_ENTRY_KINDS = ("cleaning", "calibration", "exclusion", "note", "import", "measurement")
 
 
 class Calibrated(NamedTuple):
@@ -51,37 +50,37 @@ def cleaning_event(time: float, modules: Sequence[str], method: str, text: str =
 
 
 class Logbook:
-    """Each method returns the entry's number. Times are ISO text in the site's zone, and default to now."""
+    """The log of the campaign in `directory`. It can be written to during a run.
+
+    Each method that adds an entry returns its number. Times are ISO text, in the site's zone unless they state an
+    offset, and default to now. `text` is a remark to keep with the entry.
+    """
 
     def __init__(self, directory: str | os.PathLike[str]) -> None:
         self._directory = directory
-        self._contents = Campaign(directory).contents()
-
-    @functools.cached_property
-    def config(self) -> Config:
-        return self._contents.config()
-
-    def site_time(self, time: float) -> str:
-        """In ISO form. UTC, while the campaign has no config."""
-        return iso_time(time, self.config.site if self._contents.of_kind("config") else None)
+        self._campaign = Campaign(directory)
 
     def entries(self) -> list[Event]:
-        return sorted(entry for kind in ENTRY_KINDS for entry in self._contents.of_kind(kind))
+        """Those in force, oldest first.
+
+        Each has its number `id`, a `time` in seconds since 1970, a `kind`, a `subject`, a `text` and its `details`.
+        """
+        return entries_in(self._campaign.contents())
 
     def cleaning(
-        self, targets: Sequence[str] = (), *, at: str | None = None, method: str | None = None, text: str = ""
+        self, targets: str | Sequence[str] = (), *, at: str | None = None, method: str | None = None, text: str = ""
     ) -> int:
         """`targets` are modules, groups or "all". By default, the groups that are regularly cleaned.
 
-        A bare date means before that day's midday.
+        `method` is "wet" or "dry", by default the groups' usual one. A bare date means before that day's midday.
         """
-        config = self.config
-        modules = cleaned_modules(config, targets)
+        config = self._campaign.contents().config()
+        modules = cleaned_modules(config, as_list(targets))
         if method not in (None, "wet", "dry"):
             raise InputError(f"'{method}' is no cleaning method. Choose wet or dry.")
         usual = {config.group_of(name).cleaning for name in modules}
         method = method or (usual.pop() if usual in ({"wet"}, {"dry"}) else "")
-        return self._record(cleaning_event(self._time(at), modules, method, text))
+        return self._record(cleaning_event(_time_or_now(at, config), modules, method, text))
 
     def calibration(
         self,
@@ -95,8 +94,13 @@ class Logbook:
         due: str | None = None,
         text: str = "",
     ) -> int:
-        """From `at` on, the analysis uses gain × reading + offset."""
-        if instrument not in (instruments := self._instruments()):
+        """From `at` on, the analysis uses gain × reading + offset, with the offset in the quantity's unit.
+
+        `quantity` may be left out if the instrument measures only one. `channel` is the one input that was calibrated,
+        and `due` the date of the next calibration.
+        """
+        config = (contents := self._campaign.contents()).config()
+        if instrument not in (instruments := _measured(config, contents)):
             raise InputError(f"There is no instrument '{instrument}'. {suggest(instrument, instruments)}")
         measured = instruments[instrument]
         if quantity is None and len(main := [name for name in measured if name != "temp_sensor"]) == 1:
@@ -104,71 +108,84 @@ class Logbook:
         if quantity not in measured:
             raise InputError(f"Name what was calibrated on '{instrument}'. {suggest(quantity or '', measured)}")
         if not (0 < gain < math.inf and math.isfinite(offset)):
-            raise InputError("The gain must be above zero and the offset a number, such as --gain 1.004 --offset 0.")
-        site = self.config.site
+            raise InputError("The gain must be above zero and the offset a number, such as 1.004 and 0.")
+        site = config.site
         due_day = dt.datetime.fromtimestamp(parse_time(due, site), site.zone).date().isoformat() if due else None
         details = {"quantity": quantity, "gain": gain, "offset": offset, "channel": channel, "due": due_day}
-        return self._record(event(self._time(at), "calibration", instrument, text, **details))
+        return self._record(event(_time_or_now(at, config), "calibration", instrument, text, **details))
 
-    def exclusion(self, targets: Sequence[str] = (), *, start: str, until: str | None = None, text: str = "") -> int:
-        """Leave modules, groups or instruments out of the analysis. By default all modules, for the day of `start`."""
+    def exclusion(
+        self, targets: str | Sequence[str] = (), *, start: str, until: str | None = None, text: str = ""
+    ) -> int:
+        """Leave modules, groups or instruments out of the analysis. By default all modules, for the day of `start`.
+
+        A bare date for `until` is included whole.
+        """
         if until is None and not is_bare_date(start):
-            raise InputError("An exclusion that starts at a time of day needs an end. Add --until.")
-        first, last = self._time(start), parse_time(until or start, self.config.site, end_of_day=True)
+            raise InputError("An exclusion that starts at a time of day needs an end. Give one (--until).")
+        config, targets = (contents := self._campaign.contents()).config(), as_list(targets)
+        first, last = parse_time(start, config.site), parse_time(until or start, config.site, end_of_day=True)
         if last <= first:
             raise InputError(f"The exclusion ends ({until}) before it starts ({start}). Swap the two.")
-        taken = self.config.modules.keys() | self.config.groups.keys()
-        instruments = [name for name in targets if name in self._instruments() and name not in taken]
-        modules = modules_named(
-            self.config, [name for name in targets if name not in instruments] if targets else ["all"]
-        )
+        only_instruments = _measured(config, contents).keys() - config.modules.keys() - config.groups.keys()
+        instruments = [name for name in targets if name in only_instruments]
+        modules = _modules_named(config, [name for name in targets if name not in instruments] if targets else ["all"])
         subject = ", ".join(targets) or "all"
         return self._record(
             event(first, "exclusion", subject, text, until=last, modules=modules, instruments=instruments)
         )
 
     def note(self, text: str, *, at: str | None = None) -> int:
-        return self._record(event(self._time(at), "note", text=text))
+        """A remark, which the analysis does not use."""
+        moment = parse_time(at, self._campaign.contents().config().site) if at else time.time()
+        return self._record(event(moment, "note", text=text))
 
     def retract(self, number: int) -> int:
         """The entry stays in the store, but no longer counts. An import's file is moved to the folder `undone`."""
-        for entry in self.entries():
-            if entry.id == number and entry.kind == "import":
-                set_import_aside(self._directory, entry.details["stored_in"])
-                self._contents = Campaign(self._directory).contents()
-                return number
-            if entry.id == number:
-                return self._record(event(self._time(None), "retraction", entry.subject, entry.kind, event=number))
-        raise InputError(f"There is no entry {number}. `sundust log {quoted(self._directory)}` lists them.")
-
-    def doubt_about(self, number: int) -> str | None:
-        """Why an entry looks like a slip of the hand, if it does."""
-        for entry in self.entries():
-            if entry.id != number or entry.kind not in ("cleaning", "calibration"):
-                continue
-            if not 0.5 <= (gain := entry.details.get("gain", 1)) <= 2:
-                return f"Readings will be multiplied by {gain:g}. A gain is a factor: 0.4 % more is 1.004."
-            if entry.time > max([time.time(), *(self._contents.span or ())]) + 86400:
-                return f"{self.site_time(entry.time)[:10]} is in the future."
-        return None
-
-    def _instruments(self) -> dict[str, list[str]]:
-        """What each one measures: those of the config, and imported columns."""
-        measured = {name: measured_by(wired) for name, wired in wire(self.config).items()}
-        for name, quantity in self._contents.channels:
-            measured[name] = list(dict.fromkeys([*measured.get(name, ()), quantity]))
-        return measured
+        if (entry := next((one for one in self.entries() if one.id == number), None)) is None:
+            raise InputError(f"There is no entry {number}. `sundust log {quoted(self._directory)}` lists them.")
+        if entry.kind == "import":
+            set_import_aside(self._directory, entry.details["stored_in"])
+            return number
+        return self._record(event(time.time(), "retraction", entry.subject, entry.kind, event=number))
 
     def _record(self, record: Record) -> int:
-        number = record_event(self._directory, record)
-        self._contents = Campaign(self._directory).contents()
-        return number
-
-    def _time(self, text: str | None) -> float:
-        return parse_time(text, self.config.site) if text else time.time()
+        return record_event(self._directory, record)
 
 
-def modules_named(config: Config, targets: Sequence[str]) -> list[str]:
+def entries_in(contents: Contents) -> list[Event]:
+    return sorted(entry for kind in _ENTRY_KINDS for entry in contents.of_kind(kind))
+
+
+def doubt_about(entry: Event, contents: Contents) -> str | None:
+    """Why an entry looks like a slip of the hand, if it does."""
+    if entry.kind not in ("cleaning", "calibration"):
+        return None
+    if not 0.5 <= (gain := entry.details.get("gain", 1)) <= 2:
+        return f"Readings will be multiplied by {gain:g}. A gain is a factor: 0.4 % more is 1.004."
+    if entry.time > max([time.time(), *(contents.span or ())]) + 86400:
+        return f"{iso_time(entry.time, contents.config().site)[:10]} is in the future."
+    return None
+
+
+def as_list(names: str | Sequence[str]) -> list[str]:
+    """One name is not taken letter by letter."""
+    return [names] if isinstance(names, str) else list(names)
+
+
+def _measured(config: Config, contents: Contents) -> dict[str, list[str]]:
+    """What each instrument measures: those of the config, and imported columns."""
+    measured = {name: measured_by(wired) for name, wired in wire(config).items()}
+    for name, quantity in contents.channels:
+        measured[name] = list(dict.fromkeys([*measured.get(name, ()), quantity]))
+    return measured
+
+
+def _time_or_now(text: str | None, config: Config) -> float:
+    return parse_time(text, config.site) if text else time.time()
+
+
+def _modules_named(config: Config, targets: Sequence[str]) -> list[str]:
     """From the names of modules and groups, and "all"."""
     chosen: list[str] = []
     for target in targets:
@@ -186,6 +203,6 @@ def modules_named(config: Config, targets: Sequence[str]) -> list[str]:
 def cleaned_modules(config: Config, targets: Sequence[str]) -> list[str]:
     """Those named, or else the regularly cleaned ones."""
     regular = [name for name in config.modules if config.group_of(name).cleaning != "never"]
-    if not (modules := modules_named(config, targets) or regular):
+    if not (modules := _modules_named(config, targets) or regular):
         raise InputError("No group is regularly cleaned. Name the modules or groups that were, or say 'all'.")
     return modules

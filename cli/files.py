@@ -9,7 +9,7 @@ import typer
 
 from .arguments import Directory
 from .output import Json, print_json, progress, say
-from .reading import files_in, reads_files, tell
+from .reading import reads_files, tell
 
 if TYPE_CHECKING:
     from ..acquisition.readers import ReadOptions
@@ -28,7 +28,7 @@ def convert(
     from ..acquisition.readers.time_column import in_time_order, is_time_series
     from ..acquisition.spreadsheets import write_csv
 
-    table = read_table(file, options)
+    table = read_table(file, options=options)
     with about(file):
         if is_time_series(table):
             in_time_order(table)
@@ -61,9 +61,9 @@ def import_(
 
         config = load_config(config_file) if config_file else None
         reports = import_files(
-            files_in(files),
+            files,
             directory,
-            options,
+            options=options,
             config=config,
             kind=kind,
             name=name,
@@ -86,7 +86,7 @@ def export(
         Path, typer.Argument(metavar="OUT", help="NAME.xlsx, NAME.h5, NAME.csv, or a folder for CSV files.")
     ],
     only: Annotated[
-        list[str] | None, typer.Option(help="readings, sweeps, events, results, or one result table.")
+        list[str] | None, typer.Option(help="readings, sweeps, spectra, events, results, or one result table.")
     ] = None,
     start: Annotated[str | None, typer.Option("--from", help="Leave out readings before this site time.")] = None,
     until: Annotated[str | None, typer.Option(help="Leave out readings after it.")] = None,
@@ -101,6 +101,11 @@ def export(
         if out.is_file() and not force:
             raise InputError(f"{out} exists. Name another file, or add --force to replace it.")
         written = export_campaign(
-            directory, out, only=only or (), start=start, until=until, on_progress=lambda text: report(text, None)
+            directory,
+            out,
+            only=only or (),
+            start=start,
+            until=until,
+            on_progress=lambda share: report("Exporting", share),
         )
     print_json({"files": list(map(str, written))}) if as_json else say("\n".join(f"Wrote {path}" for path in written))

@@ -11,6 +11,8 @@ from .output import Json, command, print_json, say, table, warn
 
 if TYPE_CHECKING:
     from ..acquisition.logbook import Logbook
+    from ..acquisition.store.campaign import Event
+    from ..config.schema import Site
 
 
 class Entry(enum.StrEnum):
@@ -55,17 +57,20 @@ def log(
     sundust log DIR note TEXT...
     sundust log DIR undo NUMBER
     """
-    from ..acquisition.logbook import Logbook
+    from ..acquisition.logbook import Logbook, doubt_about, entries_in
+    from ..acquisition.store import Campaign
     from ..config import InputError
 
     given = {"at": at, "until": until, "method": method, "gain": gain, "offset": offset, "channel": channel}
     options = {name: value for name, value in (given | {"due": due, "text": text}).items() if value is not None}
     if stray := sorted(options.keys() - _OPTIONS[kind]):
         raise InputError(f"--{stray[0]} does not go with {kind or 'a listing'}. See `sundust log --help`.")
-    logbook = Logbook(directory)
-    number = _record(logbook, kind, words or [], options) if kind else None
-    _show(logbook, directory, number, as_json)
-    if number is not None and (doubt := logbook.doubt_about(number)):
+    number = _record(Logbook(directory), kind, words or [], options) if kind else None
+    contents = Campaign(directory).contents()
+    entries, site = entries_in(contents), contents.config().site if contents.of_kind("config") else None
+    added = [entry for entry in entries if entry.id == number]
+    _show([_in_site_time(entry, site) for entry in added or entries], directory, as_json)
+    if added and (doubt := doubt_about(added[0], contents)):
         warn(f"{doubt} If that is a slip, take it back with: {command('log', directory, 'undo', number)}")
 
 
@@ -75,7 +80,7 @@ def _record(logbook: "Logbook", kind: Entry, words: list[str], options: dict[str
     if kind == Entry.CLEANING:
         return logbook.cleaning(words, **options)
     if kind == Entry.CALIBRATION and 1 <= len(words) <= 2:
-        return logbook.calibration(*words, **options)
+        return logbook.calibration(words[0], quantity=words[1] if words[1:] else None, **options)
     if kind == Entry.EXCLUSION and "at" in options:
         return logbook.exclusion(words, start=options.pop("at"), **options)
     if kind == Entry.NOTE and (note := " ".join([*words, options.pop("text", "")]).strip()):
@@ -86,15 +91,14 @@ def _record(logbook: "Logbook", kind: Entry, words: list[str], options: dict[str
     raise InputError(f"'{kind}' needs {needs.get(kind, 'the number of one entry')}. See `sundust log --help`.")
 
 
-def _show(logbook: "Logbook", directory: Path, number: int | None, as_json: bool) -> None:
-    """The new entry, or else all of them."""
-    entries: list[dict[str, Any]] = [
-        entry._asdict() | {"time": logbook.site_time(entry.time)} for entry in logbook.entries()
-    ]
-    entries = [entry for entry in entries if entry["id"] == number] or entries
-    for entry in entries:
-        if "until" in entry["details"]:
-            entry["details"] = entry["details"] | {"until": logbook.site_time(entry["details"]["until"])}
+def _in_site_time(entry: "Event", site: "Site | None") -> dict[str, Any]:
+    from ..acquisition.site_time import iso_time
+
+    until = {"until": iso_time(entry.details["until"], site)} if "until" in entry.details else {}
+    return entry._asdict() | {"time": iso_time(entry.time, site), "details": entry.details | until}
+
+
+def _show(entries: list[dict[str, Any]], directory: Path, as_json: bool) -> None:
     if as_json:
         print_json({"entries": entries})
     elif not entries:

@@ -61,22 +61,12 @@ def _pairs(texts: list[str]) -> dict[str, str]:
 
 
 def files_in(paths: Iterable[Path]) -> list[Path]:
-    """A folder stands for the files in it. A pattern is expanded here, since Windows shells leave that to us."""
-    from ..config import InputError
+    from ..acquisition.readers import files  # pandas is slow to import
 
-    files = []
-    for path in paths:
-        if path.is_dir() or (not path.exists() and set(path.name) & set("*?")):
-            found = path.iterdir() if path.is_dir() else path.parent.glob(path.name)
-            if not (inside := sorted(one for one in found if one.is_file() and not one.name.startswith("."))):
-                raise InputError(f"There are no files in {path}. Name the files themselves.")
-            files += inside
-        else:
-            files.append(path)
-    return files
+    return files.files_in(paths)
 
 
-def described(column: Mapping[str, Any]) -> str:
+def _described(column: Mapping[str, Any]) -> str:
     basis = f", {column['basis']}" if column["basis"] in ("assumed", "from its values") else ""
     unit = f"{column['unit']}{basis}" if column["unit"] else "unit unknown"
     return f"{column['name']} = {column['quantity']} ({unit})"
@@ -84,7 +74,7 @@ def described(column: Mapping[str, Any]) -> str:
 
 def tell(file: Path | str, notes: Iterable[str], columns: Iterable[Mapping[str, Any]] = ()) -> None:
     """Say on stderr how a file was understood."""
-    if known := [described(column) for column in columns if column["quantity"] not in (None, "skip")]:
+    if known := [_described(column) for column in columns if column["quantity"] not in (None, "skip")]:
         warn(f"{Path(file).name}: {'; '.join(known[:30])}{'; …' * (len(known) > 30)}", "dim")
     for note in dict.fromkeys(notes):
         warn(f"{Path(file).name}: {note}")

@@ -1,5 +1,6 @@
 """Adds files to a campaign, all or none."""
 
+import contextlib
 import hashlib
 import os
 import time
@@ -12,19 +13,20 @@ import numpy as np
 
 from ...config.errors import InputError, suggest
 from ...config.schema import Config
-from ..readers.files import PathLike, about, read_bytes, table_from_bytes
+from ..readers.files import PathLike, about, files_in, read_bytes, table_from_bytes
 from ..readers.options import ReadOptions
 from ..store.campaign import Campaign, Contents
+from ..store.folder import Folder
 from ..store.imports import add_import, importing
 from ..store.layout import READINGS, SPECTRA, Key, Record, Table, event, join
 from .contents import KINDS, FileContents
 
 
 def import_files(
-    files: Sequence[PathLike],
+    files: PathLike | Sequence[PathLike],
     directory: str | os.PathLike[str],
-    options: ReadOptions | None = None,
     *,
+    options: ReadOptions | None = None,
     config: Config | None = None,
     kind: str | None = None,
     name: str | None = None,
@@ -33,27 +35,41 @@ def import_files(
 ) -> list[dict[str, Any]]:
     """Read time series, I-V curves, spectra or cleaning logs into a campaign, which is made if need be.
 
-    A file that was imported before adds nothing, nor does a row whose time is already there. `config` is recorded for
-    the analysis. `kind` overrides what the files are taken for, and `name` says which module, sample or logger they
-    are of. Returns, for each file, what was understood and how many rows were new.
+    `files` may also be folders or patterns. All are imported, or none. A file that was imported before adds nothing,
+    nor does a value whose time is already there. Values are stored in W/m², °C, W, V, A and mm, and times in UTC.
+
+    `config` is recorded for the analysis. `kind` ("series", "curves", "spectra" or "cleanings") overrides what the
+    files are taken for, and `name` says which module, sample or logger they are of. `dry_run` stores nothing.
+    `on_progress` is called with the share of the files done.
+
+    Returns a dict for each `file`, with its `format`, `kind`, `rows_added`, `columns` and `notes`.
     """
+    named = [files] if isinstance(files, str | os.PathLike) else files
+    _refuse_swapped(named, Path(directory))
     if kind not in (None, *KINDS):
         raise InputError(f"There is no kind '{kind}'. {suggest(str(kind), KINDS)}")
     if name is not None and not (name.strip() and name.isprintable()):
-        raise InputError("--name needs at least one visible character, on one line.")
-    try:
-        with importing(directory) as campaign:
-            batch = _Batch(campaign, config)
-            for done, path in enumerate(files):
-                on_progress(done / len(files))
-                with about(path):
-                    batch.add(Path(path), options or ReadOptions(), kind, name)
-            if dry_run:
-                raise _Rehearsed
-            batch.store()
-    except _Rehearsed:
-        pass
-    return batch.reports  # pyright: ignore[reportPossiblyUnboundVariable]
+        raise InputError("The name needs at least one visible character, on one line.")
+    paths, reports = files_in(named), []
+    with contextlib.suppress(_Rehearsed), importing(directory) as campaign:
+        batch = _Batch(campaign, config)
+        for done, path in enumerate(paths):
+            on_progress(done / len(paths))
+            with about(path):
+                reports.append(batch.add(path, options or ReadOptions(), kind, name))
+        if dry_run:
+            raise _Rehearsed
+        batch.store()
+    return reports
+
+
+def _refuse_swapped(files: Sequence[PathLike], directory: Path) -> None:
+    order = "Name the files first, and the campaign's folder last."
+    if directory.is_file():
+        raise InputError(f"{directory} is a file, not a campaign's folder. {order}")
+    for path in files:
+        if Folder(path).marker.is_file():
+            raise InputError(f"{path} is a campaign, not a file to import. {order}")
 
 
 class _Rehearsed(Exception):
@@ -62,7 +78,6 @@ class _Rehearsed(Exception):
 
 class _Batch:
     def __init__(self, campaign: Campaign, config: Config | None) -> None:
-        self.reports: list[dict[str, Any]] = []
         self._campaign = campaign
         self._stored: Contents = campaign.contents()
         recorded = self._stored.config() if self._stored.of_kind("config") else None
@@ -74,18 +89,17 @@ class _Batch:
         self._cleanings = {(entry.time, entry.subject) for entry in self._stored.of_kind("cleaning")}
         self._origins: list[tuple[FileContents, str, int]] = []
         self._tables: dict[Key, list[Table]] = {}
+        self._units = {key: extent.unit for key, extent in self._stored.tables.items()}
         self._times: dict[Key, list[np.ndarray]] = {}
 
-    def add(self, path: Path, options: ReadOptions, kind: str | None, name: str | None) -> None:
+    def add(self, path: Path, options: ReadOptions, kind: str | None, name: str | None) -> dict[str, Any]:
         raw = read_bytes(path)
         report = {"file": str(path), "format": None, "kind": None, "rows_added": 0, "columns": [], "notes": []}
-        self.reports.append(report)
         with ThreadPoolExecutor(1) as pool:
             hashing = pool.submit(lambda: hashlib.sha256(raw).hexdigest())  # beside the reading, unless it may be known
             if self._digests and (earlier := self._digests.get(hashing.result())) is not None:
                 undo = f" To read it anew, first `sundust log DIR undo {earlier}`." if earlier else ""
-                report["notes"] = [f"It has been imported before.{undo}"]
-                return
+                return report | {"notes": [f"It has been imported before.{undo}"]}
             contents = FileContents(path, table_from_bytes(raw, path, options), options, self._config, name)
         self._digests[digest := hashing.result()] = 0
         raw = b""  # its memory is needed next
@@ -98,6 +112,7 @@ class _Batch:
         columns = [column._asdict() | {"stored_as": where} for column, where in contents.columns]
         notes = list(dict.fromkeys(contents.table.notes))
         report.update(format=contents.table.format, kind=contents.kind, rows_added=added, columns=columns, notes=notes)
+        return report
 
     def store(self) -> None:
         if self._origins or self._events:
@@ -107,9 +122,10 @@ class _Batch:
         self._recall_times([key for key in contents.tables if key != (SPECTRA,)])
         added = 0
         for key, table in contents.tables.items():
-            if key[0] == READINGS and (extent := self._stored.tables.get(key)) and extent.unit != table.unit:
+            if key[0] == READINGS and (unit := self._units.setdefault(key, table.unit)) != table.unit:
                 raise InputError(
-                    f"the campaign holds '{key[1]}' in '{extent.unit}', not '{table.unit}'. Give --name or --unit."
+                    f"'{key[1]}' is in '{table.unit}' here, but was in '{unit}' before. "
+                    "Import this file by itself, under another logger's name (--name)."
                 )
             if key == (SPECTRA,):
                 table.columns["measurement"][:] = len(self._origins)

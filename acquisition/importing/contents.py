@@ -7,23 +7,22 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ...config.analysis import AnalysisSettings
 from ...config.errors import InputError, suggest
 from ...config.schema import Config
-from ...instruments.quantities import QUANTITIES as RANGES
-from ...instruments.roles import Flag
 from ..logbook import cleaned_modules, cleaning_event
 from ..readers.cleanings import cleanings_in, is_cleaning_log
-from ..readers.curves import Curves, as_label, curves_in, module_column
-from ..readers.dates import to_utc
-from ..readers.meanings import QUANTITIES, Column, recognise, values_of, words_of
+from ..readers.curves import Curves, curves_in, may_be_curves
+from ..readers.meanings import Column
 from ..readers.options import ReadOptions
 from ..readers.spectra import has_spectra, spectra_in, time_measured
 from ..readers.table import FileTable
 from ..readers.time_column import in_time_order
-from ..store.layout import READINGS, SPECTRA, SWEEPS, Key, Record, Table, join, padded, table_from_rows
+from ..readers.zones import to_utc
+from ..store.layout import SPECTRA, SWEEPS, Key, Record, Table, join, padded, table_from_rows
+from .series import TimeSeries, seconds
 
 KINDS = ("series", "curves", "spectra", "cleanings")
-_OF_A_MODULE = {"p_mp": "p_mp", "power": "p_mp", "i_sc": "i_sc", "v_oc": "v_oc", "temp_module": "temp_module"}
 
 
 @dataclass
@@ -51,7 +50,9 @@ class FileContents:
         elif kind == "curves" or (kind is None and may_be_curves(table, self.options)):
             curves = curves_in(table, self.options, self.path.name)
             if curves is None and kind:
-                raise InputError('it has no voltage and current. Name them with --column "NAME=voltage" and so on.')
+                raise InputError(
+                    'it has no voltage and current. Say which columns hold them (--column "NAME=voltage").'
+                )
             kind = "curves" if curves else kind
         self.kind = kind or "series"
         if curves:
@@ -65,13 +66,17 @@ class FileContents:
 
     def _in_utc(self, times: pd.Series | None) -> pd.DatetimeIndex:
         if times is None:
-            raise InputError("no time was found in it, and a campaign needs one for each row. Name it with --time.")
+            raise InputError(
+                "no time was found in it, and a campaign needs one for each row. Name its column (--time)."
+            )
         index = pd.DatetimeIndex(times)
         if index.tz:
             return index
         if self._zone is None:
-            raise InputError("its times state no zone. Give it with --tz, such as --tz Europe/Oslo or --tz +01:00.")
-        self.table.notes.append(f"Its times are taken as the site's, {self._zone}. If they are not, give --tz.")
+            raise InputError("its times state no zone. Give the time zone (--tz Europe/Oslo or --tz +01:00).")
+        self.table.notes.append(
+            f"Its times are taken as the site's, {self._zone}. If they are not, give theirs (--tz)."
+        )
         return to_utc(index, self._zone, self.table.notes)
 
     def _add_series(self) -> None:
@@ -79,90 +84,26 @@ class FileContents:
         table.frame[table.time] = self._in_utc(table.frame[table.time] if table.time else None)
         in_time_order(table)
         options = dataclasses.replace(self.options, tz=self._zone)
-        times = _seconds(pd.DatetimeIndex(table.frame[table.time]))
-        step = float(np.median(np.diff(times[:10_000]))) if len(times) > 1 else 0.0
-        by = module_column(table)
-        owners = table.frame[by].map(as_label, na_action="ignore") if by else None
-        # A sensor that is known to be in the modules' plane ranks before one that may be.
-        for column in sorted(recognise(table, options), key=lambda column: column.quantity == "irradiance"):
-            if column.quantity == "skip" or column.name in (by, "RECORD") or table.frame[column.name].isna().all():
-                continue
-            column, values = self._converted(column, options)
-            duration = step if table.processing.get(column.name, "Smp").lower() != "smp" else 0.0
-            if owners is not None and column.quantity in _OF_A_MODULE:
-                for owner, rows in owners.groupby(owners).indices.items():
-                    self._add_channel(self._known(str(owner)), column, times[rows], values[rows], duration)
-            else:
-                self._add_channel(self._module_of(column), column, times, values, duration)
+        for channel in TimeSeries(table, options, self.config, self.name).channels():
+            self.tables[channel.key] = channel.table
+            self.columns.append((channel.column, "/".join(channel.key)))
+            if channel.module:
+                self._note_if_unknown(channel.module)
         if not self.tables:
-            raise InputError("it has times but no numbers. If it is a cleaning log, add --kind cleanings.")
+            raise InputError("it has times but no numbers. If it is a cleaning log, say so (--kind cleanings).")
 
-    def _converted(self, column: Column, options: ReadOptions) -> tuple[Column, np.ndarray]:
-        try:
-            return column, values_of(self.table, column, options)
-        except InputError as doubt:
-            if self._module_of(column) or any(self.table.find(name) == column.name for name in options.columns):
-                raise
-            self.table.notes.append(f"Stored as written, and not analysed: {doubt}")
-            return column._replace(quantity=None), self.table.frame[column.name].to_numpy()
-
-    def _module_of(self, column: Column) -> str | None:
-        """From --column NAME=MODULE.QUANTITY, from --name, or from a module's name within the column's."""
-        if column.quantity not in _OF_A_MODULE:
-            return None
-        for name, meaning in self.options.columns.items():
-            if self.table.find(name) == column.name and "." in meaning:
-                return self._known(meaning.rpartition(".")[0])
-        modules = self.config.modules if self.config else {}
-        named = [module for module in modules if f" {words_of(module)} " in f" {words_of(column.name)} "]
-        return max(named, key=len) if named else self.name if self.name in modules else None
-
-    def _known(self, module: str) -> str:
+    def _note_if_unknown(self, module: str) -> None:
         if self.config and module not in self.config.modules:
             self.table.notes.append(f"The config has no module '{module}' yet. {suggest(module, self.config.modules)}")
-        return module
-
-    def _add_channel(
-        self, module: str | None, column: Column, times: np.ndarray, values: np.ndarray, duration: float
-    ) -> None:
-        quantity = _OF_A_MODULE[str(column.quantity)] if module else column.quantity or "value"
-        if quantity == "irradiance":
-            quantity = "poa_global"
-            self.table.notes.append(
-                f"'{column.name}' is taken to be in the modules' plane. "
-                f'If it is horizontal, give --column "{column.name}=ghi".'
-            )
-        key = (READINGS, module or f"{self.name or ''} {column.name}".strip(), quantity)
-        if key in self.tables:
-            key = (READINGS, column.name, quantity)
-
-        def constant(value: float) -> np.ndarray:
-            return np.broadcast_to(value, times.shape)
-
-        flags = constant(0)
-        if limits := RANGES.get(quantity):
-            impossible = (values < limits.low) | (values > (np.inf if quantity == "rain" else limits.high))
-            if impossible.any():
-                flags = impossible * np.uint16(Flag.RANGE)
-                self.table.notes.append(
-                    f"{impossible.sum()} value(s) of '{column.name}' are out of range, and flagged."
-                )
-        unit = QUANTITIES[column.quantity].unit if column.quantity else column.unit or ""
-        columns = {"time": times, "duration": constant(duration), "value": values, "count": constant(1), "flags": flags}
-        self.tables[key] = Table(
-            columns | dict.fromkeys(("min", "max", "last"), constant(np.nan)), unit.replace("fraction", "1")
-        )
-        self.columns.append((column, "/".join(key)))
 
     def _add_curves(self, curves: Curves) -> None:
         about = curves.about
-        times = _seconds(self._in_utc(about.get("time")))
-        if self.name is None and "module" not in about:
-            raise InputError("it doesn't say which module it is of. Give that with --name.")
-        owners = pd.Series(self.name, about.index) if self.name else about["module"]
+        times, owners = seconds(self._in_utc(about.get("time"))), self._modules_of(about)
         light, back, cell = about.reindex(columns=["poa_global", "temp_module", "temp_cell"]).to_numpy(float).T
         if "temp_cell" in about and "temp_module" not in about:
-            back = cell - (self.config.analysis.back_to_cell_k if self.config else 3) * light / 1000
+            settings = self.config.analysis if self.config else AnalysisSettings()
+            # Without irradiance, full sun is the best guess for the middays that are analysed.
+            back = cell - settings.back_to_cell_k * np.nan_to_num(light / 1000, nan=1)
             self.table.notes.append(
                 "Its cell temperatures are stored as back temperatures, by the analysis's own relation."
             )
@@ -171,8 +112,21 @@ class FileContents:
             columns = {"time": times[rows], "duration": nothing, "temp_module": back[rows], "poa_before": light[rows]}
             columns |= {"poa_after": nothing, "flags": np.zeros(len(rows), int)}
             columns |= {name: padded([getattr(curves, name)[row] for row in rows]) for name in ("voltage", "current")}
-            self.tables[SWEEPS, self._known(str(owner))] = join([Table(columns)])
+            self.tables[SWEEPS, str(owner)] = join([Table(columns)])
+            self._note_if_unknown(str(owner))
         self.columns = [(column, SWEEPS) for column in curves.columns]
+
+    def _modules_of(self, about: pd.DataFrame) -> pd.Series:
+        """The given name replaces the file's, unless that would put several modules' curves together."""
+        in_file = about.get("module", pd.Series(None, about.index, dtype=object))
+        if self.name and in_file.nunique() <= 1:
+            return pd.Series(self.name, about.index)
+        if self.name:
+            self.table.notes.append("It holds curves of several modules, which keep the names that it gives them.")
+            return in_file.fillna(self.name)
+        if in_file.isna().any():
+            raise InputError("it doesn't say which module each curve is of. Give the module's name (--name).")
+        return in_file
 
     def _add_spectra(self) -> None:
         if (time := time_measured(self.table, self._zone)) is None:
@@ -185,28 +139,14 @@ class FileContents:
 
     def _add_cleanings(self) -> None:
         if self.config is None:
-            raise InputError("a cleaning log needs a config that names the modules. Give one with --config.")
-        cleanings = cleanings_in(self.table)
-        times = _seconds(self._in_utc(self.table.frame[self.table.time]))
+            raise InputError("a cleaning log needs a config that names the modules. Give one (--config).")
+        if not (cleanings := cleanings_in(self.table)):
+            raise InputError("none of its rows is marked as a cleaning. Check that it is the right file.")
+        times = seconds(self._in_utc(pd.Series([cleaning.time for cleaning in cleanings])))
         for time, cleaning in zip(times.tolist(), cleanings, strict=True):
             modules = cleaned_modules(self.config, cleaning.targets or ([self.name] if self.name else []))
             self.events.append(cleaning_event(time, modules, cleaning.method, cleaning.text))
         if not self.name and not all(cleaning.targets for cleaning in cleanings):
             self.table.notes.append(
-                "Where it names no module, the regularly cleaned ones are meant. --name changes that."
+                "Where it names no module, the regularly cleaned ones are meant. To change that, name one (--name)."
             )
-
-
-def _seconds(times: pd.DatetimeIndex) -> np.ndarray:
-    return times.to_numpy("datetime64[us]").view("int64") / 1e6
-
-
-def may_be_curves(table: FileTable, options: ReadOptions) -> bool:
-    """A logger's voltage and current, one pair a minute, are a time series and no curve."""
-    if table.time is None or table.format not in ("table", "TOA5"):
-        return True
-    pairs = [column for column in recognise(table, options) if column.quantity in ("voltage", "current")]
-    if not pairs or len(pairs) > max(13, 0.8 * table.frame.shape[1]):  # lists in cells, or a column for each point
-        return True
-    steps = table.frame[table.time][:5000].diff().dt.total_seconds().abs()
-    return bool(steps.median() < 0.9 and (steps > 2).cumsum().value_counts().median() >= 7)

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
-from .dates import zone_of
 from .files import PathLike, about, read_table
 from .meanings import describe, raw_numbers, values_of
 from .options import ReadOptions
-from .table import FileTable, plain
+from .table import YES_NO, FileTable, labels, plain
 from .units import known_unit
+from .zones import zone_of
 
 _GLASS = ("glass_before", "glass_scanned", "glass_wiped", "rag_before", "rag_after")
 _CHANGES = ("scan_change", "glass_change", "rag_change")
@@ -29,7 +29,6 @@ _NUMBERS = {
 }
 _DELTA_TAU = ("delta_tau", "δτ", "delta_transmittance")
 _WORDS = ("sample", "kind", "coating", "target", "glass_settled")
-_YES_NO = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
 _ELEMENT = re.compile(r"([A-Z][a-z]?)(?:[\s_]*[\[(]?\s*(?:wt\.?\s*)?(?:%|pct|fraction)[\])]?)?")
 
 
@@ -44,7 +43,7 @@ class BenchTable(NamedTuple):
 def read_bench_table(path: PathLike, options: ReadOptions | None = None) -> BenchTable:
     """The columns tell which kind of table it is."""
     options = options or ReadOptions()
-    table = read_table(path, options)
+    table = read_table(path, options=options)
     with about(path):
         return bench_table_in(table, options)
 
@@ -65,18 +64,6 @@ def bench_quantities(table: FileTable) -> dict[str, str]:
     return {name: quantity for name, quantity in found if name} | {
         name: "transmittance" for name in [column_called(table, *_DELTA_TAU)] if name
     }
-
-
-def labels(column: pd.Series) -> pd.Series:
-    """As text, with None where empty. A sample may be called 1."""
-    return pd.Series(
-        [
-            None if pd.isna(one) else (f"{one:.15g}" if isinstance(one, float) else str(one).strip()) or None
-            for one in column
-        ],
-        column.index,
-        dtype=object,
-    )
 
 
 def bench_table_in(table: FileTable, options: ReadOptions) -> BenchTable:
@@ -102,9 +89,9 @@ def bench_table_in(table: FileTable, options: ReadOptions) -> BenchTable:
         return BenchTable("weeks", rows.assign(delta_tau=_delta_tau(table, found, options)), table.notes)
     if any(f"{name}_mg" in rows for name in (*_GLASS, *_CHANGES)):
         if "glass_settled" in rows:
-            if set(rows["glass_settled"].dropna()) - set(_YES_NO):
+            if set(rows["glass_settled"].dropna()) - set(YES_NO):
                 raise InputError("glass_settled holds something other than yes or no. Correct it.")
-            rows["glass_settled"] = rows["glass_settled"].map(_YES_NO)
+            rows["glass_settled"] = rows["glass_settled"].map(YES_NO)
         return BenchTable("glass", rows, table.notes)
     if "mass_before_mg" in rows or "mass_after_mg" in rows:
         if "area_m2" in rows or not {"radius_mm", "diameter_mm"} & set(rows):
@@ -116,7 +103,7 @@ def bench_table_in(table: FileTable, options: ReadOptions) -> BenchTable:
     raise InputError(
         f"its columns ({', '.join(map(str, table.frame.columns[:12]))}) are not those of a bench table. Weighings need "
         "sample, kind, mass_before_mg, mass_after_mg, area_m2 and days; weekly results need density_mg_m2 and "
-        "delta_tau_pct. --example NAME --save FILE writes a table to start from."
+        "delta_tau_pct. `sundust dust --example cloths --save FILE` writes a table to start from."
     )
 
 
@@ -130,7 +117,9 @@ def _delta_tau(table: FileTable, name: str, options: ReadOptions) -> np.ndarray:
         return stated
     values = raw_numbers(table, name)
     if 0.1 < (largest := np.nan_to_num(np.abs(values)).max(initial=0)) <= 1:
-        raise InputError(f'\'{name}\' could be points or fractions. Give --unit "{name}=%" or "{name}=fraction".')
+        raise InputError(
+            f'\'{name}\' could be points or fractions. Choose its unit (--unit "{name}=%" or "{name}=fraction").'
+        )
     table.notes.append(f"'{name}' states no unit, and is read as {'%' if largest > 1 else 'fractions'}.")
     return values / 100 if largest > 1 else values
 

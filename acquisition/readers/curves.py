@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
-from .dates import parse_dates, to_utc
+from .dates import parse_dates
 from .files import PathLike, about, read_table
 from .meanings import Column, convert, describe, recognise, settled_unit, values_of
 from .numbers import decimal_mark, is_number_list, parse_cells, split_list
 from .options import MOST_CURVE_POINTS, ReadOptions, refuse_over
-from .table import FileTable, plain
+from .table import FileTable, as_label, labels, plain
+from .zones import placed_in
 
 _CURVE_KEY = re.compile(r"((iv_)?(curve|sweep|trace|scan|run|measurement|test)(_?(id|no|nr|number|name|index))?|id)")
 _MODULE_KEY = re.compile(r"(module|panel|device|sample|cell|channel)(_?(id|no|nr|number|name))?")
@@ -35,19 +36,41 @@ class Curves:
 
 
 def read_curves(path: PathLike, options: ReadOptions | None = None) -> Curves:
+    """The I-V curves in a file. Of the result, use:
+
+    - `voltage` and `current`: one array per curve, in V and A.
+    - `about`: a row per curve, with its label `curve`, and where the file has them `time`, `module`, `poa_global`
+      (W/m²), `temp_module` and `temp_cell` (°C).
+    - `notes`: each thing that was assumed, left out or repaired.
+    """
     options = options or ReadOptions()
-    table = read_table(path, options)
+    table = read_table(path, options=options)
     with about(path):
         if (curves := curves_in(table, options, Path(path).name)) is None:
             raise InputError(
                 f"no voltage and current were found among {', '.join(map(repr, table.frame.columns[:12]))}. "
-                'Name them with --column "NAME=voltage" --column "NAME=current".'
+                'Say which columns hold them (--column "NAME=voltage" --column "NAME=current").'
             )
         return curves
 
 
 def module_column(table: FileTable) -> str | None:
-    return next((str(name) for name in table.frame if _MODULE_KEY.fullmatch(plain(str(name)))), None)
+    """The column that says which module a row is of. One called "Cell" or "Panel" may also hold a sensor's readings."""
+    for name, column in table.frame.items():
+        if _MODULE_KEY.fullmatch(plain(str(name))) and (column.dtype.kind != "f" or not (column % 1 > 0).any()):
+            return str(name)
+    return None
+
+
+def may_be_curves(table: FileTable, options: ReadOptions) -> bool:
+    """A logger's voltage and current, one pair a minute, are a time series and no curve."""
+    if table.time is None or table.format not in ("table", "TOA5"):
+        return True
+    pairs = [column for column in recognise(table, options) if column.quantity in ("voltage", "current")]
+    if not pairs or len(pairs) > max(13, 0.8 * table.frame.shape[1]):  # lists in cells, or a column for each point
+        return True
+    steps = table.frame[table.time][:5000].diff().dt.total_seconds().abs()
+    return bool(steps.median() < 0.9 and (steps > 2).cumsum().value_counts().median() >= _LEAST_POINTS)
 
 
 def curves_in(table: FileTable, options: ReadOptions, file_name: str = "") -> Curves | None:
@@ -59,7 +82,10 @@ def curves_in(table: FileTable, options: ReadOptions, file_name: str = "") -> Cu
     described = [describe(table, str(name), options) for name in frame if name != table.time]
     if list(frame)[:2] == ["column_1", "column_2"] and len(described) <= 3 and not options.columns:
         described = [describe(table, f"column_{n}", options, kind) for n, kind in ((1, "voltage"), (2, "current"))]
-        table.notes.append("It has no header, so its columns are taken as voltage and current. --column changes that.")
+        table.notes.append(
+            "It has no header, so its columns are taken as voltage and current. "
+            "If they aren't, say what each holds (--column)."
+        )
     told = {table.find(name) for name in options.columns}
     voltages, currents = ([c for c in described if c.quantity == kind] for kind in ("voltage", "current"))
     voltages, currents = ([c for c in found if c.name in told] or found for found in (voltages, currents))
@@ -90,9 +116,9 @@ def curves_in(table: FileTable, options: ReadOptions, file_name: str = "") -> Cu
     context, used = _context(table, described, rows, options)
     if "time" not in context and (stamp := re.search(r"iv_swinger2_(\d{6})_(\d\d)_(\d\d)_(\d\d)", file_name)):
         times = parse_dates(pd.Series(["20{} {}:{}:{}".format(*stamp.groups())] * len(rows)), None, table.notes)
-        context["time"] = to_utc(times, options.tz, table.notes) if options.tz else times
-    labels = [key for key in (_key_column(table), table.time, module_column(table)) if key]
-    context.insert(0, "curve", names or _labels(frame, labels, rows))
+        context["time"] = placed_in(times, options.tz, table.notes)
+    keys = [key for key in (_key_column(table), table.time, module_column(table)) if key]
+    context.insert(0, "curve", names or _curve_names(frame, keys, rows))
     return Curves([v for v, _ in pairs], [i for _, i in pairs], context, [*voltages, *currents, *used], table.notes)
 
 
@@ -100,15 +126,11 @@ def _key_column(table: FileTable) -> str | None:
     return next((str(name) for name in table.frame if _CURVE_KEY.fullmatch(plain(str(name)))), None)
 
 
-def _labels(frame: pd.DataFrame, keys: list[str], rows: np.ndarray) -> list[str]:
+def _curve_names(frame: pd.DataFrame, keys: list[str], rows: np.ndarray) -> list[str]:
     if len(rows) == 1:
         return [""]
     telling = frame[[key for key in keys if frame[key].nunique() > 1]].iloc[rows].to_numpy(object).tolist()
-    return [" ".join(map(as_label, cells)) or str(number) for number, cells in enumerate(telling, 1)]
-
-
-def as_label(cell: object) -> str:
-    return str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+    return [" ".join(filter(None, map(as_label, cells))) or str(number) for number, cells in enumerate(telling, 1)]
 
 
 def _listed(table: FileTable, column: Column) -> list[np.ndarray]:
@@ -139,7 +161,8 @@ def _point_per_row(
     if len(voltages) != len(currents):
         names = ", ".join(repr(column.name) for column in (*voltages, *currents))
         raise InputError(
-            f'it is unclear which of {names} make a curve. Name two with --column "NAME=voltage" and so on.'
+            f"it is unclear which of {names} make a curve. "
+            'Say which is the voltage and which the current (--column "NAME=voltage").'
         )
     frame = table.frame
     keys = [key for key in (_key_column(table), module_column(table)) if key and 2 * frame[key].nunique() < len(frame)]
@@ -171,7 +194,7 @@ def _context(
     if table.time:
         context["time"] = table.frame[table.time].array[rows]
     if name := module_column(table):
-        context["module"] = [as_label(cell) for cell in table.frame[name].ffill().to_numpy()[rows]]
+        context["module"] = labels(table.frame[name].ffill().iloc[rows]).to_numpy()
     for key, kinds in _CONTEXT.items():
         fitting = (
             c

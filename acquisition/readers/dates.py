@@ -3,7 +3,6 @@
 import datetime as dt
 import re
 import unicodedata
-import zoneinfo
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
+from .zones import zone_of as zone_of
 
 _MONTHS = (
     "jan ene gen|feb fev|mar mrz maa|apr abr avr|may mai mei mag maj|jun juin giu|jul juil lug|aug ago aou|sep set"
@@ -28,7 +28,6 @@ _CLOCK = re.compile(
 )
 ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?P<zone>Z|[+-]\d\d:?\d\d)?)?")
 _EPOCH = dt.date(1970, 1, 1)
-_DAY_US = 86_400_000_000
 _YEARS = (1900, 2200)
 
 
@@ -157,7 +156,9 @@ def _days(texts: Sequence[str], order: str | None, many_a_day: bool, notes: list
     unsettled = [(text.strip(), date) for text, date in zip(texts, dates, strict=True) if date and not date.order]
     if order is None and unsettled:
         example = unsettled[0][0]
-        question = f"dates such as '{example}' could be read in more than one order. Say which with --date-order."
+        question = (
+            f"dates such as '{example}' could be read in more than one order. Choose the date order (--date-order)."
+        )
         day_first, month_first = (np.isnan(readings[one]) for one in ("dmy", "mdy"))
         if (day_first & ~month_first).any() and (month_first & ~day_first).any():
             raise InputError("some dates have the day first and some the month. Make them all alike.")
@@ -165,7 +166,8 @@ def _days(texts: Sequence[str], order: str | None, many_a_day: bool, notes: list
             if "-" in example:
                 raise InputError(question)
             notes.append(
-                f"The last number of dates such as '{example}' is taken as the year. --date-order changes that."
+                f"The last number of dates such as '{example}' is taken as the year. "
+                "If it isn't, choose the date order (--date-order)."
             )
         if unread["dmy"] == unread["mdy"] and not np.array_equal(*readings.values(), equal_nan=True):
             spans = {one: np.nanmax(days) - np.nanmin(days) + 1 for one, days in readings.items()}
@@ -173,57 +175,8 @@ def _days(texts: Sequence[str], order: str | None, many_a_day: bool, notes: list
             if not ("." in example or consecutive):
                 raise InputError(question)
             order = (consecutive or ["dmy"])[0]
-            notes.append(f"Dates such as '{example}' are read as {order}. --date-order changes that.")
+            notes.append(
+                f"Dates such as '{example}' are read with the {'day' if order == 'dmy' else 'month'} first ({order}). "
+                "If that is wrong, choose the date order (--date-order)."
+            )
     return readings[order or min(unread, key=lambda one: unread[one])]
-
-
-def zone_of(name: str) -> dt.tzinfo:
-    if found := re.fullmatch(r"(?:UTC|GMT)?([+-])([01]?\d):?([0-5]\d)?", name.strip(), re.IGNORECASE):
-        return dt.timezone(int(f"{found[1]}1") * dt.timedelta(hours=int(found[2]), minutes=int(found[3] or 0)))
-    try:
-        return zoneinfo.ZoneInfo("UTC" if name.lower() == "utc" else name)
-    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError(f"'{name}' is no time zone. Give --tz a name such as Europe/Oslo, or +01:00.") from None
-
-
-def to_utc(times: pd.DatetimeIndex, zone_name: str, notes: list[str]) -> pd.DatetimeIndex:
-    """Clock times of a zone. The order of the rows tells the two passes of an autumn hour apart."""
-    if len(times) < 10_000 or times.hasnans:
-        return _place_each(times, zone_name, notes)
-    # On most days the offset holds from midnight to midnight, and one subtraction does.
-    clock = times.to_numpy("datetime64[us]").view("int64")
-    first, last = clock.min() // _DAY_US, clock.max() // _DAY_US
-    midnights = pd.DatetimeIndex(np.arange(first, last + 2).astype("datetime64[D]"))
-    placed = midnights.tz_localize(zone_of(zone_name), ambiguous="NaT", nonexistent="NaT")
-    offsets = (midnights - placed.tz_convert(None)).to_numpy("timedelta64[us]")
-    steady = offsets[:-1] == offsets[1:]
-    day = 0 if steady.all() else clock // _DAY_US - first
-    universal = (clock - offsets.view("int64")[day]).view("datetime64[us]")
-    if not steady.all() and (changing := ~steady[day]).any():
-        universal[changing] = _place_each(times[changing], zone_name, notes).tz_convert(None)
-    return pd.DatetimeIndex(universal.view("int64"), dtype="datetime64[us, UTC]", copy=False)
-
-
-def _place_each(times: pd.DatetimeIndex, zone_name: str, notes: list[str]) -> pd.DatetimeIndex:
-    zone = zone_of(zone_name)
-    placed = times.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
-    if not (open_rows := np.flatnonzero(np.logical_and(placed.isna(), times.notna()))).size:
-        return placed.tz_convert("UTC")
-    advice = "If the clock keeps standard time all year, give that offset, such as --tz +01:00."
-    skipped = times[open_rows].tz_localize(zone, ambiguous=np.ones(open_rows.size, bool), nonexistent="NaT").isna()
-    if skipped.any():
-        raise InputError(
-            f"{times[open_rows][skipped][0]} does not exist in {zone_name}, as summer time starts. {advice}"
-        )
-    summer, newest_first = np.ones(len(times), bool), times[0] > times[-1]
-    for day in times[open_rows].normalize().unique():
-        rows = open_rows[times[open_rows].normalize() == day][:: -1 if newest_first else 1]
-        steps = np.diff(times[rows].to_numpy()) / np.timedelta64(1, "s")
-        turns = np.flatnonzero(steps < 0) if (steps < 0).any() or len(rows) != 2 else np.flatnonzero(steps == 0)
-        if len(turns) > 1:
-            raise InputError(f"the rows of {day:%Y-%m-%d} are out of order where {zone_name} repeats an hour. {advice}")
-        if len(turns):
-            summer[rows[turns[0] + 1 :]] = False
-        else:
-            notes.append(f"The repeated hour of {day:%Y-%m-%d} comes only once, and is taken as summer time. {advice}")
-    return times.tz_localize(zone, ambiguous=summer).tz_convert("UTC")

@@ -31,7 +31,7 @@ def read_delimited(text: Content, options: ReadOptions, notes: list[str]) -> Fil
     frame = read_regular(text, start, layout, labels)
     if frame is None:
         frame = _read_carefully(text[start:].decode(), layout, notes)
-    while len(frame) and any(_SUMMARY.fullmatch(str(cell).strip()) for cell in frame.iloc[-1, :2]):
+    while len(frame) > 1 and _ends_in_summary(frame):
         notes.append("A summary row below the table was left out.")
         frame = frame[:-1]
     unnamed = [name for name in frame if re.fullmatch(r"column_\d+", str(name)) and frame[name].isna().all()]
@@ -40,12 +40,22 @@ def read_delimited(text: Content, options: ReadOptions, notes: list[str]) -> Fil
     table.units = {name: unit for name, unit in zip(layout.names, layout.units, strict=False) if unit not in NO_VALUE}
     table.processing = {name: word for name, word in zip(layout.names, layout.processing, strict=False) if word}
     if layout.separator == ";" and not layout.decimal and any("." in c and is_number(c) for c in layout.sample[0]):
-        notes.append("Points in its numbers are read as decimal points. If they mark thousands, give --decimal ,.")
+        notes.append(
+            "Points in its numbers are read as decimal points. If they mark thousands, choose the comma as the "
+            "decimal mark (--decimal)."
+        )
     _settle_columns(table, layout, options, labels)
     if table.frame.empty:
         raise InputError("it holds no rows of data. Check that it is the right file, and whole.")
     extract_time(table, options)
     return table
+
+
+def _ends_in_summary(frame: pd.DataFrame) -> bool:
+    """A word such as "Total" begins the row, and no earlier row: there it would be a name, as of a sample STD."""
+    first, *others = (str(cell).strip() if pd.notna(cell) else "" for cell in frame.iloc[-1, :2])
+    position, word = (0, first) if first or not others else (1, others[0])
+    return bool(_SUMMARY.fullmatch(word)) and not (frame.iloc[:-1, position] == word).any()
 
 
 def _read_carefully(text: str, layout: Layout, notes: list[str]) -> pd.DataFrame:
@@ -58,15 +68,15 @@ def _read_carefully(text: str, layout: Layout, notes: list[str]) -> pd.DataFrame
             continue
         target = ragged if any(row.cells[width:]) else short if len(row.cells) < needed else rows
         target.append(row)
-    if (
-        len(short) > max(0.1 * len(rows), 2) and layout.separator != SPACES
-    ):  # its writer leaves out empty cells at the end
+    writer_drops_empty_cells = len(short) > max(0.1 * len(rows), 2) and layout.separator != SPACES
+    if writer_drops_empty_cells:
         rows, short = sorted(rows + short, key=lambda row: row.first_line), []
     if bad := sorted(ragged + short, key=lambda row: row.first_line):
         where = f"line {layout.data_line + bad[0].first_line + 1}: {layout.separator.join(bad[0].cells)[:50]!r}"
         if len(bad) > max(0.05 * len(rows), 3) or not rows:
             raise InputError(
-                f"{len(bad)} rows don't have {width} cells, from {where}. Correct them, or give --separator."
+                f"{len(bad)} rows don't have {width} cells, from {where}. "
+                "Correct them, or choose the separator (--separator)."
             )
         notes.append(f"{len(bad)} row(s) with too many or too few cells were left out, from {where}.")
     cells = [[cell or None for cell in row.cells[:width]] + [None] * (width - len(row.cells)) for row in rows]

@@ -49,7 +49,7 @@ def to_utf8(raw: Content, encoding: str | None, notes: list[str]) -> Content:
         try:
             raw = raw.decode(encoding).encode()
         except (LookupError, UnicodeError) as error:
-            raise InputError(f"it can't be read as {encoding}: {error}. Name its encoding with --encoding.") from None
+            raise InputError(f"it can't be read as {encoding}: {error}. Name its encoding (--encoding).") from None
     elif not raw.isascii():
         raw = _from_narrow(raw, notes)
     raw = raw.removeprefix(codecs.BOM_UTF8)
@@ -100,5 +100,7 @@ def _from_narrow(raw: bytes, notes: list[str]) -> bytes:
         best = charset_normalizer.from_bytes(lines, cp_isolation=_CODE_PAGES).best()
         encoding = best.encoding if best else encoding
     if mostly_utf8 or not set(lines) - set(range(128)) <= set(b"\xb0\xb2\xb5"):  # °, ² and µ leave no doubt
-        notes.append(f"It is not UTF-8, and was read as {encoding}. If letters look wrong, give --encoding.")
+        notes.append(
+            f"It is not UTF-8, and was read as {encoding}. If letters look wrong, name the encoding (--encoding)."
+        )
     return raw.decode("utf-8" if mostly_utf8 else encoding, "sundust-western").encode()

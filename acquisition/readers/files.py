@@ -5,7 +5,7 @@ import dataclasses
 import mmap
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from ...config.errors import InputError
@@ -26,7 +26,7 @@ _HEAD_BYTES = 30_000
 
 
 class _Located(InputError):
-    pass
+    """Its message names the file already."""
 
 
 @contextlib.contextmanager
@@ -38,6 +38,20 @@ def about(path: PathLike) -> Iterator[None]:
         raise
     except InputError as error:
         raise _Located(f"{path}: {error}") from None
+
+
+def files_in(paths: Iterable[PathLike]) -> list[Path]:
+    """A folder stands for the files in it. A pattern is expanded here, since Windows shells leave that to us."""
+    files = []
+    for path in map(Path, paths):
+        if path.is_dir() or (not path.exists() and set(path.name) & set("*?")):
+            found = path.iterdir() if path.is_dir() else path.parent.glob(path.name)
+            if not (inside := sorted(one for one in found if one.is_file() and not one.name.startswith("."))):
+                raise InputError(f"There are no files in {path}. Name the files themselves.")
+            files += inside
+        else:
+            files.append(path)
+    return files
 
 
 def read_bytes(path: PathLike) -> Content:
@@ -55,7 +69,14 @@ def read_bytes(path: PathLike) -> Content:
 
 
 def read_table(path: PathLike, options: ReadOptions | None = None) -> FileTable:
-    """Any supported file, with its rows in their own order. Its `notes` say what was assumed or left out."""
+    """Any supported file as a table. Of the result, use:
+
+    - `frame`: the file's rows in its order and under its names, with time or wavelength first. Values are not scaled.
+    - `time`: the name of the time column, or None. It is in UTC if the file or `options` gave a zone, else as written.
+    - `units`: by column, where a row of units or the cells state one.
+    - `format` and `metadata`: the format's name, and what an instrument's header says.
+    - `notes`: each thing that was assumed, left out or repaired.
+    """
     return table_from_bytes(read_bytes(path), path, options or ReadOptions())
 
 

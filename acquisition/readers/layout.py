@@ -192,7 +192,7 @@ def _header_and_start(rows: list[Row], values: set[int], header_line: int | None
         if header is None:
             return None, next((first for _, first in runs), len(rows))
     start = header + 1
-    while start < min(len(rows), header + 3) and _is_annotation(rows[start].cells):
+    while start < min(len(rows), header + 3) and _is_annotation(rows[start].cells) and naming(rows[start]):
         start += 1
     return header, start
 
@@ -218,7 +218,7 @@ def _name_columns(layout: Layout, rows: list[Row], header: int | None, start: in
     if len(names) < filled:
         raise InputError(
             f"line {rows[header].first_line + 1} has {len(names)} names, but the rows have {filled} cells. Check for "
-            "unquoted decimal commas, or give --separator or --header-line."
+            "unquoted decimal commas, or give the separator (--separator) or the line of the names (--header-line)."
         )
     for row in rows[header + 1 : start]:
         is_processing = any(cell.lower() in _PROCESSING - {"min"} for cell in row.cells)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,8 +12,8 @@ from ...config.errors import InputError, suggest
 from .numbers import column_as_numbers
 from .options import ReadOptions
 from .rain import rain_per_row
-from .table import FileTable
-from .units import EITHER_CASE, UNITS, known_unit
+from .table import FileTable, find_column
+from .units import EITHER_CASE, UNITS, known_unit, looks_like_unit
 
 
 class Quantity(NamedTuple):
@@ -60,7 +61,7 @@ QUANTITIES = {
     "ghi": Quantity("W/m2", r"ghi|global|horizontal", **_LIGHT),
     "irradiance": Quantity("W/m2", r"\w*irr|\w*irrad\w*|pyr\w*|radiation|^g$", **_LIGHT),
     "wind_direction": Quantity("degree", r"wind ?dir\w*|wd|wdir", ("degree",)),
-    "wind_speed": Quantity("m/s", r"wind\w*|ws|wspd", ("m/s",), (0, 75)),
+    "wind_speed": Quantity("m/s", r"wind(?!ow)\w*|ws|wspd", ("m/s",), (0, 75)),
     "relative_humidity": Quantity("%", r"rh|\w*humid\w*", ("%", "fraction"), (1.5, 110)),
     "pressure": Quantity("Pa", r"press\w*|bp|baro\w*", ("Pa", "hPa", "kPa", "inHg"), (50_000, 110_000)),
     "rain": Quantity("mm", r"rain\w*|precip\w*|prcp|niederschlag|nedbør|lluvia", ("mm",)),
@@ -80,8 +81,12 @@ QUANTITIES = {
     "angle": Quantity("degree", r"angle|aoi", ("degree",)),
 }
 _PATTERNS = {name: re.compile(rf"(?<!\w)(?:{quantity.pattern})(?!\w)") for name, quantity in QUANTITIES.items()}
-# The spread or extreme of a quantity is not the quantity; nor is a logger's own state.
-_NOT_ITSELF = re.compile(r"\b(std\w*|\w*stdev|sd|gust|wsgust|tmn|tmx|smm|uncertainty|error|flag|batt\w*|logger|max$)\b")
+# The spread, extreme or duration of a quantity is not the quantity; nor is a logger's own state.
+_NOT_ITSELF = re.compile(
+    r"\b(std\w*|\w*stdev|sd|gust|wsgust|tmn|tmx|smm|uncertainty|error|flag|batt\w*|logger|max$|(?<!\d )min$"
+    r"|duration|wind ?(chill|run))\b"
+)
+_RAIN_RATE = re.compile(r"rate\b|intensit")
 # Only the first value of a Campbell wind vector is always the mean speed; the logger's program decides the others.
 _REST_OF_WIND_VECTOR = re.compile(r"wvc\([2-4]\)$", re.IGNORECASE)
 
@@ -133,18 +138,16 @@ def _unit_in_name(name: str, base: str) -> str | None:
 
 def describe(table: FileTable, name: str, options: ReadOptions, quantity: str | None = None) -> Column:
     """`quantity` is what the caller knows the column to be."""
-    told = {table.find(key): value.rpartition(".")[2] for key, value in options.columns.items() if _has(table, key)}
-    if told.get(name, "skip") not in ("skip", *QUANTITIES):
-        raise InputError(f"'{told[name]}' is no quantity. {suggest(told[name], [*QUANTITIES, 'skip'])}")
+    told = said_of(table, name, options.columns).rpartition(".")[2]  # a module's name may come before it
+    if told not in ("", "skip", *QUANTITIES):
+        raise InputError(f"'{told}' is no quantity. {suggest(told, [*QUANTITIES, 'skip'])}")
     stated = table.units.get(name) or next(iter(re.findall(r"[\[(]([^\])]*[^\W\d][^\])]*)[\])]", name)), None)
     by_name = None if table.processing.get(name, "").lower() in ("min", "max", "std") else quantity_of(name)
-    kind = quantity or told.get(name) or by_name
+    kind, is_certain = quantity or told or by_name, bool(quantity or told)
     if kind is None or kind == "skip":
         return Column(name, kind, stated and (known_unit(stated) or stated), "stated" * bool(stated))
     base = UNITS[QUANTITIES[kind].unit].base
-    if given := next(
-        (unit for key, unit in options.units.items() if _has(table, key) and table.find(key) == name), None
-    ):
+    if given := said_of(table, name, options.units):
         if not _fits(unit := known_unit(given), base):
             fitting = [one for one in UNITS if _fits(one, base)]
             raise InputError(f"'{given}' is no unit of {kind}. Choose from: {', '.join(fitting)}.")
@@ -152,19 +155,22 @@ def describe(table: FileTable, name: str, options: ReadOptions, quantity: str | 
     unit = (known_unit(stated) if stated else None) or _unit_in_name(name, base)
     if unit and unit != EITHER_CASE and not _fits(unit, base):
         # Such as a pyranometer's millivolts.
-        return Column(name, kind, None, "") if quantity or name in told else Column(name, None, unit, "stated")
-    if unit or (name in table.units and kind not in ("soiling_ratio", "transmittance", "reflectance")):
+        return Column(name, kind, None, "") if is_certain else Column(name, None, unit, "stated")
+    if kind == "rain" and unit != "mm/h" and _RAIN_RATE.search(words_of(name)):
+        return (
+            Column(name, kind, "mm/h", "assumed") if (unit or stated or "mm") == "mm" else Column(name, kind, None, "")
+        )
+    has_foreign_unit = name in table.units or (stated and looks_like_unit(stated))
+    if unit or (has_foreign_unit and kind not in ("soiling_ratio", "transmittance", "reflectance")):
         return Column(name, kind, unit if unit in UNITS else None, "stated")
-    if not (quantity or name in told) and base != "V" and _unit_in_name(name, "V") == "mV":
+    if not is_certain and base != "V" and _unit_in_name(name, "V") == "mV":
         return Column(name, None, "mV", "stated")
     return Column(name, kind, *_unit_from_values(table.frame[name], QUANTITIES[kind]))
 
 
-def _has(table: FileTable, name: str) -> bool:
-    try:
-        return bool(table.find(name))
-    except InputError:
-        return False
+def said_of(table: FileTable, name: str, by_column: Mapping[str, str]) -> str:
+    """What an option says of a column, however it spells the column's name. Empty if nothing."""
+    return next((value for key, value in by_column.items() if find_column(table, key) == name), "")
 
 
 def _fits(unit: str | None, base: str) -> bool:
@@ -192,9 +198,13 @@ def convert(values: Any, unit: str, wanted: str) -> Any:
 
 
 def recognise(table: FileTable, options: ReadOptions) -> list[Column]:
-    """Every column of numbers."""
+    """As `number_columns`, but the options may name only columns that the table has."""
     for name in (*options.columns, *options.units):
         table.find(name)
+    return number_columns(table, options)
+
+
+def number_columns(table: FileTable, options: ReadOptions) -> list[Column]:
     return [describe(table, str(name), options) for name, dtype in table.frame.dtypes.items() if dtype.kind == "f"]
 
 
@@ -211,7 +221,9 @@ def raw_numbers(table: FileTable, name: str) -> np.ndarray:
 def settled_unit(column: Column) -> str:
     if column.unit is None:
         example = QUANTITIES[str(column.quantity)].unit
-        raise InputError(f"the unit of '{column.name}' can't be told. Give it, as --unit \"{column.name}={example}\".")
+        raise InputError(
+            f"the unit of '{column.name}' can't be told. Choose its unit (--unit \"{column.name}={example}\")."
+        )
     return column.unit
 
 

@@ -12,22 +12,9 @@ import pandas as pd
 from ...config.errors import InputError
 from .units import known_unit
 
-_NO_VALUE_WORDS = (
-    "nan",
-    "na",
-    "n/a",
-    "n.a.",
-    "null",
-    "none",
-    "inf",
-    "-inf",
-    "+inf",
-    "infinity",
-    "-infinity",
-    "missing",
-)
+_NO_VALUE_WORDS = "nan na n/a n.a. null none inf -inf +inf infinity -infinity missing"
 NO_VALUE = frozenset(
-    {spelling for word in _NO_VALUE_WORDS for spelling in (word, word.upper(), word.title())}
+    {spelling for word in _NO_VALUE_WORDS.split() for spelling in (word, word.upper(), word.title())}
     | {"", "NaN", "NaT", "-", "--", "---", "—", "–", "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"}
 )
 MISSING_CODES = (-999, -999.9, -999.99, -6999, -7999, -9999, -9999.9, -9999.99, -99999, -999999, -32768, -2147483648)
@@ -92,7 +79,9 @@ def parse_cells(cells: Sequence[str], decimal: str | None) -> tuple[np.ndarray, 
         if found:
             with_point, with_comma = (_value(found, mark) for mark in ".,")
             if None not in (with_point, with_comma) and with_point != with_comma and not decimal and "," in cell:
-                raise InputError(f"'{cell}' could have a decimal comma or a thousands mark. Say which with --decimal.")
+                raise InputError(
+                    f"'{cell}' could have a decimal comma or a thousands mark. Choose the decimal mark (--decimal)."
+                )
             values[position] = with_comma if with_point is None or (decimal == "," and with_comma) else with_point
     return np.where(np.isfinite(values), values, np.nan), units
 
@@ -133,7 +122,8 @@ def without_codes(
         if low <= code <= high and (coded := values == code).any():
             if code not in certain and ((abs(values / code - 1) < 0.1) & ~np.isin(values, codes)).any():
                 notes.append(
-                    f"{code:g} in '{name}' is kept, as its other values are like it. If it is a code, add --missing."
+                    f"{code:g} in '{name}' is kept, as its other values are like it. "
+                    "If it stands for no value, empty those cells or name it as missing (--missing)."
                 )
                 continue
             values = np.where(coded, np.nan, values)

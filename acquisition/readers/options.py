@@ -16,16 +16,22 @@ MOST_CURVE_POINTS = 100_000
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """Each has a flag of the same name. Whatever is left out is detected."""
+    """What you know of a file. Whatever is left out is detected.
+
+    Messages name the command line's flags, which these follow: `date_order` is --date-order, `columns` is --column and
+    `units` is --unit.
+    """
 
     encoding: str | None = None
+    """Such as "cp1252"."""
     separator: str | None = None
     """One character, "tab" or "space"."""
     decimal: str | None = None
-    """A point or a comma."""
+    """The decimal mark: "." or ","."""
     header_line: int | None = None
     """The line of the column names, counted from 1; 0 if there is none."""
     sheet: str | None = None
+    """Of a workbook. By default the largest."""
     time: Sequence[str] = ()
     """The column that holds the time, or the columns that it is split over."""
     date_order: str | None = None
@@ -35,18 +41,26 @@ class ReadOptions:
     missing: Sequence[float] = ()
     """More numbers that stand for a missing value."""
     columns: Mapping[str, str] = field(default_factory=dict)
-    """The quantity of a column, or "skip"."""
+    """By column, its quantity or "skip", as {"G1": "poa_global"}."""
     units: Mapping[str, str] = field(default_factory=dict)
+    """By column, the unit that it is written in, as {"Power": "kW"}."""
     rain: str | None = None
     """Either "interval", or "total" for rain that accumulates."""
 
     def __post_init__(self) -> None:
-        choices = {"decimal": (".", ","), "date_order": ("dmy", "mdy", "ymd"), "rain": ("interval", "total")}
-        for name, allowed in choices.items():
-            if getattr(self, name) not in (None, *allowed):
-                raise InputError(f"--{name.replace('_', '-')} must be {' or '.join(map(repr, allowed))}.")
+        if isinstance(self.time, str):  # or each of its letters would be taken for a column
+            object.__setattr__(self, "time", (self.time,))
+        for value, what, allowed in (
+            (self.decimal, "decimal mark", (".", ",")),
+            (self.date_order, "date order", ("dmy", "mdy", "ymd")),
+            (self.rain, "kind of rain column", ("interval", "total")),
+        ):
+            if value not in (None, *allowed):
+                raise InputError(f"'{value}' is no {what}. Choose {' or '.join(map(repr, allowed))}.")
         if self.separator not in (None, "tab", "space") and (len(self.separator) != 1 or self.separator in '"\r\n'):
-            raise InputError("--separator must be one character, 'tab' or 'space'.")
+            raise InputError(f"{self.separator!r} is no separator. Give one character, 'tab' or 'space'.")
+        if (self.header_line or 0) < 0:
+            raise InputError("The line of the names is counted from 1. Give 0 if there is none.")
 
 
 def refuse_over(size: float, limit: float, what: str) -> None:

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
-from .bench_tables import column_called, labels
-from .meanings import convert, describe, raw_numbers, settled_unit, values_of
+from .bench_tables import column_called
+from .meanings import convert, describe, number_columns, raw_numbers, settled_unit, values_of
 from .options import ReadOptions
-from .spectra import has_spectra
-from .table import FileTable, plain
+from .spectra import wavelength_axis
+from .table import FileTable, labels, plain
 
-_NO_VALUE = re.compile(r"(.*_)?(u|error|uncertainty|std|sd)(_%|_pct)?|time.*|step|mismatch|polari[sz]ation")
+_NOT_THE_VALUE = re.compile(r"(.*_)?(u|error|uncertainty|std|sd)(_%|_pct)?|time.*|step|mismatch|polari[sz]ation")
 _POLARISATIONS = {"s": "s", "te": "s", "p": "p", "tm": "p"} | dict.fromkeys(
     ("", "u", "none", "unpolarised", "unpolarized"), "unpolarised"
 )
@@ -23,17 +23,16 @@ def scan_in(table: FileTable, options: ReadOptions, *, share: bool, name: str | 
 
     A `share` becomes a fraction; a signal stays as written. `name` is the column of values, if the caller knows it.
     """
-    numbers = [describe(table, str(one), options) for one, dtype in table.frame.dtypes.items() if dtype.kind == "f"]
-    axis = next((one.name for one in numbers if one.quantity == "wavelength"), None)
-    if axis is None and not (has_spectra(table) and numbers):
-        raise InputError('it has no wavelengths. Name their column with --column "NAME=wavelength".')
-    axis = axis or numbers[0].name
+    numbers = number_columns(table, options)
+    axis, wavelength = wavelength_axis(table, numbers, options)
     angle = next((one for one in numbers if one.quantity == "angle"), None)
     if name is None:
         names = [
             one.name
             for one in numbers
-            if one.name != axis and one.quantity not in ("angle", "skip") and not _NO_VALUE.fullmatch(plain(one.name))
+            if one.name != axis
+            and one.quantity not in ("angle", "skip")
+            and not _NOT_THE_VALUE.fullmatch(plain(one.name))
         ]
         shares = [one.name for one in numbers if one.quantity in ("transmittance", "reflectance")]
         signals = [one for one in names if re.search(r"(?i)\(target\)|^sample$|^signal", one)]
@@ -41,7 +40,7 @@ def scan_in(table: FileTable, options: ReadOptions, *, share: bool, name: str | 
         if len(liked) != 1:
             raise InputError(
                 f"it needs one column of values, and has {', '.join(liked) or 'none'}. "
-                'Leave the others out with --column "NAME=skip".'
+                'Leave the others out (--column "NAME=skip").'
             )
         name = liked[0]
     scale = 1.0
@@ -56,7 +55,7 @@ def scan_in(table: FileTable, options: ReadOptions, *, share: bool, name: str | 
             table.notes.append(f"'{name}' states no unit, and is read as {column.unit}.")
     scan = pd.DataFrame(
         {
-            "wavelength": values_of(table, describe(table, axis, options, "wavelength"), options),
+            "wavelength": wavelength,
             "angle": values_of(table, angle, options) if angle else np.nan,
             "polarisation": _polarisations(table),
             "value": raw_numbers(table, name) * scale,

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
-from .dates import is_date, parse_dates, to_utc
+from .dates import is_date, parse_dates
 from .files import PathLike, about, read_table
-from .meanings import describe, quantity_of, values_of
+from .meanings import Column, describe, number_columns, quantity_of, values_of
 from .options import ReadOptions
 from .table import FileTable
+from .zones import placed_in
 
 _NM_EV = 1239.842
 _SPECTROMETERS = ("Spectral Evolution", "Ocean Optics", "Woollam")
@@ -28,9 +29,13 @@ class Spectrum(NamedTuple):
 
 
 def read_spectra(path: PathLike, options: ReadOptions | None = None) -> list[Spectrum]:
-    """One spectrum for each column of values, and for each angle if the file has several."""
+    """One spectrum for each column of values, and for each angle if the file has several.
+
+    Each has a `label`, a rising `wavelength` in nm, a `value` in its `unit`, and an `angle` in degrees or NaN.
+    Transmittance and reflectance become fractions; all else is as written. `read_table` gives the notes on the file.
+    """
     options = options or ReadOptions()
-    table = read_table(path, options)
+    table = read_table(path, options=options)
     with about(path):
         return spectra_in(table, options)
 
@@ -42,24 +47,26 @@ def has_spectra(table: FileTable) -> bool:
     return first.name == "column_1" and first.dtype.kind == "f" and first.min() >= 150 and len(table.frame.columns) > 1
 
 
+def wavelength_axis(table: FileTable, columns: list[Column], options: ReadOptions) -> tuple[str, np.ndarray]:
+    """Its column, and its values in nm."""
+    name = next((column.name for column in columns if column.quantity == "wavelength"), None)
+    if name is None and not (has_spectra(table) and columns):
+        raise InputError('it has no wavelengths. Say which column holds them (--column "NAME=wavelength").')
+    name = name or columns[0].name
+    if per_unit := {"ev": _NM_EV, "1/cm": 1e7}.get(table.units.get(name, "").lower()):
+        return name, per_unit / table.frame[name].where(table.frame[name] > 0).to_numpy()
+    return name, values_of(table, describe(table, name, options, "wavelength"), options)
+
+
 def spectra_in(table: FileTable, options: ReadOptions) -> list[Spectrum]:
-    frame = table.frame
-    columns = [describe(table, str(name), options) for name, dtype in frame.dtypes.items() if dtype.kind == "f"]
-    axis = next((column for column in columns if column.quantity == "wavelength"), None)
-    if axis is None and has_spectra(table) and columns:
-        axis = describe(table, columns[0].name, options, "wavelength")
-    if axis is None:
-        raise InputError('it has no wavelengths. Name their column with --column "NAME=wavelength".')
-    if per_unit := {"ev": _NM_EV, "1/cm": 1e7}.get(table.units.get(axis.name, "").lower()):
-        wavelength = per_unit / frame[axis.name].where(frame[axis.name] > 0).to_numpy()
-    else:
-        wavelength = values_of(table, describe(table, axis.name, options, "wavelength"), options)
+    frame, columns = table.frame, number_columns(table, options)
+    axis, wavelength = wavelength_axis(table, columns, options)
     angle = next((column.name for column in columns if column.quantity == "angle"), None)
     angles = frame[angle] if angle else pd.Series(np.nan, frame.index)
     types = frame["type"] if table.format == "Woollam" else pd.Series("", frame.index)
     spectra = []
     for column in columns:
-        if column.name in (axis.name, angle) or column.quantity == "skip":
+        if column.name in (axis, angle) or column.quantity == "skip":
             continue
         if column.unit == "%" and column.quantity is None:
             column = column._replace(quantity="transmittance")
@@ -85,4 +92,4 @@ def time_measured(table: FileTable, zone: str | None) -> float | None:
     times = parse_dates(pd.Series([text]), "mdy", [])
     if times.hasnans or (times.tz is None and zone is None):
         return None
-    return (times if times.tz else to_utc(times, str(zone), table.notes))[0].timestamp()
+    return placed_in(times, zone, table.notes)[0].timestamp()

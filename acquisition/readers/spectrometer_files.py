@@ -36,15 +36,8 @@ def read_sed(text: str, options: ReadOptions, notes: list[str]) -> FileTable:
     date, clock = (facts.get(key, "").split(",")[-1] for key in ("Date", "Time"))
     units = {name: "%" if "%" in name else "fraction" for name in names if "%" in name or "[1.0]" in name}
     units |= {name: facts["Units"] for name in names if "rad." in name.lower() and "Units" in facts}
-    return FileTable(
-        frame,
-        "Spectral Evolution",
-        None,
-        units | {wavelength: "nm"},
-        {},
-        facts | {"measured": f"{date} {clock}"},
-        notes,
-    )
+    facts["measured"] = f"{date} {clock}"
+    return FileTable(frame, "Spectral Evolution", units=units | {wavelength: "nm"}, metadata=facts, notes=notes)
 
 
 def read_ocean(text: str, options: ReadOptions, notes: list[str]) -> FileTable:

@@ -5,9 +5,12 @@ import unicodedata
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError, suggest
+
+YES_NO = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
 
 
 @dataclass
@@ -28,7 +31,9 @@ class FileTable:
 
     def find(self, name: str) -> str:
         """The column of that name, whatever its case and spacing."""
-        return find_column(name, list(self.frame.columns))
+        if (found := find_column(self, name)) is None:
+            raise InputError(f"there is no column '{name}'. {suggest(name, map(str, self.frame.columns[:60]))}")
+        return found
 
 
 def plain(name: str) -> str:
@@ -36,9 +41,20 @@ def plain(name: str) -> str:
     return "_".join(re.findall(r"[^\W_]+|%", unicodedata.normalize("NFKC", name).casefold()))
 
 
-def find_column(name: str, columns: list[str]) -> str:
-    if name in columns:
+def find_column(table: FileTable, name: str) -> str | None:
+    if name in table.frame:
         return name
-    if len(alike := [column for column in columns if plain(column) == plain(name)]) == 1:
-        return alike[0]
-    raise InputError(f"there is no column '{name}'. {suggest(name, columns[:60])}")
+    alike = [str(column) for column in table.frame if plain(str(column)) == plain(name)]
+    return alike[0] if len(alike) == 1 else None
+
+
+def as_label(cell: Any) -> str | None:
+    """As text, or None if it is empty. A sample may be called 1, which was read as 1.0."""
+    if pd.isna(cell):
+        return None
+    return (f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()) or None
+
+
+def labels(column: pd.Series) -> pd.Series:
+    codes, distinct = pd.factorize(column)
+    return pd.Series(np.array([*map(as_label, distinct), None], object)[codes], column.index, dtype=object)

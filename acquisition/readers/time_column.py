@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
-from .dates import from_seconds, is_clock, is_date, parse_dates, to_utc
+from .dates import from_seconds, is_clock, is_date, parse_dates
 from .options import ReadOptions
 from .table import FileTable, plain
+from .zones import placed_in, zone_in_heading
 
 _TIME_NAME = re.compile(
     r"(.*_)?(date_?time|time_?stamp|date|time|datum|zeit\w*|fecha|dato|tid|epoch|when)(_.*)?|ts|day"
@@ -37,15 +38,18 @@ def extract_time(table: FileTable, options: ReadOptions) -> None:
             raise InputError(f"{' and '.join(map(repr, named))} can't be read as a time. Write it as 2026-05-11 12:00.")
         return
     used, times = found
-    if times.tz is None and (zone := options.tz or ("UTC" if "utc" in plain(" ".join(used)).split("_") else None)):
-        times = to_utc(times, zone, notes)
+    stated = zone_in_heading(" ".join(f"{name} {table.units.get(name, '')}" for name in used))
+    if times.tz is None and stated and options.tz not in (None, stated):
+        notes.append(f"Its times are read as {stated}, as their heading says.")
+    times = placed_in(times, stated or options.tz, notes)
     name, rest = used[0] if len(used) == 1 else "time", frame.drop(columns=used)
     if times.hasnans:
         lost = frame[used[0]][times.isna()]
         example = next(map(str, lost.dropna().to_numpy("datetime64[s]" if lost.dtype.kind == "M" else object)), "")
         if len(lost) > max(0.05 * len(frame), 2) or len(lost) == len(frame):
             raise InputError(
-                f"{len(lost)} rows have no readable time in '{used[0]}': {example!r}. Correct them, or use --time."
+                f"{len(lost)} rows have no readable time in '{used[0]}': {example!r}. "
+                "Correct them, or choose another time column (--time)."
             )
         notes.append(f"{len(lost)} row(s) without a readable time were left out: {example!r}.")
     name = name if name not in rest else f"{name}_"
@@ -122,8 +126,12 @@ def _seconds_of_day(frame: pd.DataFrame, parts: dict[str, str]) -> np.ndarray:
     hours, minutes = of("hour"), of("minute")
     if "hour" not in parts:
         clock = of("clock")
-        # A spreadsheet's time is a share of the day; a logger's is hhmm.
-        hours, minutes = (np.round(clock * 86400) / 3600, minutes) if np.fmax.reduce(clock) <= 1 else divmod(clock, 100)
+        if (latest := np.fmax.reduce(clock)) <= 1:  # a spreadsheet's share of the day
+            hours = np.round(clock * 86400) / 3600
+        elif latest <= 24 and plain(parts["clock"]) == "time":  # whole hours; 10.30 could be two things
+            hours = np.where(clock % 1 == 0, clock, np.nan)
+        else:  # a logger's hhmm
+            hours, minutes = divmod(clock, 100)
         minutes = np.where(minutes % 1 == 0, minutes, np.nan)
     elif np.fmax.reduce(hours) >= 100:
         hours, minutes = divmod(hours, 100)
@@ -170,7 +178,7 @@ def in_time_order(table: FileTable) -> None:
         and times.duplicated().any()
         and 0 < (times.diff() < pd.Timedelta(0)).sum() <= 0.01 * len(times) + 1
     ):
-        table.notes.append("Its times turn back and repeat, as when summer time ends. Give the zone with --tz.")
+        table.notes.append("Its times turn back and repeat, as when summer time ends. Give the time zone (--tz).")
     elif not times.is_monotonic_increasing:
         frame = frame.sort_values(table.time, kind="stable", ignore_index=True)
         table.notes.append("Its rows were put in order of time.")

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
-from .dates import parse_dates, to_utc
+from .dates import parse_dates
 from .instrument_rows import number, number_rows
 from .options import ReadOptions
 from .table import FileTable
+from .zones import placed_in
 
 
 def read_daystar(text: str, options: ReadOptions, notes: list[str]) -> FileTable:
@@ -85,9 +86,7 @@ def _dated(table: FileTable, options: ReadOptions, order: str | None = None) -> 
         if times.hasnans:
             table.notes.append("Its date and time can't be read.")
         else:
-            table.frame.insert(
-                0, "time", to_utc(times, options.tz, table.notes) if options.tz and not times.tz else times
-            )
+            table.frame.insert(0, "time", placed_in(times, options.tz, table.notes))
             table.time = "time"
     if "irradiance" in table.frame:
         table.units["irradiance"] = "W/m2"

@@ -40,6 +40,7 @@ _TABLE: list[tuple[str, Unit, str]] = [
     ("kW", Unit("W", 1e3), "kwp"),
     ("MW", Unit("W", 1e6), "mwp"),
     ("Wh", Unit("Wh"), ""),
+    ("mWh", Unit("Wh", 1e-3), ""),
     ("kWh", Unit("Wh", 1e3), ""),
     ("MWh", Unit("Wh", 1e6), ""),
     ("Wh/m2", Unit("Wh/m2"), "whm2 wh_m2"),
@@ -72,6 +73,13 @@ _TABLE: list[tuple[str, Unit, str]] = [
 UNITS = {name: unit for name, unit, _ in _TABLE}
 _SPELLINGS = {spelling: name for name, _, others in _TABLE for spelling in (name.lower(), *others.split())}
 EITHER_CASE = "mw or MW"
+# Unlike "10 m" or "east/west", which also stand in brackets after a name.
+_UNIT_SHAPE = re.compile(r"\w{1,5} ?/ ?(?i:s|sec|min|h|hr|d|day|(c?m|ft)2)|[pnuμ][VA]|kA|(?i:bft|psi|atm|bar|lu?x)")
+
+
+def looks_like_unit(text: str) -> bool:
+    """So that values in a unit that we can't convert are not taken to be in the usual one."""
+    return bool(_UNIT_SHAPE.fullmatch(unicodedata.normalize("NFKC", text).replace("^", "").strip()))
 
 
 def known_unit(text: str) -> str | None:

@@ -16,7 +16,7 @@ from sundust.analysis.campaign import analyze_campaign
 from sundust.analysis.campaign.export import export_campaign
 from sundust.config import InputError
 from support.public_data import public_file
-from support.sample_files import FILES, NM, SIGNAL
+from support.sample_files import AMPS, FILES, NM, SIGNAL, VOLTS, lines
 from support.stations import NOON, preset, race
 
 CONFIG = preset("two-module")
@@ -47,7 +47,7 @@ def test_the_same_file_adds_nothing_and_a_longer_one_only_its_new_rows(tmp_path)
     first, longer = series(tmp_path / "a.csv", [10, 11]), series(tmp_path / "b.csv", [10, 11, 12])
     import_files([first], tmp_path / "c", config=CONFIG)
     before = everything_in(tmp_path / "c")
-    assert import_files([first], tmp_path / "c", ReadOptions(tz="UTC"))[0]["rows_added"] == 0
+    assert import_files([first], tmp_path / "c", options=ReadOptions(tz="UTC"))[0]["rows_added"] == 0
     assert everything_in(tmp_path / "c") == before
     assert [report["rows_added"] for report in import_files([longer, longer], tmp_path / "c")] == [1, 0]
     assert campaign_status(tmp_path / "c")["readings"] == 3
@@ -87,6 +87,82 @@ def test_times_without_a_zone_need_one(tmp_path):
         import_files([series(tmp_path / "a.csv", [10])], tmp_path / "c")
 
 
+def imported(folder, text, **arguments):
+    """The values of each channel, after importing one more file."""
+    (folder / "file.csv").write_text(text)
+    import_files(folder / "file.csv", folder / "c", config=CONFIG, **arguments)
+    campaign = Campaign(folder / "c")
+    return {"/".join(key): list(campaign.readings(*key)["value"]) for key in campaign.contents().channels}
+
+
+def test_swapped_arguments_get_a_hint(tmp_path):
+    file, campaign = series(tmp_path / "a.csv", [10]), tmp_path / "c"
+    import_files(file, campaign, config=CONFIG)
+    (folder := tmp_path / "more").mkdir()
+    for first, last in ((tmp_path / "new", file), (campaign, file), (campaign, folder)):
+        with pytest.raises(InputError, match="files first, and the campaign's folder last"):
+            import_files([first], last)
+    assert list(folder.iterdir()) == []
+
+
+def test_a_value_that_was_empty_arrives_with_a_later_copy(tmp_path):
+    text = "time,poa\n2024-03-13 10:00,500\n2024-03-13 11:00,{}\n2024-03-13 12:00,700\n"
+    imported(tmp_path, text.format(""))
+    assert imported(tmp_path, text.format(600)) == {"poa/poa_global": [500, 600, 700]}
+
+
+def test_a_row_for_each_module_loses_nothing_and_counts_the_weather_once(tmp_path):
+    found = imported(
+        tmp_path,
+        "time,module,Pmax (W),Power (W),Imp,Rain\n"
+        "2024-03-13 10:00,soiled,100,90,1,2\n2024-03-13 10:00,clean,110,95,3,2\n"
+        "2024-03-13 11:00,soiled,120,91,2,0\n2024-03-13 11:00,clean,130,96,4,0\n2024-03-13 12:00,,140,,,0\n",
+    )
+    assert found == {
+        "soiled/p_mp": [100, 120],
+        "clean/p_mp": [110, 130],
+        "Pmax (W)/p_mp": [140],
+        "soiled Power (W)/p_mp": [90, 91],
+        "clean Power (W)/p_mp": [95, 96],
+        "soiled Imp/i_mp": [1, 2],
+        "clean Imp/i_mp": [3, 4],
+        "Rain/rain": [2, 0, 0],
+    }
+
+
+@pytest.mark.parametrize(("name", "cells"), [("Cell", [801.5, 802.5, 801.5]), ("Sample", [1, 2, 3])])
+def test_a_sensor_or_a_row_count_names_no_module(tmp_path, name, cells):
+    rows = "".join(f"2024-03-13 1{hour}:00,{cell},100\n" for hour, cell in enumerate(cells))
+    assert imported(tmp_path, f"time,{name},Pmax soiled (W)\n{rows}")["soiled/p_mp"] == [100] * 3
+
+
+def test_files_that_differ_in_a_columns_unit_are_not_joined(tmp_path):
+    for hour, unit in ((10, "mV"), (11, "V")):
+        (tmp_path / f"{hour}.csv").write_text(f"time,x\n-,{unit}\n2024-03-13 {hour}:00,5\n")
+    with pytest.raises(InputError, match="in 'V' here, but was in 'mV'"):
+        import_files(tmp_path / "*.csv", tmp_path / "c", config=CONFIG)
+
+
+def test_curves_keep_their_own_modules_and_their_temperature_without_irradiance(tmp_path):
+    rows = (lines(f"2024-03-13 10:00,{name},45,{{}},{{}}", VOLTS, AMPS) for name in ("soiled", "clean"))
+    imported(tmp_path, "time,module,temp_cell,voltage,current\n" + "".join(rows), name="soiled")
+    assert [list(Campaign(tmp_path / "c").sweeps(name)["temp_module"]) for name in ("soiled", "clean")] == [[42], [42]]
+
+
+@pytest.mark.parametrize("cells", [("no", "Yes", ""), (0, 1, 0)])
+def test_a_cleaning_log_with_a_row_for_every_day(tmp_path, cells):
+    imported(tmp_path, "date,washed\n" + lines("2024-03-1{},{}", range(3), cells))
+    (entry,) = Campaign(tmp_path / "c").contents().of_kind("cleaning")
+    assert entry.time == pd.Timestamp("2024-03-11", tz=CONFIG.site.timezone).timestamp()
+
+
+def test_a_logbook_takes_one_name_and_sees_what_others_add(tmp_path):
+    imported(tmp_path, "time,poa\n2024-03-13 10:00,500\n")
+    logbook = Logbook(tmp_path / "c")
+    Logbook(tmp_path / "c").cleaning("soiled")
+    assert logbook.entries()[-1].details["modules"] == ["soiled"]
+
+
 def test_each_kind_is_told_by_its_content(tmp_path):
     log = b"Date;Modules;Method\n13.03.2024;soiled, clean;wet cloth\n27.03.2024;;dry\n"
     for name, content in {"log": log, **{name: FILES[name] for name in ("toa5", "daystar", "sed", "woollam")}}.items():
@@ -109,7 +185,7 @@ def test_each_kind_is_told_by_its_content(tmp_path):
 def test_exported_curves_analyse_the_same_in_another_campaign(demo, tmp_path):
     files = export_campaign(demo, tmp_path / "out", only=["sweeps"], start="2016-05-11", until="2016-05-16")
     options = ReadOptions(columns={"poa_after (W/m2)": "skip"})
-    import_files(files, tmp_path / "c", options, config=preset("kalkbult"))
+    import_files(files, tmp_path / "c", options=options, config=preset("kalkbult"))
     found, original = analyze_campaign(tmp_path / "c").group_days, analyze_campaign(demo).group_days
     both = found.query("status == 'clear'").merge(original, on=["date", "technology", "group"])
     assert len(both) >= 8
@@ -134,12 +210,12 @@ def test_pmax_from_another_system_gives_the_soiling_ratio(tmp_path, extra):
     [("cyprus_cr1000_1min.dat", "Rain_mm_Tot", 4.7), ("bumbuna_weather_1min.csv", "Precipitation", 57.3)],
 )
 def test_the_public_loggers_rain(tmp_path, name, column, total):
-    import_files([public_file(f"loggers/{name}")], tmp_path / "c", ReadOptions(tz="UTC"))
+    import_files([public_file(f"loggers/{name}")], tmp_path / "c", options=ReadOptions(tz="UTC"))
     assert Campaign(tmp_path / "c").readings(column, "rain")["value"].sum() == pytest.approx(total, abs=0.05)
 
 
 def test_eugenes_accumulated_rain_matches_its_daily_totals(tmp_path):
-    import_files([public_file("plant/mpert_eugene.csv")], tmp_path / "c", ReadOptions(tz="-08:00"))
+    import_files([public_file("plant/mpert_eugene.csv")], tmp_path / "c", options=ReadOptions(tz="-08:00"))
     rain = Campaign(tmp_path / "c").readings("precipitation", "rain")["value"].tz_convert("Etc/GMT+8")
     daily = pd.read_csv(public_file("station/mpert_eugene_daily.csv"), index_col="date")["rain_mm"]
     assert rain.groupby(rain.index.strftime("%Y-%m-%d")).sum()[daily.index].to_numpy() == pytest.approx(daily, abs=0.11)

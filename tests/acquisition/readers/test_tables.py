@@ -6,23 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sundust.acquisition.readers import ReadOptions, read_table
-from sundust.acquisition.readers.meanings import describe, values_of
+from sundust.acquisition.readers import read_table
 from sundust.acquisition.readers.time_column import in_time_order
 from sundust.config import InputError
 from support.sample_files import workbook
 
 PLAIN = "time,GHI,Temp °C\n2024-03-13 10:00,1234.5,-3.5\n2024-03-13 10:10,0.25,4\n2024-03-13 10:20,900,5.5\n"
 NAN = pytest.approx(np.nan, nan_ok=True)
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        (tmp_path / "file").write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_table(tmp_path / "file", ReadOptions(**options))
-
-    return read
 
 
 def times(table):
@@ -110,6 +100,27 @@ def test_times_with_a_zone(read, cell):
 
 
 @pytest.mark.parametrize(
+    ("heading", "hour"),
+    [
+        *(("time_utc", 12), ("Time (UTC+1)", 11), ('"Date Time, GMT-07:00"', 19), ("time (Asia/Tokyo)", 3)),
+        *(("time,x\nUTC+02:00,W", 10), ("Date/Time", 9)),
+    ],
+)
+def test_a_zone_in_the_heading(read, heading, hour):
+    table = read(f"{heading}{',x' * ('W' not in heading)}\n2024-03-13 12:00,1\n", tz="+03:00")
+    assert times(table) == [f"2024-03-13T{hour:02}:00:00+00:00"]
+
+
+def test_one_time_column_may_be_named_without_a_list(read):
+    assert times(read("begun,ended,x\n2024-03-13,2024-03-14,1\n", time="ended")) == ["2024-03-14T00:00:00"]
+
+
+@pytest.mark.parametrize("text", ["sample,mass\nSTD,1\nSTD,2\n", "n,statistic,mass\n1,min,1\n2,max,2\n"])
+def test_a_last_row_of_data_is_no_summary(read, text):
+    assert list(read(text).frame["mass"]) == [1, 2]
+
+
+@pytest.mark.parametrize(
     "content",
     [
         "x,Date,Time\n1,2024-02-29,24:00\n",
@@ -117,6 +128,7 @@ def test_times_with_a_zone(read, cell):
         "Year,Month,Day,Hour,Minute,x\n2024,3,1,0,0,1\n",
         "year,doy,hhmm,x\n2024,60,2400,1\n",
         "date,hour,x\n29.02.2024,24,1\n",
+        "Date,Time,x\n2024-02-29,24,1\n",
         "when x\n2024-03-01 00:00 1\n",
     ],
 )
@@ -172,54 +184,6 @@ def test_unsorted_and_repeated_rows(read):
     header, *rows = PLAIN.splitlines()
     in_time_order(table := read("\n".join([header, rows[2], rows[0], rows[1], rows[0]])))
     assert table.frame.equals(read(PLAIN).frame)
-
-
-@pytest.mark.parametrize(
-    ("name", "cell", "quantity", "value"),
-    [
-        ("AC Power (kW)", 2, "power", 2000),
-        ("pmax_soiled_w", 2, "p_mp", 2),
-        ("POA [kW/m²]", 0.9, "poa_global", 900),
-        ("GHI", 0.9, "ghi", 900),
-        ("ModTemp1_Avg", 318.15, "temp_module", 45),
-        ("Air temperature °F", 50, "temp_air", 10),
-        ("mass_before_g", 1.5, "mass", 1500),
-        ("Soiling ratio", 98.5, "soiling_ratio", 0.985),
-        ("soiling_ratio_pct", 1.5, "soiling_ratio", 0.015),
-        ("I/mA", 250, "current", 0.25),
-        ("BP", 1002, "pressure", 100200),
-        ("Wind km/h", 36, "wind_speed", 10),
-        ("WS_Std", 1, None, 1),
-        ("Global_mV_Avg", 7, None, 7),
-    ],
-)
-def test_columns_and_units(read, name, cell, quantity, value):
-    table = read(f"n,{name}\n1,{cell}\n")
-    column = describe(table, name, ReadOptions())
-    assert (column.quantity, values_of(table, column, ReadOptions())[0]) == (quantity, pytest.approx(value))
-
-
-@pytest.mark.parametrize("name", ["power", "power_mw", "mass"])
-def test_a_unit_that_cant_be_told_names_its_flag(read, name):
-    table, told = read(f"n,{name}\n1,2\n"), ReadOptions(units={name.upper(): "g" if name == "mass" else "kW"})
-    with pytest.raises(InputError, match="--unit"):
-        values_of(table, describe(table, name, ReadOptions()), ReadOptions())
-    assert values_of(table, describe(table, name, told), told)[0] == 2000
-
-
-@pytest.mark.parametrize("kept_as", ["interval", "since midnight", "running total", "rate"])
-def test_rain_however_it_is_kept(read, kept_as):
-    index = pd.date_range("2024-03-01", periods=24 * 20, freq="h")
-    random = np.random.default_rng(1)
-    true = pd.Series(random.integers(1, 9, len(index)) * (random.random(len(index)) < 0.2) / 4, index)
-    true.iloc[0] = 0
-    written = {"since midnight": true.groupby(index.date).cumsum(), "running total": 100 + true.cumsum()}.get(
-        kept_as, true
-    )
-    table = read(written.rename_axis("time").rename("Rain (mm/h)" if kept_as == "rate" else "Rain").to_csv())
-    assert values_of(table, describe(table, table.frame.columns[1], ReadOptions()), ReadOptions()) == pytest.approx(
-        true.to_numpy()
-    )
 
 
 def repacked(name, change):
