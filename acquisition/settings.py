@@ -37,5 +37,10 @@ def record_settings(directory: str | os.PathLike[str], text: str) -> None:
     except AlreadyWriting:
         raise StoreError("A measurement is going on with the present settings. Stop it, then save again.") from None
     with writer:
-        if [entry.text for entry in writer.contents.of_kind("config")[-1:]] != [config.text]:
-            writer.append([event(time.time(), "config", text=config.text)])
+        record_config(writer, config, time.time())
+
+
+def record_config(writer: Writer, config: Config, moment: float) -> None:
+    """Unless it is the one in force."""
+    if [entry.text for entry in writer.contents.of_kind("config")[-1:]] != [config.text]:
+        writer.append([event(moment, "config", text=config.text)])

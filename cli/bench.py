@@ -12,7 +12,6 @@ from .output import Json, command, number, print_json, say, table, warn
 
 if TYPE_CHECKING:
     from ..acquisition.bench import Progress, Prompt
-    from ..acquisition.store.layout import Record
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Guided scans and weighings of glass samples.")
 
@@ -60,9 +59,6 @@ class Terminal:
                 f"\r  {progress.step}: {progress.done + 1} of {progress.total}{left}".ljust(79), end="", file=sys.stderr
             )
             self._line_open = True
-
-    def stored(self, record: "Record") -> None:
-        """The terminal draws no spectra."""
 
     def _end_line(self) -> None:
         if self._line_open:

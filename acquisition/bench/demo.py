@@ -31,9 +31,6 @@ class Unattended:
     def show(self, progress: Progress) -> None:
         pass
 
-    def stored(self, record: Record) -> None:
-        pass
-
 
 def write_bench_demo(config: Config, directory: str | os.PathLike[str], on_progress: Callable[[float], None]) -> None:
     """What is there already is kept."""

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any, NamedTuple, Protocol
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, Protocol, runtime_checkable
 
 from ...config.errors import SundustError
 from ..store.layout import Record
@@ -12,23 +13,34 @@ class Aborted(SundustError):
     """The operator stopped. All that was measured is stored, and the measurement can be resumed."""
 
 
-class Prompt(NamedTuple):
+@dataclass(frozen=True)
+class Prompt:
+    """A request to the operator. Show its `text`; the rest is for a program that acts on it."""
+
     text: str
     action: str
-    """What is asked, for a program: "pan", "beam", "polariser", "turn", "light", "trigger", "wipe" or "fix"."""
-    details: Mapping[str, Any] = {}
+    """One of "pan", "beam", "polariser", "turn", "light", "trigger" and "wipe", or "fix" when something is wrong."""
+    _: KW_ONLY
+    details: Mapping[str, Any] = field(default_factory=dict)
+    """Such as the `sample`, or the `angle` in degrees."""
     stage: str = ""
-    """How far the procedure has come: a key of its entry in `steps.STEPS`."""
+    """How far the procedure has come, such as "glass before"."""
 
 
-class Progress(NamedTuple):
+@dataclass(frozen=True)
+class Progress:
+    """The `step` in hand, of whose `total` points or weighings `done` are finished."""
+
     step: str
     done: int
     total: int
+    _: KW_ONLY
     seconds_left: float | None = None
+    """Of this step, once its pace is known."""
     mass_mg: float | None = None
     """What the balance shows, while something is weighed."""
     stable: bool = False
+    """Whether the balance calls that mass stable."""
 
 
 def typed_mass(text: str) -> float | None:
@@ -38,7 +50,7 @@ def typed_mass(text: str) -> float | None:
 
 
 class Operator(Protocol):
-    """Any method may block, which pauses the measurement, or raise Aborted."""
+    """Whoever does what a procedure asks. Any method may block, which pauses the measurement, or raise Aborted."""
 
     def confirm(self, prompt: Prompt) -> None:
         """Return when it has been done."""
@@ -51,6 +63,11 @@ class Operator(Protocol):
     def show(self, progress: Progress) -> None:
         """Called between all points."""
         ...
+
+
+@runtime_checkable
+class RowWatcher(Protocol):
+    """An operator who also wants the rows, to draw them. It is not public, as they have the store's own form."""
 
     def stored(self, record: Record) -> None:
         """Called with each row once it is safe."""

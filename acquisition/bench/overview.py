@@ -47,7 +47,7 @@ def overview(config: Config, directory: str | os.PathLike[str]) -> Overview:
 
 
 def stored_records(directory: str | os.PathLike[str], measurement: int) -> list[Record]:
-    """A measurement's rows so far, as `Operator.stored` got them."""
+    """A measurement's rows so far, as `RowWatcher.stored` got them."""
     campaign, records = Campaign(directory), []
     for kind in (SCAN_POINTS, WEIGHINGS, SPECTRA):
         rows = campaign.bench_rows(kind)

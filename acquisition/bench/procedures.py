@@ -11,13 +11,15 @@ from ...config.schema import Config
 from ...instruments.bench_roles import Detector, Monochromator, Spectrometer, SpectrumInbox
 from ...instruments.wiring import will_be_simulated, wire
 from ..clock import RealClock
+from ..logbook import as_list
+from ..settings import record_config
 from ..site_time import parse_time
 from ..store.campaign import Campaign, Event
 from ..store.folder import StoreError
 from ..store.layout import WEIGHINGS, event
 from ..store.writer import Writer, refuse_mixing
-from .operator import Operator
-from .samples import find_sample, record_config, samples_in, unfinished
+from .operator import Operator, RowWatcher
+from .samples import find_sample, samples_in, unfinished
 from .session import Session
 from .spectra import fibre, field
 from .sphere import scan
@@ -36,7 +38,7 @@ def measure(
     config: Config,
     directory: str | os.PathLike[str],
     procedure: str,
-    samples: Sequence[str],
+    samples: str | Sequence[str],
     operator: Operator,
     *,
     state: str = "soiled",
@@ -48,10 +50,12 @@ def measure(
 ) -> int:
     """Guide the operator through "glass", "scan", "fibre", "field" or "cloth". Returns the measurement's number.
 
-    Only "cloth" takes several samples, and `blanks`. `state` ("soiled" or "clean") is for "scan" and "fibre", and
-    `mount` ("front" or "centre") for "scan" and "glass". `angles` default to the config's. With `simulate` the
-    instruments are simulators, on a clock that begins at the site time `at` and runs as fast as it can.
+    The samples are those of `describe_sample`. Only "cloth" takes several, and a number of `blanks`. `state` ("soiled"
+    or "clean") is for "scan" and "fibre", and `mount` ("front" or "centre") for "scan" and "glass". `angles` are
+    degrees of incidence, by default the config's. With `simulate` the instruments are simulators, on a clock that
+    begins at the site time `at` and runs as fast as it can.
     """
+    samples = as_list(samples)
     for value, choices in ((procedure, NEEDS), (state, ("soiled", "clean")), (mount, ("front", "centre"))):
         if value not in choices:
             raise InputError(f"'{value}' is not known here. {suggest(value, choices)}")
@@ -86,8 +90,11 @@ def resume(
     simulate: bool = False,
     at: str | None = None,
 ) -> int:
-    """Go on with an unfinished measurement, by default the latest. Finished points are not taken again."""
-    Campaign(directory)
+    """Go on with an unfinished measurement, by default the latest, and return its number.
+
+    Finished points are not taken again. `simulate` and `at` are as for `measure`.
+    """
+    Campaign(directory)  # refuses a folder that holds none, where a Writer would start one
     with Writer(directory) as writer:
         if not (waiting := [one for one in unfinished(writer.contents) if number in (None, one.id)]):
             raise InputError(
@@ -116,12 +123,14 @@ def lacking_instruments(config: Config, procedure: str) -> list[str]:
 
 def _check_instruments(config: Config, procedure: str) -> None:
     for name in lacking_instruments(config, procedure):
-        raise ConfigError(f"instruments: '{procedure}' needs a {name}. `sundust init kjeller` shows how to add one.")
+        raise ConfigError(f"instruments: '{procedure}' needs a {name}. The preset 'kjeller' shows how to add one.")
 
 
 def _start(config: Config, writer: Writer, simulate: bool, at: str | None) -> float:
     if at and not simulate:
-        raise InputError("Only a simulated measurement can be given a time. Add --simulate, or leave out --at.")
+        raise InputError(
+            "Only a simulated measurement can be given a time. Simulate it (--simulate), or give none (--at)."
+        )
     if at:
         return parse_time(at, config.site)
     return writer.contents.span[1] + 1 if simulate and writer.contents.span else time.time()
@@ -139,6 +148,7 @@ def _carry_out(
 def _session(
     config: Config, writer: Writer, measurement: Event, operator: Operator, simulated_from: float | None
 ) -> Iterator[Session]:
+    watcher = operator if isinstance(operator, RowWatcher) else None
     if simulated_from is None:
         clock, drivers = RealClock(), {name: wired.make_driver() for name, wired in wire(config).items()}
     else:
@@ -146,7 +156,7 @@ def _session(
 
         clock, drivers, operator = simulated_bench(config, writer, measurement, operator, simulated_from)
     try:
-        yield Session(config, writer, clock, drivers, operator, measurement.id)
+        yield Session(config, writer, clock, drivers, operator, measurement.id, watcher)
     finally:
         for driver in drivers.values():
             driver.link.port.close()

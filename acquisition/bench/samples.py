@@ -1,12 +1,12 @@
 """Samples keep their identity from week to week, and each measurement records what it was then."""
 
-import math
 import os
 import time
 from typing import Any, NamedTuple
 
 from ...config.errors import InputError, suggest
 from ...config.schema import Config
+from ..settings import record_config
 from ..site_time import parse_time
 from ..store.campaign import Contents, Event
 from ..store.layout import event
@@ -50,15 +50,14 @@ def unfinished(contents: Contents) -> list[Event]:
 def find_sample(contents: Contents, name: str, *, needs_area: bool) -> Sample:
     samples = samples_of(contents)
     if name not in samples:
-        raise InputError(f"There is no sample '{name}'. {suggest(name, samples)} `sundust bench sample` adds one.")
+        raise InputError(
+            f"There is no sample '{name}'. {suggest(name, samples)} Or add it first (`sundust bench sample`)."
+        )
     if needs_area and not samples[name].area_m2:
-        raise InputError(f"Dust density needs the area of '{name}'. Give it with `sundust bench sample` and --area.")
+        raise InputError(
+            f"Dust density needs the area of '{name}'. Add that to the sample (`sundust bench sample --area`)."
+        )
     return samples[name]
-
-
-def record_config(writer: Writer, config: Config, moment: float) -> None:
-    if [entry.text for entry in writer.contents.of_kind("config")[-1:]] != [config.text]:
-        writer.append([event(moment, "config", text=config.text)])
 
 
 def describe_sample(
@@ -71,12 +70,16 @@ def describe_sample(
     tilt: float | None = None,
     exposed_from: str | None = None,
 ) -> None:
-    """Add a sample, or change what is given of one. `exposed_from` is when it was put out clean, in site time."""
+    """Add a sample to the campaign in `directory`, which is made if need be, or change what is given of one.
+
+    `coating` is a name, or empty for bare glass. `area_m2` is the exposed area, and `tilt` is in degrees from
+    horizontal. `exposed_from` is when it was put out clean, as ISO text in site time.
+    """
     if not (name.strip() and name.isprintable()) or name.startswith("blank "):
         raise InputError("A sample's name needs a visible character, on one line, and can't start with 'blank '.")
     if area_m2 is not None and not 0 < area_m2 <= 100:
         raise InputError(f"An area of {area_m2:g} m² can't be right. Give square metres: 17 × 17 cm is 0.0289.")
-    if tilt is not None and not (0 <= tilt <= 90 and math.isfinite(tilt)):
+    if tilt is not None and not 0 <= tilt <= 90:
         raise InputError("The tilt is in degrees from horizontal, 0 to 90.")
     start = parse_time(exposed_from, config.site) if exposed_from else None
     given: dict[str, Any] = {"coating": coating, "area_m2": area_m2, "tilt": tilt, "exposed_from": start}

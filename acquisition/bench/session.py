@@ -14,7 +14,8 @@ from ..station.connection import connect
 from ..store.campaign import Campaign
 from ..store.layout import SCAN_POINTS, SPECTRA, WEIGHINGS, Record, event
 from ..store.writer import Writer
-from .operator import Operator, Progress, Prompt
+from .operator import Operator, Progress, Prompt, RowWatcher
+from .samples import unfinished
 
 Value = TypeVar("Value")
 
@@ -30,6 +31,7 @@ class Session:
         drivers: Mapping[str, Driver[Any]],
         operator: Operator,
         number: int,
+        watcher: RowWatcher | None,
     ) -> None:
         self.settings = config.bench
         self.clock = clock
@@ -38,10 +40,14 @@ class Session:
         self.number = number
         self.stage = ""
         self._writer = writer
+        self._watcher = watcher
         self._online: set[str] = set()
         self._identities = {entry.subject: Identity(**entry.details) for entry in writer.contents.of_kind("identity")}
         campaign = Campaign(writer.folder.path)
-        self._rows = {kind: _good(campaign.bench_rows(kind)) for kind in (SCAN_POINTS, WEIGHINGS, SPECTRA)}
+        # The analysis leaves out what was undone or never finished, so no calibration may be borrowed from that.
+        begun, waiting = writer.contents.of_kind("measurement"), unfinished(writer.contents)
+        counted = {number, *(entry.id for entry in begun if entry not in waiting)}
+        self._rows = {kind: _good(campaign.bench_rows(kind), counted) for kind in (SCAN_POINTS, WEIGHINGS, SPECTRA)}
         self._pace: tuple[str, int, float] = ("", 0, 0.0)
 
     def with_role(self, role: type) -> list[str]:
@@ -59,13 +65,14 @@ class Session:
         self._writer.append([record := Record((kind,), self.clock.now(), values)])
         if not values["flags"]:
             self._rows[kind].append(values | {"time": record.time})
-        self.operator.stored(record)
+        if self._watcher:
+            self._watcher.stored(record)
 
     def is_fresh(self, row: Mapping[str, Any]) -> bool:
         return 0 <= self.clock.now() - row["time"] <= 3600 * self.settings.calibration_hours
 
     def ask(self, text: str, action: str, **details: Any) -> None:
-        self.operator.confirm(Prompt(text, action, details, self.stage))
+        self.operator.confirm(Prompt(text, action, details=details, stage=self.stage))
         self._pace = ("", 0, 0.0)
 
     def show(self, step: str, done: int, total: int) -> None:
@@ -74,7 +81,7 @@ class Session:
             self._pace = (step, done, now)
         _, first, began = self._pace
         left = (now - began) / (done - first) * (total - done) if done > first else None
-        self.operator.show(Progress(step, done, total, left))
+        self.operator.show(Progress(step, done, total, seconds_left=left))
 
     def call(self, name: str, operation: Callable[[Any], Value]) -> Value:
         """Reconnects after a failure. If that doesn't help, the operator is asked to."""
@@ -104,5 +111,5 @@ class Session:
             self._writer.append([event(self.clock.now(), "identity", name, str(identity), **identity._asdict())])
 
 
-def _good(table: pd.DataFrame) -> list[dict[Any, Any]]:
-    return table[table["flags"] == 0].to_dict("records")
+def _good(table: pd.DataFrame, measurements: set[int]) -> list[dict[Any, Any]]:
+    return table[(table["flags"] == 0) & table["measurement"].isin(measurements)].to_dict("records")

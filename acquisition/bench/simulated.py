@@ -11,7 +11,6 @@ from ...instruments.wiring import wire
 from ..clock import Clock, SimulatedClock
 from ..station.simulated import campaign_world
 from ..store.campaign import Event
-from ..store.layout import Record
 from ..store.writer import Writer
 from .operator import Operator, Progress, Prompt
 from .samples import Sample, samples_in
@@ -69,9 +68,6 @@ class Hands:
 
     def show(self, progress: Progress) -> None:
         self._operator.show(progress)
-
-    def stored(self, record: Record) -> None:
-        self._operator.stored(record)
 
     def _mass(self, sample: str, label: str) -> float:
         seeded = self._bench.seeded

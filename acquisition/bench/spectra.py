@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...config.errors import InputError
-from ...instruments.bench_roles import Counts, Spectrometer, SpectrumInbox, Stage
+from ...instruments.bench_roles import Counts, Spectrometer, SpectrumInbox
 from ..readers.spectra import Spectrum, read_spectra
 from ..store.layout import SPECTRA
 from .session import Session
@@ -44,8 +44,7 @@ def fibre(session: Session, sample: str, state: str, angles: Sequence[float]) ->
                     in_beam=True,
                 )
                 in_beam = True
-            if angle or len(angles) > 1 or session.with_role(Stage):
-                turn(session, angle)
+            turn(session, angle, angles)
             taken = [_take(session, name, sample, "sample", _integration(session, name), angle) for name in left]
             if not all(taken):
                 session.ask(

@@ -13,6 +13,7 @@ from ..store.layout import SCAN_POINTS
 from .session import Session
 
 _ANGLE_TOLERANCE = 0.1
+_WAVELENGTH_TOLERANCE_NM = 0.5
 _PLACES = {"front": "at the front port", "centre": "on the centre mount"}
 _TROUBLE = {
     Flag.UNLOCKED: "The lock-in has lost its reference. Check the chopper and its cable.",
@@ -22,17 +23,19 @@ _TROUBLE = {
 }
 
 
-def turn(session: Session, angle: float) -> None:
+def turn(session: Session, angle: float, planned: Sequence[float]) -> None:
+    """By hand, nothing is asked if the plan is for 0° alone. Else the sample may stand where the last scan left it."""
     if stages := session.with_role(Stage):
         session.call(stages[0], lambda stage: stage.turn_to(angle))
-    else:
+    elif any(planned):
         session.ask(f"Turn the sample to {angle:g}°.", "turn", angle=angle)
 
 
 def scan(session: Session, sample: str, state: str, mount: str, angles: Sequence[float]) -> None:
     try:
         for polarisation in dict.fromkeys(session.settings.polarisations):
-            _Scan(session, {"sample": sample, "state": state, "mount": mount, "polarisation": polarisation}).run(angles)
+            setup = {"sample": sample, "state": state, "mount": mount, "polarisation": polarisation}
+            _Scan(session, setup, angles).run()
     finally:
         with contextlib.suppress(InstrumentError):
             monochromator: Any = session.drivers[session.with_role(Monochromator)[0]]
@@ -42,15 +45,15 @@ def scan(session: Session, sample: str, state: str, mount: str, angles: Sequence
 class _Scan:
     """A calibration holds for one sample, state, mount and polariser, at any angle, until it is too old."""
 
-    def __init__(self, session: Session, setup: dict[str, str]) -> None:
-        self._session, self._setup = session, setup
+    def __init__(self, session: Session, setup: dict[str, str], angles: Sequence[float]) -> None:
+        self._session, self._setup, self._angles = session, setup, angles
         self._wavelengths = session.settings.wavelengths
         self._in_beam: str | None = None
         self._angle = math.nan
 
-    def run(self, angles: Sequence[float]) -> None:
+    def run(self) -> None:
         session, setup = self._session, self._setup
-        for angle in dict.fromkeys(angles):
+        for angle in dict.fromkeys(self._angles):
             done = {row["wavelength"] for row in session.rows(SCAN_POINTS, **setup, label="sample", angle=angle)}
             if left := [wavelength for wavelength in self._wavelengths if wavelength not in done]:
                 # Checked once for each angle, so that a slow scan does not swap the sample in and out at every point.
@@ -100,8 +103,7 @@ class _Scan:
             session.ask(text, "beam", **setup, in_beam=label == "sample")
             self._in_beam = label
         if label == "sample" and angle != self._angle:
-            if angle or session.with_role(Stage) or not math.isnan(self._angle):
-                turn(session, angle)
+            turn(session, angle, self._angles)
             self._angle = angle
 
     def _point(self, label: str, wavelength: float, angle: float) -> Flag:
@@ -116,8 +118,9 @@ class _Scan:
             angle_read = session.call(stages[0], lambda stage: stage.angle())
             if abs(angle_read - angle) > _ANGLE_TOLERANCE:
                 held = False
-                turn(session, angle)
-        flags = signal.flags | (Flag.GOOD if held and abs(read - wavelength) <= 0.5 else Flag.INSTRUMENT)
+                turn(session, angle, self._angles)
+        held = held and abs(read - wavelength) <= _WAVELENGTH_TOLERANCE_NM
+        flags = signal.flags | (Flag.GOOD if held else Flag.INSTRUMENT)
         where = {"angle": angle, "angle_read": angle_read, "wavelength": wavelength, "wavelength_read": read}
         session.store(
             SCAN_POINTS, **self._setup, **where, label=label, value=signal.value, value_u=signal.u, flags=flags

@@ -1,5 +1,6 @@
 """Weighing one thing several times."""
 
+import dataclasses
 import functools
 import math
 import statistics
@@ -28,7 +29,7 @@ def weigh(session: Session, sample: str, label: str, what: str) -> None:
     while (done := len(session.rows(WEIGHINGS, **facts))) < wanted:
         turn = f" ({done + 1} of {wanted})" if wanted > 1 else ""
         if balance is None:
-            mass = session.operator.ask_mass(Prompt(f"Weigh {what}{turn}.", "pan", facts, label))
+            mass = session.operator.ask_mass(Prompt(f"Weigh {what}{turn}.", "pan", details=facts, stage=label))
             session.store(WEIGHINGS, **facts, instrument="typed", gross=mass, empty_before=0, empty_after=0, flags=0)
             continue
         read = functools.partial(_read, session, balance, Progress(f"Weighing {what}", done, wanted))
@@ -54,7 +55,7 @@ def _read(session: Session, balance: str, progress: Progress, request: str, **on
     while True:
         reading = session.call(balance, lambda driver: driver.read_mass())
         recent = [*recent, reading][-needed:]
-        session.operator.show(progress._replace(mass_mg=reading.value, stable=not reading.flags))
+        session.operator.show(dataclasses.replace(progress, mass_mg=reading.value, stable=not reading.flags))
         values, flags = [one.value for one in recent], {one.flags for one in recent}
         if len(recent) == needed and len(flags) == 1 and reading.flags != Flag.UNSTABLE:
             if reading.flags:

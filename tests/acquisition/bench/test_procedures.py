@@ -1,3 +1,4 @@
+import functools
 import json
 import re
 import subprocess
@@ -10,6 +11,7 @@ import pytest
 from sundust.acquisition.bench import Aborted, describe_sample, measure, resume, simulated
 from sundust.acquisition.bench.demo import Unattended, write_bench_demo
 from sundust.acquisition.bench.samples import samples_in
+from sundust.acquisition.logbook import Logbook
 from sundust.acquisition.store import Campaign
 from sundust.analysis.campaign.bench import analyze_bench
 from sundust.config import parse_config
@@ -80,6 +82,7 @@ def test_eight_weeks_recover_the_truth(demo, tmp_path, faults):
             ('"mettler-toledo"', '"radwag"'),
             ('"smc100"', '"ell14"'),
             ("seed = 2014", "seed = 5\nbench_faults = 0.02"),
+            COARSE,
         )
         write_bench_demo(preset("kjeller", *swaps), directory, lambda _: None)
     results = analyze_bench(directory)
@@ -134,6 +137,20 @@ def test_a_calibration_serves_new_angles_but_not_a_new_setup_or_a_late_hour(tmp_
     assert calibrates("13:00")
 
 
+@pytest.mark.parametrize("fate", ["undone", "abandoned"])
+def test_no_calibration_is_borrowed_from_a_measurement_that_does_not_count(tmp_path, fate):
+    config = with_sample(preset("kjeller", ("step_nm = 10", "step_nm = 50")), tmp_path)
+    scan = functools.partial(measure, config, tmp_path, "scan", "g", state="clean", simulate=True)
+    if fate == "undone":
+        Logbook(tmp_path).retract(scan(Unattended(), at=AT))
+    else:
+        with pytest.raises(Aborted):
+            scan(Watching(rows=20), at=AT)
+    scan(Unattended())
+    spectrum = analyze_bench(tmp_path).spectra
+    assert list(spectrum["value"]) == pytest.approx(Glass().transmittance(np.arange(350.0, 1101, 50)), abs=0.005)
+
+
 def test_a_scan_resumed_hours_later_is_calibrated_anew(tmp_path):
     config = with_sample(preset("kjeller"), tmp_path)
     with pytest.raises(Aborted):
@@ -156,13 +173,15 @@ def test_polarised_scans_at_angles_turned_by_hand(tmp_path):
             Unattended(),
             state="clean",
             mount=mount_name,
-            angles=[30, 60],
+            angles=[0, 30, 60],
             simulate=True,
         )
     found = analyze_bench(tmp_path).weighted.set_index(["quantity", "angle", "polarisation"])["value"]
     for light in ("s", "p", "none"):
         true = by_photons(lambda nm, light=light: Glass().transmittance(nm, 60, light))
         assert found["tau_clean", 60, light.replace("none", "unpolarised")] == pytest.approx(true, abs=0.002)
+    upright = by_photons(Glass().transmittance)  # turned back after the first polarisation
+    assert found["tau_clean", 0, "p"] == pytest.approx(upright, abs=0.002)
     assert found["alpha_clean", 30, "unpolarised"] == pytest.approx(
         1 - by_photons(lambda nm: Glass().not_absorbed(nm, 30, "none")), abs=0.002
     )
