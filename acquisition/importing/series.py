@@ -95,7 +95,7 @@ class TimeSeries:
             yield None, column.name, shared
         else:
             for owner, rows in self._rows_by_owner.items():
-                module = owner if owner and column.quantity in _OF_A_MODULE else None
+                module = (owner or self._module_of(column)) if column.quantity in _OF_A_MODULE else None
                 yield module, f"{owner} {column.name}".strip(), rows
 
     def _shared_rows(self, column: Column) -> np.ndarray | None:

@@ -82,8 +82,9 @@ QUANTITIES = {
 }
 _PATTERNS = {name: re.compile(rf"(?<!\w)(?:{quantity.pattern})(?!\w)") for name, quantity in QUANTITIES.items()}
 # The spread, extreme or duration of a quantity is not the quantity; nor is a logger's own state.
+# "min" is not among them, as loggers also write it for "each minute".
 _NOT_ITSELF = re.compile(
-    r"\b(std\w*|\w*stdev|sd|gust|wsgust|tmn|tmx|smm|uncertainty|error|flag|batt\w*|logger|max$|(?<!\d )min$"
+    r"\b(std\w*|\w*stdev|sd|gust|wsgust|tmn|tmx|smm|uncertainty|error|flag|batt\w*|logger|max$"
     r"|duration|wind ?(chill|run))\b"
 )
 _RAIN_RATE = re.compile(r"rate\b|intensit")

@@ -130,8 +130,10 @@ def test_a_row_for_each_module_loses_nothing_and_counts_the_weather_once(tmp_pat
     }
 
 
-@pytest.mark.parametrize(("name", "cells"), [("Cell", [801.5, 802.5, 801.5]), ("Sample", [1, 2, 3])])
-def test_a_sensor_or_a_row_count_names_no_module(tmp_path, name, cells):
+@pytest.mark.parametrize(
+    ("name", "cells"), [("Cell", [801.5, 802.5, 801.5]), ("Sample", [1, 2, 3]), ("Module", [""] * 3)]
+)
+def test_a_sensor_a_row_count_or_an_empty_column_names_no_module(tmp_path, name, cells):
     rows = "".join(f"2024-03-13 1{hour}:00,{cell},100\n" for hour, cell in enumerate(cells))
     assert imported(tmp_path, f"time,{name},Pmax soiled (W)\n{rows}")["soiled/p_mp"] == [100] * 3
 
