@@ -11,7 +11,8 @@ from ..config.errors import InputError, quoted, suggest
 from ..config.schema import Config
 from ..instruments.wiring import measured_by, wire
 from .site_time import is_bare_date, iso_time, parse_time, start_of_day
-from .store.campaign import Campaign, Contents, Event
+from .store.campaign import Campaign
+from .store.contents import Contents, Event
 from .store.imports import set_import_aside
 from .store.layout import Record, event
 from .store.writer import record_event
@@ -85,8 +86,8 @@ class Logbook:
     def calibration(
         self,
         instrument: str,
-        quantity: str | None = None,
         *,
+        quantity: str | None = None,
         gain: float = 1.0,
         offset: float = 0.0,
         channel: int | None = None,

@@ -10,9 +10,10 @@ import pandas as pd
 
 from ..acquisition.site_time import sun_elevation
 from ..config.schema import Site
-from .sun import Array, site_days
+from .arrays import Array
+from .sun import site_days
 
-__all__ = ["clock_offset", "daily_insolation", "fill_gaps", "scatter"]
+__all__ = ["clock_offset", "daily_insolation", "fill_gaps"]
 
 _BIN_S = 600
 _LEAST_COVERAGE = 0.9

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .sun import Array
+from .arrays import Array
 
 
 class Estimate(NamedTuple):

@@ -5,11 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pvlib
-from numpy.typing import NDArray
 
 from ..config.schema import Site
-
-Array = NDArray[np.float64]
+from .arrays import Array
 
 
 def site_clock(times: Any, site: Site) -> pd.DatetimeIndex:

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..analysis.notation import number
 from .arguments import ConfigFile, Directory, checked_config
-from .output import Json, command, number, print_json, say, table, warn
+from .output import Json, command, print_json, say, table, warn
 
 if TYPE_CHECKING:
     from ..acquisition.bench import Progress, Prompt

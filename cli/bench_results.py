@@ -1,9 +1,11 @@
 """What `optics` and `dust` print for a campaign."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .output import bullets, number, print_json, say, table
+from ..analysis.notation import SYMBOLS, number, with_interval
+from .output import bullets, print_json, say, table
 
 _TABLES = {
     "dust": ("densities", "weeks", "coatings"),
@@ -11,20 +13,33 @@ _TABLES = {
 }
 
 
-def show_campaign(path: Path, *, topic: str, as_json: bool) -> None:
+def show_campaign(path: Path, *, topic: str, method: str, unused: Mapping[str, object], as_json: bool) -> None:
+    """`unused` are the flags for files, each with whether it was given."""
     from ..acquisition.store import Campaign
-    from ..analysis.campaign.bench import analyze_bench, bench_findings
+    from ..analysis.campaign.bench import analyze_bench
+    from ..analysis.campaign.bench_findings import bench_findings
     from ..analysis.records import as_records
+    from ..config import InputError
 
-    results, simulated = analyze_bench(path), Campaign(path).simulated
+    if flags := [f"--{name.replace('_', '-')}" for name, given in unused.items() if given]:
+        raise InputError(f"{flags[0]} is for files, and {path} is a campaign. Leave it out; --method applies to both.")
+    results, simulated = analyze_bench(path, method=method), Campaign(path).simulated
     tables = {name: as_records(results.tables()[name]) for name in _TABLES[topic] if as_json or name != "spectra"}
     if as_json:
-        facts = {"simulated": simulated, "findings": bench_findings(results), "notes": results.notes}
+        facts = {"simulated": simulated, "method": method, "findings": bench_findings(results), "notes": results.notes}
         print_json(facts | {name.replace("densities", "samples"): rows for name, rows in tables.items()})
         return
-    say(f"Bench results{' (simulated data)' * simulated}; ± is a 95 % interval", "bold")
+    say(f"Bench results{' (simulated data)' * simulated}, by the {method} method; ± is a 95 % interval", "bold")
     if not any(tables.values()):
         say("There are none yet. `sundust bench` guides a measurement.")
+    show_weeks(tables["weeks"])
+    if topic == "optics" and tables["weighted"]:
+        _show_latest(tables)
+    bullets("Findings", bench_findings(results))
+    bullets("Notes", results.notes)
+
+
+def show_weeks(weeks: list[dict[str, Any]]) -> None:
     table(
         "By week",
         ["Date", "Sample", ">Days", ">Rain mm", ">Dust mg/m²", ">Δτ points"],
@@ -34,16 +49,12 @@ def show_campaign(path: Path, *, topic: str, as_json: bool) -> None:
                 row["sample"],
                 number(row["days"], ".0f"),
                 number(row["rain"], ".1f"),
-                _spread(row, "density_mg_m2", "density_u_mg_m2", ".1f"),
-                _spread(row, "delta_tau", "delta_tau_u", ".2f", 100),
+                with_interval(row["density_mg_m2"], row["density_u_mg_m2"], ".1f"),
+                with_interval(row["delta_tau"], row["delta_tau_u"], ".2f", 100),
             ]
-            for row in tables["weeks"]
+            for row in weeks
         ),
     )
-    if topic == "optics" and tables["weighted"]:
-        _show_latest(tables)
-    bullets("Findings", bench_findings(results))
-    bullets("Notes", results.notes)
 
 
 def _show_latest(tables: dict[str, list[dict[str, Any]]]) -> None:
@@ -54,10 +65,10 @@ def _show_latest(tables: dict[str, list[dict[str, Any]]]) -> None:
         (
             [
                 row["sample"],
-                row["quantity"],
+                SYMBOLS[row["quantity"]],
                 number(row["angle"], "g"),
                 row["polarisation"],
-                _spread(row, "value", "u", ".2f", 100),
+                with_interval(row["value"], row["u"], ".2f", 100),
                 row["status"],
             ]
             for row in tables["weighted"]
@@ -68,12 +79,12 @@ def _show_latest(tables: dict[str, list[dict[str, Any]]]) -> None:
         "Soiling ratio to expect from it, for generic cells",
         ["Technology", ">Angle", ">%"],
         (
-            [row["technology"], number(row["angle"], "g"), _spread(row, "soiling_ratio", "soiling_ratio_u", ".2f", 100)]
+            [
+                row["technology"],
+                number(row["angle"], "g"),
+                with_interval(row["soiling_ratio"], row["soiling_ratio_u"], ".2f", 100),
+            ]
             for row in tables["soiling_ratios"]
             if row["measurement"] == latest and row["polarisation"] == "unpolarised"
         ),
     )
-
-
-def _spread(row: dict[str, Any], value: str, u: str, layout: str, scale: float = 1) -> str:
-    return "-" if row[value] is None else f"{number(row[value], layout, scale)} ± {number(row[u], layout, 2 * scale)}"

@@ -7,12 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .output import Json, bullets, number, print_json, progress, table
+from ..analysis.notation import number
+from .output import Json, bullets, print_json, progress, table
 from .reading import reads_files, tell
 
 if TYPE_CHECKING:
     from ..acquisition.readers import ReadOptions
     from ..analysis.cleaning import CleaningPlan
+
+_EXAMPLES = {"rate": "--rate 0.2 for 0.2 %/day", "daily_yield": "--daily-yield 4.5 kWh per kWp"}
 
 
 @reads_files
@@ -29,6 +32,7 @@ def clean_plan(
     daily_yield: Annotated[float | None, typer.Option(help="kWh per kWp on a clean day, if not from SOURCE.")] = None,
     loss_now: Annotated[float | None, typer.Option(help="Today's loss in %, if not from SOURCE.")] = None,
     rain_file: Annotated[Path | None, typer.Option(help="The site's rain record, if not from SOURCE.")] = None,
+    cleaning_rain: Annotated[float, typer.Option(metavar="MM", help="A day with this much rain cleans.")] = 3.5,
     horizon: Annotated[int | None, typer.Option(help="Days to plan for. By default 730.")] = None,
     discount: Annotated[float, typer.Option(help="The discount rate in % a year.")] = 10,
     method: Annotated[str, typer.Option(help="default, or urrejola: a 90-day season without rain.")] = "default",
@@ -36,8 +40,8 @@ def clean_plan(
 ) -> None:
     """Say when cleaning pays: the energy and money lost, the best period and the next date."""
     with progress() as report:
-        from ..analysis.cleaning import CleaningCase, cleaning_plan, plan_findings
-        from ..analysis.cleaning_inputs import measured_inputs
+        from ..analysis.cleaning.findings import plan_findings
+        from ..analysis.cleaning.measured import NotKnown, measured_plan
         from ..analysis.records import as_records
         from ..config import InputError
 
@@ -45,19 +49,25 @@ def clean_plan(
             if percent is not None and not 0 <= percent <= 100:
                 raise InputError(f"{flag} is in %, from 0 to 100.")
         report("Planning", None)
-        measured, rain, notes = measured_inputs(_series_in(source), series) if source else ({}, None, [])
-        given = {"rate": rate, "daily_yield": daily_yield, "loss_now": loss_now and loss_now / 100}
-        inputs: dict[str, Any] = measured | {name: value for name, value in given.items() if value is not None}
-        inputs |= {"rate_u": 0.0} if rate is not None else {}
-        for name, example in (("rate", "--rate 0.2 for 0.2 %/day"), ("daily_yield", "--daily-yield 4.5 kWh per kWp")):
-            if name not in inputs:
-                why = f": {source} has too little data to tell it" if source and name == "rate" else ""
-                raise InputError(f"The {name.replace('_', ' ')} is not known{why}. Give it, as {example}.")
-        case = CleaningCase(
-            price=price, cost=cost, horizon_days=horizon, discount_rate=discount / 100, method=method, **inputs
-        )
-        plan = cleaning_plan(case, _read_rain(rain_file, options) if rain_file else rain)
-    plan.notes[:0] = _unit_doubts(rate, price, discount) + (notes if daily_yield is None else [])
+        try:
+            plan = measured_plan(
+                _series_in(source) if source else [],
+                series if source else None,
+                rain=_read_rain(rain_file, options) if rain_file else None,
+                rate=rate,
+                daily_yield=daily_yield,
+                loss_now=loss_now and loss_now / 100,
+                price=price,
+                cost=cost,
+                horizon_days=horizon,
+                discount_rate=discount / 100,
+                cleaning_rain_mm=cleaning_rain,
+                method=method,
+            )
+        except NotKnown as lack:
+            why = f" {source} has too little data to tell it." if source and lack.field == "rate" else ""
+            raise InputError(f"{lack}{why} Give it, as {_EXAMPLES[lack.field]}.") from None
+    case, plan.notes = plan.case, _unit_doubts(rate, price, discount) + plan.notes
     if as_json:
         document = vars(plan) | {
             "case": dataclasses.asdict(case) | {"today": str(case.today), "horizon_days": case.days}
@@ -113,7 +123,7 @@ def _read_rain(path: Path, options: "ReadOptions") -> Any:
     from ..acquisition.readers.time_column import in_time_order
     from ..config import InputError
 
-    rows = read_table(path, options)
+    rows = read_table(path, options=options)
     with about(path):
         in_time_order(rows)
         column = next((column for column in recognise(rows, options) if column.quantity == "rain"), None)

@@ -1,18 +1,18 @@
 """`dust`."""
 
-import enum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .output import Json, bullets, number, print_json, say, table, warn
+from .bench_arguments import Method, Save, example_file
+from .bench_results import show_campaign
+from .output import Json, bullets, print_json, records_table, say, warn
 from .reading import reads_files, tell
 
 if TYPE_CHECKING:
     from ..acquisition.readers import ReadOptions
 
-Save = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the example's table to this new file.")]
 
 _REASONS = {
     "below detection limit": "the dust can't be told from none. Wipe a larger area, or wait longer.",
@@ -20,12 +20,6 @@ _REASONS = {
     "incomplete": "a mass before or after is missing.",
     "glass and rag disagree": "the glass's loss and the rag's gain differ, and the uncertainty is widened for it.",
 }
-
-
-class Method(enum.StrEnum):
-    DEFAULT = "default"
-    OGAARD = "ogaard"
-    PEDERSEN = "pedersen"
 
 
 @reads_files
@@ -57,9 +51,8 @@ def dust(
     if not (path := example_file(example, save, given=file is not None) or file):
         raise InputError("name a table of weighings, or try `sundust dust --example cloths`.")
     if (path / "campaign.json").is_file():
-        from .bench_results import show_campaign
-
-        return show_campaign(path, topic="dust", as_json=as_json)
+        unused = {"offset": offset is not None, "readability": readability is not None, "area_u": area_u}
+        return show_campaign(path, topic="dust", method=method.value, unused=unused, as_json=as_json)
 
     from ..acquisition.readers.bench_tables import read_bench_table
     from ..acquisition.readers.files import about
@@ -87,49 +80,19 @@ def dust(
     print_json(result) if as_json else _show(result)
 
 
-def example_file(name: str | None, save: Path | None, *, given: bool) -> Path | None:
-    from ..config import InputError
-    from ..config.examples import EXAMPLES, example_path
-
-    if name is None:
-        if save:
-            raise InputError("--save copies an example. Name one with --example.")
-        return None
-    if given:
-        raise InputError("give a file or --example, not both. To copy the example, use --save FILE.")
-    path = example_path(name)
-    warn(f"Data from {EXAMPLES[name]}.", "dim")
-    if save:
-        if save.exists():
-            raise InputError(f"{save} exists already. Name a new file.")
-        save.write_bytes(path.read_bytes())
-        warn(f"Wrote {save}.", "dim")
-    return path
-
-
-def show_columns(title: str, rows: list[dict[str, Any]], columns: dict[str, tuple[Any, ...]]) -> None:
-    """`columns` gives each heading its key, and for a number its layout and scale. Empty columns are left out."""
-    shown = {heading: how for heading, how in columns.items() if any(row.get(how[0]) is not None for row in rows)}
-    table(
-        title,
-        [">" * (len(how) > 1) + heading.strip() for heading, how in shown.items()],
-        ([number(row[key], *how) if how else str(row[key] or "-") for key, *how in shown.values()] for row in rows),
-    )
-
-
 def _show(result: dict[str, Any]) -> None:
     samples = result["samples"]
     density = {"mg/m²": ("density_mg_m2", ".1f"), "u": ("density_u_mg_m2", ".1f")}
     density |= {"Limit": ("detection_limit_mg_m2", ".1f"), "Total": ("total_mg_m2", ".1f")}
-    show_columns(
+    records_table(
         f"Dust by {result['kind']}, weighed to {result['readability_mg']:g} mg",
         samples,
         {"Date": ("date",), "Sample": ("sample",), "Blank mg": ("blank_mg", ".1f"), "Dust mg": ("dust_mg", ".2f")}
         | density
         | {"Per day": ("rate_mg_m2_day", ".1f"), "Status": ("status",)},
     )
-    heads = {"Date": ("date",), "Coating": ("coating",), "Samples": ("samples", "d")}
-    show_columns("Mean by coating", result["means"], heads | density)
+    heads = {"Date": ("date",), "Coating": ("coating",), "Samples": ("samples", ".0f")}
+    records_table("Mean by coating", result["means"], heads | density)
     total = " Total adds what fell off during the scan." * (result["kind"] == "glass")
     say(
         f"\nu is the standard uncertainty and Limit the detection limit.{total}",
@@ -141,5 +104,5 @@ def _show(result: dict[str, Any]) -> None:
 
 def _show_elements(elements: list[dict[str, Any]]) -> None:
     shares = {"Mean % of mass": ("mean_share", ".1f", 100), "u": ("mean_share_u", ".1f", 100)}
-    columns = {"Element": ("element",)} | shares | {"Points above 5 %": ("points_above", "d")}
-    show_columns(f"Elements at {elements[0]['points']} points on dust", elements, columns)
+    columns = {"Element": ("element",)} | shares | {"Points above 5 %": ("points_above", ".0f")}
+    records_table(f"Elements at {elements[0]['points']} points on dust", elements, columns)

@@ -4,7 +4,8 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .output import bullets, number, say, table, warn
+from ..analysis.notation import number
+from .output import bullets, records_table, say, table, warn
 from .reading import tell
 
 if TYPE_CHECKING:
@@ -55,19 +56,27 @@ def _fleet(series: list["SeriesResult"]) -> None:
 
 def _one(one: "SeriesResult") -> None:
     intervals = one.soiling.intervals
-    rates = {">Rate %/day": ("soiling_rate", ".3f", 1), ">±": ("soiling_rate_u", ".3f", 2)}
-    ends = {">Ratio at start": ("start_ratio", ".3f", 1), ">At end": ("end_ratio", ".3f", 1)}
-    _rows("Intervals", intervals, {"From": "start", "To": "end", ">Days": "days", **rates, **ends, "Status": "status"})
-    losses = {">Loss before %": ("si_before", ".1f", 1), ">After %": ("si_after", ".1f", 1)}
-    _rows("Logged cleanings", one.cleaning_effects, {"Logged": "logged", "Seen": "date", **losses, "Status": "status"})
+    rates = {"Rate %/day": ("soiling_rate", ".3f", 1), "±": ("soiling_rate_u", ".3f", 2)}
+    ends = {"Ratio at start": ("start_ratio", ".3f", 1), "At end": ("end_ratio", ".3f", 1)}
+    _rows(
+        "Intervals",
+        intervals,
+        {"From": ("start",), "To": ("end",), "Days": ("days", ".0f"), **rates, **ends, "Status": ("status",)},
+    )
+    losses = {"Loss before %": ("si_before", ".1f", 1), "After %": ("si_after", ".1f", 1)}
+    _rows(
+        "Logged cleanings",
+        one.cleaning_effects,
+        {"Logged": ("logged",), "Seen": ("date",), **losses, "Status": ("status",)},
+    )
     if performance := one.performance:
-        ratios = {">PR %": ("pr", ".1f", 100), ">Corrected %": ("pr_corrected", ".1f", 100)}
-        energy = {} if performance.relative else {">kWh/kWp": ("specific_yield", ".0f", 1)}
-        decay = {">Decay points/day": ("decay", ".3f", 1)}
+        ratios = {"PR %": ("pr", ".1f", 100), "Corrected %": ("pr_corrected", ".1f", 100)}
+        energy = {} if performance.relative else {"kWh/kWp": ("specific_yield", ".0f", 1)}
+        decay = {"Decay points/day": ("decay", ".3f", 1)}
         _rows(
             "Performance ratio" + ", relative to the clean level (--p-stc gives the true one)" * performance.relative,
             performance.seasons,
-            {"Season": "season", "From": "start", ">Days": "days", **ratios, **energy, **decay},
+            {"Season": ("season",), "From": ("start",), "Days": ("days", ".0f"), **ratios, **energy, **decay},
         )
         if (fall := number(performance.degradation_points, ".2f")) != "-":
             yearly = number(performance.year_on_year, ".2f")
@@ -75,19 +84,9 @@ def _one(one: "SeriesResult") -> None:
             say(f"With its dust, the corrected PR falls by {fall} points a year{median}.")
 
 
-def _rows(title: str, frame: Any, columns: dict[str, Any]) -> None:
-    """A column is a name, or a name with its number's layout and scale."""
+def _rows(title: str, frame: Any, columns: dict[str, tuple[Any, ...]]) -> None:
     from ..analysis.records import as_records
 
     if frame is not None:
-        table(
-            title + f" (the last {_MOST_LISTED} of {len(frame)}; --json lists all)" * (len(frame) > _MOST_LISTED),
-            list(columns),
-            (
-                [
-                    str(row[key] or "-") if isinstance(key, str) else number(row[key[0]], *key[1:])
-                    for key in columns.values()
-                ]
-                for row in as_records(frame.tail(_MOST_LISTED))
-            ),
-        )
+        more = f" (the last {_MOST_LISTED} of {len(frame)}; --json lists all)" * (len(frame) > _MOST_LISTED)
+        records_table(title + more, as_records(frame.tail(_MOST_LISTED)), columns)

@@ -100,7 +100,10 @@ def station(
             flip=flip or (),
             offsets=offsets_in(offset or ()),
         )
-        result = analyze_soiling_station(file, options, with_constants(settings, constants or ()), progress=report)
+        settings = with_constants(settings, constants or ())
+        result = analyze_soiling_station(
+            file, settings, options=options, on_progress=lambda share: report("Analysing", share)
+        )
     show(file, result, as_json=as_json, daily=daily)
     write_report(result)
 
@@ -174,6 +177,7 @@ def plant(
             method=method.value,
             align_clocks=align_clocks,
         )
-        result = analyze_plant(file, options, with_constants(settings, constants or ()), progress=report)
+        settings = with_constants(settings, constants or ())
+        result = analyze_plant(file, settings, options=options, on_progress=lambda share: report("Analysing", share))
     show(file, result, as_json=as_json, daily=daily)
     write_report(result)

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .output import Json, bullets, number, print_json, progress, table
+from ..analysis.notation import number
+from .output import Json, bullets, print_json, progress, table
 from .reading import files_in, reads_files, tell
 
 if TYPE_CHECKING:

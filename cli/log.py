@@ -11,7 +11,7 @@ from .output import Json, command, print_json, say, table, warn
 
 if TYPE_CHECKING:
     from ..acquisition.logbook import Logbook
-    from ..acquisition.store.campaign import Event
+    from ..acquisition.store.contents import Event
     from ..config.schema import Site
 
 

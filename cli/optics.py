@@ -5,26 +5,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .dust import Method, Save, example_file, show_columns
-from .output import Json, bullets, print_json, say, warn
+from ..analysis.notation import SYMBOLS
+from .bench_arguments import Method, Save, example_file
+from .bench_results import show_campaign
+from .output import Json, bullets, print_json, records_table, say, warn
 from .reading import files_in, reads_files, tell
 
 if TYPE_CHECKING:
     from ..acquisition.readers import ReadOptions
     from ..analysis.single_file.optics import Spectral
     from ..analysis.single_file.weeks import Weekly
-
-_SYMBOLS = {
-    "tau": "τ",
-    "tau_clean": "τ clean",
-    "tau_soiled": "τ soiled",
-    "delta_tau": "Δτ",
-    "tau_plus_rho": "τ + ρ",
-    "rho": "ρ",
-    "alpha": "α",
-    "delta_alpha": "Δα",
-    "delta_rho": "Δρ",
-}
 
 
 def _option(help: str, metavar: str = "FILE") -> Any:
@@ -74,16 +64,12 @@ def optics(
     paths = [found] if (found := example_file(example, save, given=bool(files))) else files or []
     if bool(paths) == bool(theory):
         raise InputError("name files or give --theory, one of the two. Or try `sundust optics --example weeks`.")
-    if len(paths) == 1 and (paths[0] / "campaign.json").is_file():
-        from .bench_results import show_campaign
-
-        return show_campaign(paths[0], topic="optics", as_json=as_json)
-
     from ..analysis.single_file.optics import Spectral, optics_results
     from ..analysis.single_file.optics_request import OpticsRequest
 
+    is_campaign = len(paths) == 1 and (paths[0] / "campaign.json").is_file()
     request = OpticsRequest(
-        files=files_in(paths),
+        files=[] if is_campaign else files_in(paths),
         clean=files_in(clean or []),
         calibration=files_in(calibration or []),
         centre_mount=centre_mount,
@@ -97,11 +83,17 @@ def optics(
         step=step,
         band=band,
         eqe=eqe,
-        efficiency=efficiency / 100,
+        efficiency=round(efficiency / 100, 9),
         predict=predict or (),
         bare=bare,
         method=method.value,
     )
+    if is_campaign:
+        usual = vars(OpticsRequest(method=request.method))
+        unused = {name: (value or None) != (usual[name] or None) for name, value in vars(request).items()} | {
+            "out": out
+        }
+        return show_campaign(paths[0], topic="optics", method=method.value, unused=unused, as_json=as_json)
     results, sources = optics_results(request, options)
     for source in sources:
         tell(source.name, source.table.notes)
@@ -151,10 +143,10 @@ def _weekly_document(results: "Weekly", method: str) -> dict[str, Any]:
 def _show_weeks(result: dict[str, Any]) -> None:
     coating, status = {"Coating": ("coating",)}, {"Status": ("status",)}
     slope = {"Loss": ("slope", ".3f", -1000), "u": ("slope_u", ".3f", 1000), "Limit": ("detection_limit", ".3f", 1000)}
-    rest = {"Δτ at 0": ("intercept", ".2f", 100), "R²": ("r_squared", ".2f"), "Rows": ("points", "d")}
-    show_columns("Transmittance lost, in points per 10 mg/m²", result["lines"], coating | slope | rest | status)
+    rest = {"Δτ at 0": ("intercept", ".2f", 100), "R²": ("r_squared", ".2f"), "Rows": ("points", ".0f")}
+    records_table("Transmittance lost, in points per 10 mg/m²", result["lines"], coating | slope | rest | status)
     interval = {"Δτ": ("delta_tau", ".2f", 100), "95 % from": ("low", ".2f", 100), "to": ("high", ".2f", 100)}
-    show_columns(
+    records_table(
         "Predicted Δτ, in points",
         [
             row | {"note": "outside the densities seen" if row["extrapolated"] else None}
@@ -167,10 +159,10 @@ def _show_weeks(result: dict[str, Any]) -> None:
         ("delta_tau", "Δτ, in points", (".2f", 100)),
     ):
         gap = {"Bare": "reference_mean", "Difference": "difference", "u": "difference_u", "Limit": "detection_limit"}
-        show_columns(
+        records_table(
             f"{title}: against bare glass, week by week",
             [row for row in result["coatings"] if row["quantity"] == quantity],
-            coating | {name: (key, *layout) for name, key in gap.items()} | {"Weeks": ("weeks", "d")} | status,
+            coating | {name: (key, *layout) for name, key in gap.items()} | {"Weeks": ("weeks", ".0f")} | status,
         )
     say("\nu is the standard uncertainty, and Limit the least effect that would show with 95 % confidence.", "dim")
 
@@ -185,18 +177,18 @@ def _show_spectra(result: dict[str, Any]) -> None:
         return {heading: (key, layout, 100)} | errors | {"Status": ("status",)}
 
     means, ratios, losses = result["weighted"], result["soiling_ratios"], result["efficiency_loss"]
-    show_columns(
+    records_table(
         "Weighted by AM1.5G photons, {:g}-{:g} nm".format(*result["band_nm"]),
-        [row | {"quantity": _SYMBOLS[row["quantity"]]} for row in means],
+        [row | {"quantity": SYMBOLS[row["quantity"]]} for row in means],
         {"Quantity": ("quantity",)} | series(means) | points("%", "value", ".2f"),
     )
-    show_columns(
+    records_table(
         "Expected soiling ratio",
         [row | {"technology": "generic " * row["generic"] + row["technology"]} for row in ratios],
         {"Cell": ("technology",)} | series(ratios) | points("%", "soiling_ratio", ".2f"),
     )
     cell = {"Cell": ("cell",), "η %": ("efficiency", ".1f", 100)}
-    show_columns("Efficiency lost", losses, cell | series(losses) | points("Points", "value", ".3f"))
+    records_table("Efficiency lost", losses, cell | series(losses) | points("Points", "value", ".3f"))
     notes = [f"The sky changed by {result['drift']:+.1%} during the sequence."] if "drift" in result else []
     if any(row["quantity"] == "delta_tau" and row["status"] == "within the uncertainty" for row in means):
         notes.append("A Δτ within the uncertainty shows neither a loss nor that there is none.")

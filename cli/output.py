@@ -6,10 +6,12 @@ import math
 import sys
 import textwrap
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Annotated, Any
 
 import typer
+
+from ..analysis.notation import number
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 
@@ -52,13 +54,6 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def number(value: float | None, layout: str, scale: float = 1) -> str:
-    if value is None or not math.isfinite(value):
-        return "-"
-    text = format(value * scale, layout)
-    return text.removeprefix("-") if float(text.replace(",", "")) == 0 else text
-
-
 def bullets(title: str, lines: Sequence[str]) -> None:
     if lines:
         say(f"\n{title}", "bold")
@@ -81,6 +76,16 @@ def table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) ->
         if title:
             say(f"\n{title}", "bold")
         _console().print(view)
+
+
+def records_table(title: str, rows: Sequence[Mapping[str, Any]], columns: Mapping[str, tuple[Any, ...]]) -> None:
+    """`columns` gives each heading its key, and for a number its layout and scale. Empty columns are left out."""
+    shown = {heading: how for heading, how in columns.items() if any(row.get(how[0]) is not None for row in rows)}
+    table(
+        title,
+        [">" * (len(how) > 1) + heading for heading, how in shown.items()],
+        ([number(row[key], *how) if how else str(row[key] or "-") for key, *how in shown.values()] for row in rows),
+    )
 
 
 @contextlib.contextmanager

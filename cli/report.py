@@ -21,6 +21,7 @@ def report(
     ] = None,
     method: Annotated[str | None, typer.Option(help="default, or ogaard for the method as published.")] = None,
     reference_day: Annotated[str | None, typer.Option(help="A clear day on which every module was clean.")] = None,
+    bench_method: Annotated[str | None, typer.Option(help="For the bench: default, pedersen or ogaard.")] = None,
     price: Annotated[float | None, typer.Option(help="What a MWh is worth, to say when to clean.")] = None,
     cost: Annotated[float | None, typer.Option(help="What one cleaning costs for each kWp, in that currency.")] = None,
     daily_yield: Annotated[float | None, typer.Option(help="kWh per kWp on a clean day, if not from SOURCE.")] = None,
@@ -29,13 +30,13 @@ def report(
     """Write one self-contained HTML file with the findings, figures, tables, settings and data quality."""
     from ..config import InputError
 
-    settings: dict[str, Any] = {"method": method, "reference_day": reference_day}
+    settings: dict[str, Any] = {"method": method, "reference_day": reference_day, "bench_method": bench_method}
     settings = {name: value for name, value in settings.items() if value is not None}
     money: dict[str, Any] = {"price": price, "cost": cost, "daily_yield": daily_yield}
     if not source.exists():
         raise InputError(f"There is no {source}. {_REMAKE}")
     if settings and not source.is_dir():
-        raise InputError(f"--method and --reference-day are for a campaign, but {source} holds finished results.")
+        raise InputError(f"Methods and --reference-day are for a campaign, but {source} holds finished results.")
     with progress() as tell:
         tell("Writing the report", None)
         from ..gui.report import campaign_report, fleet_report

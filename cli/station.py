@@ -13,8 +13,8 @@ from .arguments import ConfigFile, Directory, FaultRate, checked_config
 from .output import Json, command, print_json, progress, say, table, warn
 
 if TYPE_CHECKING:
+    from ..acquisition.station.recorder import RunEvent
     from ..acquisition.station.run import Progress
-    from ..acquisition.store.layout import Record
 
 
 @contextlib.contextmanager
@@ -57,13 +57,13 @@ def run(
             with contextlib.suppress(OSError):
                 report(f"{iso_time(state.time, config.site)[:19]}: {state.sweeps} sweeps{trouble}", state.share_done)
 
-        def show_event(event: "Record") -> None:
-            kind, subject, text = (event.values[name] for name in ("kind", "subject", "text"))
+        def show_event(event: "RunEvent") -> None:
+            moment, kind, subject, text = event
             with contextlib.suppress(OSError):
                 if kind == "start":
                     warn(f"Recording {config.name} into {directory}. Press Ctrl-C to stop.", None)
                 elif kind in ("fault", "recovery", "clock"):
-                    warn(f"{iso_time(event.time, config.site)[:19]} {subject or kind}: {text}")
+                    warn(f"{iso_time(moment, config.site)[:19]} {subject or kind}: {text}")
 
         end = run_station(
             config,

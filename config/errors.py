@@ -19,6 +19,14 @@ class InputError(SundustError, ValueError):
     """Data or an argument that can't be used."""
 
 
+def in_plain_words(error: Exception) -> str | None:
+    """What to tell the user. None for an error that is our fault."""
+    if isinstance(error, OSError):
+        where = f"{error.filename}: " if error.filename else ""
+        return f"{where}{error.strerror or error}. Check the path, its permissions and the free space."
+    return str(error) if isinstance(error, SundustError) else None
+
+
 def quoted(argument: object) -> str:
     """A path or a name as it must be typed, for a message that suggests a command."""
     text = str(argument)

@@ -12,6 +12,8 @@ from .links.link import Link
 from .links.ports import FilePort, Line, Port, is_serial, make_port
 from .roles import Identity
 
+Terminator = Literal["\n", "\r", "\r\n"]
+
 
 class DriverSettings(Section):
     """The keys of an [instruments] entry. A driver's subclass adds its own and changes the defaults."""
@@ -28,7 +30,7 @@ class DriverSettings(Section):
 
 
 class TextSettings(DriverSettings):
-    terminator: Literal["\n", "\r", "\r\n"] = "\n"
+    terminator: Terminator = "\n"
     """What ends a line."""
 
 

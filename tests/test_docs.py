@@ -9,9 +9,11 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
 from sundust.acquisition.station import run_station
 from sundust.acquisition.store import Campaign
+from sundust.cli.commands import app
 from sundust.config import parse_config, preset_text
 from sundust.instruments.wiring import wire
 from support.stations import BASE, preset, sundust
@@ -29,12 +31,13 @@ def having(language, *, but=()):
 
 
 @pytest.mark.parametrize("page", having("console"))
-def test_commands(page, tmp_path):
+def test_commands(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     for line in "".join(blocks(page, "console")).splitlines():
         if line.startswith("$ "):
             program, *arguments = shlex.split(line[2:], comments=True)
-            done = sundust(*arguments, cwd=tmp_path)
-            assert (program, done.returncode) == ("sundust", 0), f"{line}\n{done.stderr}"
+            done = CliRunner().invoke(app, arguments, catch_exceptions=False)
+            assert (program, done.exit_code) == ("sundust", 0), f"{line}\n{done.output}"
 
 
 @pytest.mark.parametrize("page", having("python", but=["add-a-driver.md"]))

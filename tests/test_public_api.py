@@ -1,13 +1,15 @@
 """What was released keeps working. Run this file as a script to record additions."""
 
+import enum
 import importlib
 import inspect
 import re
 from pathlib import Path
+from types import FunctionType
 
 import typer
 
-from sundust.cli.main import app
+from sundust.cli.commands import app
 
 RECORD = Path(__file__).parent / "fixtures" / "public-api.txt"
 PAGE = Path(__file__).parents[1] / "docs" / "api.md"
@@ -17,6 +19,8 @@ def arguments_of(function):
     """Those that can be given by position carry it."""
     if fields := getattr(function, "model_fields", None):  # pydantic makes the signature only on first use
         return [name + "?" * (not field.is_required()) for name, field in fields.items()]
+    if isinstance(function, enum.EnumType):  # its signature changes with Python
+        return list(function.__members__)
     try:
         parameters = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
@@ -24,6 +28,7 @@ def arguments_of(function):
     return [
         one.name + (f"@{at}" if one.kind != one.KEYWORD_ONLY else "") + "?" * (one.default is not one.empty)
         for at, one in enumerate(parameters)
+        if one.name != "self" and one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)
     ]
 
 
@@ -33,12 +38,21 @@ def flags_of(command, name):
         yield from flags_of(inner, f"{name}:{word}")
 
 
-def surface():
+def public_modules():
     cells = re.findall(r"^\| (`.*?) \|", PAGE.read_text(encoding="utf-8"), re.M)
+    return re.findall(r"`(.*?)`", " ".join(cells))
+
+
+def surface():
     found = dict(flags_of(typer.main.get_command(app), "sundust"))
-    for name in re.findall(r"`(.*?)`", " ".join(cells)):
+    for name in public_modules():
         module = importlib.import_module(f"sundust.{name}")
-        found |= {f"{name}.{public}": arguments_of(getattr(module, public)) for public in module.__all__}
+        for public in module.__all__:
+            found[f"{name}.{public}"] = arguments_of(one := getattr(module, public))
+            if inspect.isclass(one):
+                own = {key: member for key, member in vars(one).items() if not key.startswith(("_", "model_"))}
+                methods = {key: member for key, member in own.items() if isinstance(member, FunctionType | property)}
+                found |= {f"{name}.{public}.{key}": arguments_of(member) for key, member in methods.items()}
     return found
 
 
@@ -47,6 +61,14 @@ def test_no_released_name_argument_or_flag_has_gone():
     for name, *released in map(str.split, RECORD.read_text(encoding="utf-8").splitlines()):
         assert name in now
         assert [one for one in released if not {one, f"{one}?"} & set(now[name])] == [], name
+
+
+def test_only_the_documented_modules_declare_names_public():
+    root = PAGE.parents[1]
+    layers = ("config", "instruments", "acquisition", "analysis", "gui", "cli")
+    files = [file for layer in layers for file in (root / layer).rglob("*.py") if b"\n__all__" in file.read_bytes()]
+    declaring = {".".join(file.relative_to(root).with_suffix("").parts).removesuffix(".__init__") for file in files}
+    assert declaring == set(public_modules())
 
 
 def test_every_addition_is_deliberate():

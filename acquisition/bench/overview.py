@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from ...config.schema import Config
 from ...instruments.wiring import will_be_simulated
-from ..store.campaign import Campaign, Event
+from ..store.campaign import Campaign
+from ..store.contents import Event
 from ..store.layout import SCAN_POINTS, SPECTRA, WEIGHINGS, Record
 from .procedures import NEEDS, lacking_instruments
 from .samples import Sample, samples_of, unfinished

@@ -14,7 +14,8 @@ from ..clock import RealClock
 from ..logbook import as_list
 from ..settings import record_config
 from ..site_time import parse_time
-from ..store.campaign import Campaign, Event
+from ..store.campaign import Campaign
+from ..store.contents import Event
 from ..store.folder import StoreError
 from ..store.layout import WEIGHINGS, event
 from ..store.writer import Writer, refuse_mixing

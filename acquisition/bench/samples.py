@@ -8,7 +8,7 @@ from ...config.errors import InputError, suggest
 from ...config.schema import Config
 from ..settings import record_config
 from ..site_time import parse_time
-from ..store.campaign import Contents, Event
+from ..store.contents import Contents, Event
 from ..store.layout import event
 from ..store.writer import Writer
 

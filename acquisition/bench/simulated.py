@@ -10,7 +10,7 @@ from ...instruments.simulators.rig import Rig
 from ...instruments.wiring import wire
 from ..clock import Clock, SimulatedClock
 from ..station.simulated import campaign_world
-from ..store.campaign import Event
+from ..store.contents import Event
 from ..store.writer import Writer
 from .operator import Operator, Progress, Prompt
 from .samples import Sample, samples_in

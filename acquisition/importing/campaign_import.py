@@ -15,7 +15,8 @@ from ...config.errors import InputError, suggest
 from ...config.schema import Config
 from ..readers.files import PathLike, about, files_in, read_bytes, table_from_bytes
 from ..readers.options import ReadOptions
-from ..store.campaign import Campaign, Contents
+from ..store.campaign import Campaign
+from ..store.contents import Contents
 from ..store.folder import Folder
 from ..store.imports import add_import, importing
 from ..store.layout import READINGS, SPECTRA, Key, Record, Table, event, join

@@ -35,7 +35,7 @@ class Curves:
     notes: list[str]
 
 
-def read_curves(path: PathLike, options: ReadOptions | None = None) -> Curves:
+def read_curves(path: PathLike, *, options: ReadOptions | None = None) -> Curves:
     """The I-V curves in a file. Of the result, use:
 
     - `voltage` and `current`: one array per curve, in V and A.

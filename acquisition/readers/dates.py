@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
-from .zones import zone_of as zone_of
 
 _MONTHS = (
     "jan ene gen|feb fev|mar mrz maa|apr abr avr|may mai mei mag maj|jun juin giu|jul juil lug|aug ago aou|sep set"

@@ -68,7 +68,7 @@ def read_bytes(path: PathLike) -> Content:
         return raw
 
 
-def read_table(path: PathLike, options: ReadOptions | None = None) -> FileTable:
+def read_table(path: PathLike, *, options: ReadOptions | None = None) -> FileTable:
     """Any supported file as a table. Of the result, use:
 
     - `frame`: the file's rows in its order and under its names, with time or wavelength first. Values are not scaled.

@@ -28,7 +28,7 @@ class Spectrum(NamedTuple):
     angle: float = np.nan
 
 
-def read_spectra(path: PathLike, options: ReadOptions | None = None) -> list[Spectrum]:
+def read_spectra(path: PathLike, *, options: ReadOptions | None = None) -> list[Spectrum]:
     """One spectrum for each column of values, and for each angle if the file has several.
 
     Each has a `label`, a rising `wavelength` in nm, a `value` in its `unit`, and an `angle` in degrees or NaN.

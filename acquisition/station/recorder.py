@@ -6,7 +6,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..clock import Clock
 from ..store.folder import StoreError
@@ -20,20 +20,13 @@ _PUBLISH_RETRY_S = 60
 _MOST_WAITING = 400_000  # about a month of a 24-module station, in some 300 MB
 
 
-class RunEvent(Record):
-    """An event as a run reports it. Public are `time`, in seconds since 1970, `kind`, `subject` and `text`."""
+class RunEvent(NamedTuple):
+    """An event as a run reports it. `time` is in seconds since 1970."""
 
-    @property
-    def kind(self) -> str:
-        return self.values["kind"]
-
-    @property
-    def subject(self) -> str:
-        return self.values["subject"]
-
-    @property
-    def text(self) -> str:
-        return self.values["text"]
+    time: float
+    kind: str
+    subject: str
+    text: str
 
 
 def last_readings(report: Mapping[str, Any]) -> dict[str, float]:
@@ -88,7 +81,7 @@ class Recorder:
         self.record(record := event(self._clock.now(), kind, subject, text, **details))
         level = logging.WARNING if kind in ("fault", "clock") else logging.INFO
         _LOG.log(level, "%s %s: %s", kind, subject, "recorded" if kind == "config" else text)
-        self.on_event(RunEvent(*record))
+        self.on_event(RunEvent(record.time, kind, subject, text))
 
     def problem(self, subject: str, topic: str, text: str) -> None:
         """Becomes a fault event when it begins, however long it lasts."""

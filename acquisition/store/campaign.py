@@ -4,9 +4,7 @@ from typing import TYPE_CHECKING
 
 from ...config.errors import InputError, suggest
 from ...config.schema import Config
-from .contents import Contents as Contents
 from .contents import Event
-from .contents import Part as Part
 from .layout import READINGS, SCAN_POINTS, SPECTRA, SWEEPS, WEIGHINGS, Key, join
 from .reader import Reader
 

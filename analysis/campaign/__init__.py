@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 from .summary import analyze_campaign, summarize_campaign
 
 if TYPE_CHECKING:
-    from .bench import analyze_bench
+    from .bench import BenchResults, analyze_bench
     from .export import export_campaign
 
-__all__ = ["analyze_bench", "analyze_campaign", "export_campaign", "summarize_campaign"]
+__all__ = ["BenchResults", "analyze_bench", "analyze_campaign", "export_campaign", "summarize_campaign"]
 
 # These import pandas and pvlib, which a cached summary has no use for.
-_LATE = {"analyze_bench": ".bench", "export_campaign": ".export"}
+_LATE = {"BenchResults": ".bench", "analyze_bench": ".bench", "export_campaign": ".export"}
 
 
 def __getattr__(name: str) -> Any:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ...acquisition.logbook import Calibrated, calibrations
-from ...acquisition.store.campaign import Contents
+from ...acquisition.store.contents import Contents
 from ...config.schema import Config
-from ..sun import Array
+from ..arrays import Array
 
 
 class Adjustments:

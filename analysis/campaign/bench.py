@@ -8,13 +8,16 @@ import numpy as np
 import pandas as pd
 
 from ...acquisition.bench.samples import samples_in, unfinished
-from ...acquisition.store.campaign import Campaign, Contents, Event
+from ...acquisition.store.campaign import Campaign
+from ...acquisition.store.contents import Contents, Event
 from ...acquisition.store.layout import SCAN_POINTS, SPECTRA, WEIGHINGS
 from ...config.errors import InputError
 from ...config.schema import Config
 from .. import dust, optics
-from ..optics.files import with_unpolarised
+from ..methods import check_method
+from ..optics.spectrum import with_unpolarised
 from ..sun import site_days
+from .adjustments import Adjustments
 from .bench_spectra import Measured, derived, fibre_spectra, field_spectra, sphere_spectra
 
 _MASSES = {
@@ -48,13 +51,20 @@ class BenchResults:
     coatings: pd.DataFrame
     """Each coating against bare glass."""
     notes: list[str] = field(default_factory=list)
+    method: str = "default"
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {name: table for name, table in vars(self).items() if isinstance(table, pd.DataFrame)}
 
 
-def analyze_bench(directory: str | os.PathLike[str]) -> BenchResults:
-    """Everything that the finished bench measurements of a campaign give."""
+def analyze_bench(directory: str | os.PathLike[str], *, method: str = "default") -> BenchResults:
+    """Everything that the finished bench measurements of a campaign give.
+
+    Method "pedersen" treats the scans, the glasses and the weighting as that study did, and "ogaard" the cloths and
+    the field spectra. The other measurements keep the default.
+    """
+    check_method(method, "pedersen", "ogaard")
+    pedersen, ogaard = (study if method == study else "default" for study in ("pedersen", "ogaard"))
     campaign = Campaign(directory)
     contents = campaign.contents()
     config, waiting = contents.config(), unfinished(contents)
@@ -70,20 +80,22 @@ def analyze_bench(directory: str | os.PathLike[str]) -> BenchResults:
         return rows[(rows["flags"] == 0) & rows["measurement"].isin(finished)]
 
     exposures = _exposures(finished.values(), campaign, contents, config)
-    measured = list(sphere_spectra(good(SCAN_POINTS), config.bench))
+    measured = list(sphere_spectra(good(SCAN_POINTS), config.bench, pedersen))
     for number, rows in good(SPECTRA).groupby("measurement"):
         plan = finished[int(str(number))].details
         try:
-            measured += field_spectra(rows) if plan["procedure"] == "field" else fibre_spectra(rows, plan["state"])
+            measured += (
+                field_spectra(rows, ogaard) if plan["procedure"] == "field" else fibre_spectra(rows, plan["state"])
+            )
         except InputError as error:
             notes.append(f"Measurement {number} gives no result: {error}")
     measured = [one._replace(spectrum=with_unpolarised(one.spectrum)) for one in (*measured, *derived(measured))]
     deltas = [one for one in measured if one.quantity == "delta_tau"]
-    weighted = _stacked(((one, optics.weighted(one.spectrum)) for one in measured), exposures)
-    densities = _densities(good(WEIGHINGS), exposures, config)
+    weighted = _stacked(((one, optics.weighted(one.spectrum, method=pedersen)) for one in measured), exposures)
+    densities = _densities(good(WEIGHINGS), exposures, config, {"glass": pedersen, "cloth": ogaard})
     weeks = _weeks(exposures, densities, weighted)
     comparable = weeks[weeks["procedure"] == "glass"]
-    lines = optics.loss_lines(comparable) if len(comparable) else []
+    lines = optics.loss_lines(comparable, method=pedersen) if len(comparable) else []
     return BenchResults(
         _stacked(
             ((one, one.spectrum[["wavelength", "angle", "polarisation", "value", "u"]]) for one in measured), exposures
@@ -95,6 +107,7 @@ def analyze_bench(directory: str | os.PathLike[str]) -> BenchResults:
         pd.DataFrame(lines).drop(columns="density_range_mg_m2", errors="ignore"),
         optics.compare_coatings(comparable) if "bare" in set(comparable["coating"]) else pd.DataFrame(),
         notes,
+        method,
     )
 
 
@@ -102,7 +115,8 @@ def _exposures(measurements: Iterable[Event], campaign: Campaign, contents: Cont
     """Each sample as it was at each measurement, with the rain that it had met if the campaign has a rain gauge."""
     gauge = next((name for name, quantity in contents.channels if quantity == "rain"), None)
     rain = campaign.readings(gauge, "rain").query("flags == 0")["value"] if gauge else pd.Series(dtype=float)
-    rained_at = pd.DatetimeIndex(rain.index).as_unit("s").asi8
+    rained_at = pd.DatetimeIndex(rain.index).as_unit("s").asi8.astype(float)
+    rain = pd.Series(Adjustments(config, contents).trusted(rain.to_numpy(), rained_at, gauge, "rain"))
     rows = []
     for entry in measurements:
         for sample in samples_in(entry):
@@ -123,7 +137,9 @@ def _stacked(tables: Iterator[tuple[Measured, pd.DataFrame]], exposures: pd.Data
     return exposures[[*_WHICH, "date", "coating"]].merge(pd.concat(parts), on=_WHICH) if parts else pd.DataFrame()
 
 
-def _densities(weighings: pd.DataFrame, exposures: pd.DataFrame, config: Config) -> pd.DataFrame:
+def _densities(
+    weighings: pd.DataFrame, exposures: pd.DataFrame, config: Config, methods: dict[str, str]
+) -> pd.DataFrame:
     net = weighings["gross"] - (weighings["empty_before"] + weighings["empty_after"]) / 2
     weighings = weighings.assign(net=net, repeat=weighings.groupby([*_WHICH, "label"]).cumcount())
     balance, parts = dust.Weighing(readability_mg=config.bench.readability_mg), []
@@ -136,7 +152,7 @@ def _densities(weighings: pd.DataFrame, exposures: pd.DataFrame, config: Config)
         table = table.assign(
             date=table["measurement"].astype(str), kind=np.where(table["procedure"].isna(), "blank", procedure)
         )
-        found = density(table, balance)
+        found = density(table, balance, method=methods[procedure])
         parts.append(found.assign(measurement=found.pop("date").astype(int)))
     return exposures[[*_WHICH, "date", "procedure"]].merge(pd.concat(parts), on=_WHICH) if parts else pd.DataFrame()
 
@@ -152,24 +168,3 @@ def _weeks(exposures: pd.DataFrame, densities: pd.DataFrame, weighted: pd.DataFr
     for table in (density, optical.drop_duplicates(_WHICH)[[*_WHICH, *names]].rename(columns=names)):
         exposures = exposures.join(table.astype({"sample": object}).set_index(_WHICH), on=_WHICH)
     return exposures.dropna(subset=["density_mg_m2", "delta_tau"], how="all").reset_index(drop=True)
-
-
-def bench_findings(results: BenchResults) -> list[str]:
-    """In plain sentences. Every ± is two standard uncertainties."""
-    sentences = []
-    for line in results.lines.to_dict("records"):
-        if line["status"] != "too few points":
-            slope = f"{-1000 * line['slope']:.3f} ± {2000 * line['slope_u']:.3f} points of light"
-            verdict = f"R² {line['r_squared']:.2f}" if line["status"] == "ok" else "within the uncertainty"
-            sentences.append(
-                f"On {line['coating']} glass, 10 mg/m² of dust costs {slope} ({line['points']} scans, {verdict})."
-            )
-    for row in results.coatings.to_dict("records"):
-        if row["quantity"] == "density_mg_m2" and row["status"] != "too few weeks":
-            verdict = "a significant difference" if row["status"] == "ok" else "no significant difference"
-            sentences.append(
-                f"The {row['coating']} glass held {abs(row['difference']):.0f} ± {2 * row['difference_u']:.0f} mg/m² "
-                f"{'more' if row['difference'] > 0 else 'less'} dust than bare glass "
-                f"over {row['weeks']} weeks: {verdict}."
-            )
-    return sentences

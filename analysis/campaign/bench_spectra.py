@@ -22,7 +22,7 @@ class Measured(NamedTuple):
     spectrum: pd.DataFrame
 
 
-def sphere_spectra(points: pd.DataFrame, settings: BenchSettings) -> Iterator[Measured]:
+def sphere_spectra(points: pd.DataFrame, settings: BenchSettings, method: str) -> Iterator[Measured]:
     """Each good sample point over the calibration before it, and the one after it if that came in time."""
     points = points.rename(columns={"value_u": "u"})
     columns = ["time", "wavelength", "angle", "polarisation", "value", "u"]
@@ -40,8 +40,12 @@ def sphere_spectra(points: pd.DataFrame, settings: BenchSettings) -> Iterator[Me
             ]
             if ratios:
                 ratio = pd.concat(ratios, ignore_index=True)
-                if settings.filter_step_nm:
-                    ratio = optics.correct_step(ratio, step_nm=settings.filter_step_nm).drop(columns="step")
+                if settings.filter_step_nm and (
+                    method == "default" or state == "clean"
+                ):  # Pedersen corrects only those
+                    ratio = optics.correct_step(ratio, step_nm=settings.filter_step_nm, method=method).drop(
+                        columns="step"
+                    )
                 quantity = f"{'tau' if mount == 'front' else 'tau_plus_rho'}_{state}"
                 yield Measured(int(str(number)), scan["time"].min(), str(sample), str(mount), quantity, ratio)
 
@@ -89,13 +93,13 @@ def fibre_spectra(rows: pd.DataFrame, state: str) -> Iterator[Measured]:
         yield _of(rows, "fibre", f"tau_{state}", joined)
 
 
-def field_spectra(rows: pd.DataFrame) -> Iterator[Measured]:
+def field_spectra(rows: pd.DataFrame, method: str) -> Iterator[Measured]:
     steps = [rows[rows["label"] == label] for label in ("sky before", "soiled", "clean", "sky after")]
     if all(len(step) for step in steps):
         kept = np.isfinite(wavelength := rows["wavelength"].iloc[0])
         sky, soiled, clean, last = (np.stack(step["value"].tolist())[:, kept] for step in steps)
         found = optics.field_transmittance(
-            wavelength[kept], sky, soiled, clean, last, times=[step["time"].mean() for step in steps]
+            wavelength[kept], sky, soiled, clean, last, times=[step["time"].mean() for step in steps], method=method
         )
         for quantity, spectrum in (
             ("tau_soiled", found.dirty),
@@ -121,7 +125,11 @@ def derived(measured: list[Measured]) -> Iterator[Measured]:
             continue
         same = (one.sample, one.setup, one.quantity.replace("_soiled", "_clean"))
         angles = set(one.spectrum["angle"])
-        cleans = [other for other in measured if other[2:5] == same and angles & set(other.spectrum["angle"])]
+        cleans = [
+            other
+            for other in measured
+            if (other.sample, other.setup, other.quantity) == same and angles & set(other.spectrum["angle"])
+        ]
         if cleans:
             clean = min(cleans, key=lambda other: abs(other.time - one.time)).spectrum
             if one.setup == "centre":

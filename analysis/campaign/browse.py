@@ -6,7 +6,8 @@ import os
 from typing import TYPE_CHECKING, Any
 
 from ...acquisition.site_time import start_of_day
-from ...acquisition.store.campaign import Campaign, Contents, Event
+from ...acquisition.store.campaign import Campaign
+from ...acquisition.store.contents import Contents, Event
 from ...acquisition.store.layout import COLUMNS, SWEEPS, join, padded
 from ...config.loading import parse_config
 from ...config.schema import Config

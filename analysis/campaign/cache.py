@@ -11,8 +11,9 @@ from ...acquisition.store.folder import write_atomically
 @functools.cache
 def _code_version() -> bytes:
     digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(source.read_bytes())
+    for layer in ("analysis", "acquisition", "config"):  # a default or a reader can change a result too
+        for source in sorted((Path(__file__).parents[2] / layer).rglob("*.py")):
+            digest.update(source.read_bytes())
     return digest.digest()
 
 

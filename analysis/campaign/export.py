@@ -18,7 +18,8 @@ from ...acquisition.store.datafile import write_datafile
 from ...acquisition.store.layout import COLUMNS, READINGS, SINGLE_TABLES, SWEEPS, Key, Table, join
 from ...config.errors import InputError, suggest
 from ...config.schema import Site
-from .results import result_tables, unit_of
+from .results import result_tables
+from .units import unit_of
 
 _UTC = Site(latitude=0, longitude=0, timezone="UTC", tilt=0, azimuth=0)
 _RAW = (READINGS, SWEEPS, *SINGLE_TABLES)
@@ -31,7 +32,7 @@ def export_campaign(
     only: Sequence[str] = (),
     start: str | None = None,
     until: str | None = None,
-    on_progress: Callable[[str], None] = lambda _: None,
+    on_progress: Callable[[float], None] = lambda _: None,
 ) -> list[Path]:
     """Write everything, or `only` some of "readings", "sweeps", "events", "results" and the single result tables.
 
@@ -50,8 +51,7 @@ def export_campaign(
     last = parse_time(until, site, end_of_day=True) if until else np.inf
     results = {}
     if config and (not only or set(only) - set(_RAW)):
-        on_progress("Analysing")
-        results = result_tables(directory)
+        results = result_tables(directory, lambda share: on_progress(share / 2))
     for name in only:
         if name not in (known := [*_RAW, "results", *results]):
             raise InputError(f"There is no table '{name}'. {suggest(name, known)}")
@@ -60,12 +60,12 @@ def export_campaign(
         for name, table in results.items()
         if not only or {"results", name} & set(only)
     }
-    on_progress("Reading")
+    on_progress(0.5)
     raw = _raw_tables(campaign, [kind for kind in _RAW if not only or kind in only], first, last)
     if not (raw or results):
         raise InputError("There is nothing of that kind to export. See what it holds with `sundust status`.")
     out.parent.mkdir(parents=True, exist_ok=True)
-    on_progress(f"Writing {out.name}")
+    on_progress(0.7)
     if out.suffix.lower() in (".h5", ".hdf5"):
         attributes = {"month": "export", "last_sequence": 0, "simulated": int(campaign.simulated)}
         write_datafile(

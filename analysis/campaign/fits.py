@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ...acquisition.store.campaign import Part
+from ...acquisition.store.contents import Part
 from ...acquisition.store.layout import SWEEPS
 from ...config.schema import Config
 from ..iv import STATUS_REASONS, fit_curves

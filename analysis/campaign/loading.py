@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ...acquisition.store.campaign import Campaign, Contents
+from ...acquisition.store.campaign import Campaign
+from ...acquisition.store.contents import Contents
 from ...acquisition.store.layout import READINGS, Table, join
 from ...config.schema import Config
 from ..irradiance import clock_offset, fill_gaps, sample
@@ -43,6 +44,8 @@ def load(campaign: Campaign, contents: Contents, config: Config, on_progress: Ca
         for key in sorted(tables, key=lambda key: order.index(key[0]) if key[0] in order else len(order))
     }
     notes = [f"{name} was left out: {reason}. Restore it from a backup." for name, reason in campaign.damage.items()]
+    if unknown := sorted(config.analysis.clock_offsets_s.keys() - set(order)):
+        notes.append(f"analysis.clock_offsets_s names {', '.join(unknown)}, which no instrument is called. Correct it.")
     pyranometers = {name: series for (name, quantity), series in channels.items() if quantity == "poa_global"}
     fitted += [_from_key_points(position, name, channels) for position, name in enumerate(config.modules)]
     sweeps = _sweep_table(np.concatenate(fitted), next(iter(pyranometers), None), channels, config, adjustments)

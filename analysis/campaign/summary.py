@@ -8,14 +8,15 @@ import os
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from ...acquisition.store.campaign import Campaign, Contents
+from ...acquisition.store.campaign import Campaign
+from ...acquisition.store.contents import Contents
 from ...acquisition.store.layout import SWEEPS
 from ...config.analysis import AnalysisSettings
 from ...config.loading import parse_config
 from ...config.schema import Config
 from ...config.section import validate
 from . import cache
-from .browse import keep_outline
+from .browse import keep_outline, outline
 
 if TYPE_CHECKING:
     from ..station import StationResults
@@ -23,8 +24,8 @@ if TYPE_CHECKING:
 
 def analyze_campaign(
     directory: str | os.PathLike[str],
-    config: Config | None = None,
     *,
+    config: Config | None = None,
     on_progress: Callable[[float], None] = lambda _: None,
     **settings: Any,
 ) -> "StationResults":
@@ -44,29 +45,33 @@ def analyze_campaign(
     config = config.model_copy(update={"analysis": analysis})
     loaded = load(campaign, contents, config, on_progress)
     results = analyze_station(loaded.sweeps, config, loaded.weather, loaded.cleanings)
+    if contents.of_kind("measurement") and results.sweeps.empty:
+        results.notes.clear()  # a bench lacks no sweeps
     if unknown := [key[1] for key in contents.tables if key[0] == SWEEPS and key[1] not in config.modules]:
         results.notes.append(f"The config does not describe {', '.join(unknown)}, so their sweeps are left out.")
-    if contents.of_kind("measurement"):
-        results.notes.append("It has bench measurements: see them with `sundust optics` and `sundust dust`.")
     results.notes[:0] = loaded.notes
     return results
 
 
 def summarize_campaign(
     directory: str | os.PathLike[str],
-    config: Config | None = None,
     *,
+    config: Config | None = None,
     on_progress: Callable[[float], None] = lambda _: None,
     **settings: Any,
 ) -> dict[str, Any]:
-    """What `sundust analyze --json` prints: the findings, and every table of `analyze_campaign` but the sweeps."""
+    """What `sundust analyze --json` prints: the findings, and every table of `analyze_campaign` but the sweeps.
+
+    `bench` is None, or the findings and tables of `analyze_bench` but the spectra.
+    """
     campaign = Campaign(directory)
     path = campaign.folder.cache / "summary"
     inputs = (campaign.fingerprint(), config and config.model_dump_json(), sorted(settings.items()))
     if kept := cache.recall(path, inputs):
         return json.loads(kept)
-    results = analyze_campaign(directory, config, on_progress=on_progress, **settings)
-    summary = {"simulated": campaign.simulated} | _as_document(results)
+    results = analyze_campaign(directory, config=config, on_progress=on_progress, **settings)
+    bench = _bench_document(directory) if outline(directory)["measurements"] else None
+    summary = {"simulated": campaign.simulated} | _as_document(results) | {"bench": bench}
     cache.keep(path, inputs, json.dumps(summary).encode())
     return summary
 
@@ -80,6 +85,16 @@ def _with_former_modules(contents: Contents) -> Config:
             tables = {name: getattr(config, name) for name in ("modules", "module_types", "groups")}
             config = config.model_copy(update={name: own | getattr(former, name) | own for name, own in tables.items()})
     return config
+
+
+def _bench_document(directory: str | os.PathLike[str]) -> dict[str, Any]:
+    from ..records import as_records
+    from .bench import analyze_bench
+    from .bench_findings import bench_findings
+
+    results = analyze_bench(directory)
+    tables = {name: as_records(table) for name, table in results.tables().items() if name != "spectra"}
+    return {"findings": bench_findings(results), "notes": results.notes} | tables
 
 
 def _as_document(results: "StationResults") -> dict[str, Any]:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError, suggest
+from ..methods import check_method
 from .weighing import Weighing, blank_correction, change, require, samples_in
 
 _OGAARD_OFFSET_MG_M2 = 20.0
@@ -28,7 +29,7 @@ def cloth_density(
     `density_mg_m2`, `density_u_mg_m2`, `detection_limit_mg_m2`, `rate_mg_m2_day`, `rate_u_mg_m2_day`, `status`,
     `blank_mg` and `blanks`. Where no blank was weighed at all, the uncertainty can't cover humidity.
     """
-    _check(method, "ogaard")
+    check_method(method, "ogaard")
     require(weighings, ("sample", "mass_before_mg", "mass_after_mg", "area_m2"))
     samples = samples_in(weighings, [("mass_before_mg", "mass_after_mg")], weighing)
     if unknown := sorted(set(samples["kind"]) - {"cloth", "blank"}):
@@ -64,7 +65,7 @@ def glass_density(weighings: pd.DataFrame, weighing: Weighing = _USUAL, *, metho
     disagree. Method "pedersen" ignores blanks, and takes the coating's mean where `fell_off_mg` is missing.
     Eq. 22 of the study adds a loss and a gain with their signs; here both count as dust.
     """
-    _check(method, "pedersen")
+    check_method(method, "pedersen")
     require(weighings, ("sample", "area_m2"))
     if "glass_settled" in weighings:
         settled = weighings["glass_settled"].astype("boolean").fillna(True).astype(bool)
@@ -133,11 +134,6 @@ def mean_by_coating(densities: pd.DataFrame, *, detection_k: float = 3.0) -> pd.
             }
         rows.append(row | {"detection_limit_mg_m2": detection_k * row["density_u_mg_m2"]})
     return pd.DataFrame(rows)
-
-
-def _check(method: str, published: str) -> None:
-    if method not in ("default", published):
-        raise InputError(f"'{method}' is no method for these weighings. Choose default or {published}.")
 
 
 def _densities(samples: pd.DataFrame, dust: pd.Series, variance: pd.Series, weighing: Weighing) -> pd.DataFrame:

@@ -6,9 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..sun import Array
-
-Mask = NDArray[np.bool_]
+from ..arrays import Array
 
 
 class Check(NamedTuple):

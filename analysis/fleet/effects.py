@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..soiling.days import by_day
 from ..statistics import p_value
-from .lines import by_day
 from .settings import Events
 
 

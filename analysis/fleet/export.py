@@ -8,19 +8,19 @@ import pandas as pd
 
 from ...acquisition.readers import ReadOptions, read_table
 from ...acquisition.readers.cleanings import cleanings_in
-from ...acquisition.readers.dates import zone_of
 from ...acquisition.readers.files import PathLike, about
 from ...acquisition.readers.meanings import Column, describe, raw_numbers, recognise, values_of
 from ...acquisition.readers.table import plain
 from ...acquisition.readers.time_column import in_time_order
+from ...acquisition.readers.zones import zone_of
 from ...config.errors import InputError, suggest
-from ..sun import Array
+from ..arrays import Array
 from .results import FleetResult
 
 
 class Export:
     def __init__(self, path: PathLike, options: ReadOptions) -> None:
-        self.table, self.options = read_table(path, options), options
+        self.table, self.options = read_table(path, options=options), options
         self.used: dict[str, Column] = {}
         self.notes = self.table.notes
         with about(path):
@@ -93,7 +93,7 @@ class Export:
         """A row that doesn't say what was cleaned is for every series."""
         if path is None:
             return None
-        table = read_table(path, ReadOptions(tz=self.options.tz, date_order=self.options.date_order))
+        table = read_table(path, options=ReadOptions(tz=self.options.tz, date_order=self.options.date_order))
         with about(path):
             if table.time is None:
                 raise InputError("a cleaning log needs a column of dates, such as 2026-05-11.")

@@ -7,16 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ..soiling import SoilingResult
+from ..soiling.days import by_day
 from ..soiling.result import INTERVAL_COLUMNS
 
 LEAST_DAYS = 15
-
-
-def by_day(series: pd.Series) -> pd.Series:
-    """One value for every date from the first to the last; NaN where it is missing."""
-    dates = pd.DatetimeIndex(series.index).tz_localize(None).normalize()
-    values = pd.Series(series.to_numpy(float), dates).replace([np.inf, -np.inf], np.nan)
-    return values.groupby(level=0).median().asfreq("D").rename_axis("date")
 
 
 def spans_between(ratio: pd.Series, starts: Iterable[Any]) -> list[tuple[Any, Any]]:

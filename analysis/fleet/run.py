@@ -14,7 +14,7 @@ from .results import FleetResult, SeriesResult
 from .settings import Events
 from .summary import findings, summarise, warnings_of
 
-Progress = Callable[[str, float | None], None]
+Progress = Callable[[float], None]
 Cleanings = Iterable[Any] | Mapping[str, Iterable[Any]]
 """Dates for all series, or for each by its name."""
 
@@ -22,7 +22,7 @@ _MOST_THREADS = 8
 
 
 def run_fleet(
-    kind: str, method: str, names: Sequence[str], analyse: Callable[[str], SeriesResult], progress: Progress | None
+    kind: str, method: str, names: Sequence[str], analyse: Callable[[str], SeriesResult], on_progress: Progress | None
 ) -> FleetResult:
     def guarded(name: str) -> SeriesResult:
         try:
@@ -40,8 +40,8 @@ def run_fleet(
     try:
         for result in pool.map(guarded, names):
             series.append(result)
-            if progress:
-                progress("Analysing", len(series) / len(names))
+            if on_progress:
+                on_progress(len(series) / len(names))
     finally:
         pool.shutdown(cancel_futures=True)  # so that Ctrl-C doesn't wait for the whole fleet
     if not series or all(one.error for one in series):

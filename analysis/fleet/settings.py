@@ -47,11 +47,6 @@ class ExportSettings:
     events: Events = dataclasses.field(default_factory=Events)
 
 
-def check_method(method: str, methods: tuple[str, ...]) -> None:
-    if method not in methods:
-        raise InputError(f"there is no method '{method}'. {suggest(method, methods)}")
-
-
 def check_coefficient(value: float | None, flag: str, low: float, high: float, example: str) -> None:
     if value is not None and not low <= value <= high:
         raise InputError(f"{flag} is a fraction per K from {low:g} to {high:g}, not {value:g}. Write {example}.")

@@ -7,7 +7,7 @@ import pandas as pd
 import pvlib
 from numpy.typing import NDArray
 
-from ..sun import Array
+from ..arrays import Array
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
+from ..notation import with_interval
 from .checks import Check
 from .results import PlantSummary, SeriesResult
 
@@ -58,9 +59,8 @@ def findings(series: Sequence[SeriesResult], summary: PlantSummary, kind: str, m
 def _rate(rate: float, u: float) -> list[str]:
     if not np.isfinite(rate):
         return []
-    digits = 4 if 0 < 2 * u < 0.002 else 3
-    spread = f" ± {2 * u:.{digits}f}" if np.isfinite(u) else ""
-    return [f"Between cleanings the loss grows by {rate:z.{digits}f}{spread} % a day."]
+    layout = ".4f" if 0 < u < 0.001 else ".3f"
+    return [f"Between cleanings the loss grows by {with_interval(rate, u, layout)} % a day."]
 
 
 def _of_one(one: SeriesResult) -> list[str]:
@@ -85,8 +85,7 @@ def _of_one(one: SeriesResult) -> list[str]:
         else "No cleaning was found.",
     ]
     if np.isfinite(soiling.degradation):
-        spread = f" ± {2 * soiling.degradation_u:.2f}" if np.isfinite(soiling.degradation_u) else ""
-        lines.append(f"Degradation is {soiling.degradation:z.2f}{spread} % a year.")
+        lines.append(f"Degradation is {with_interval(soiling.degradation, soiling.degradation_u, '.2f')} % a year.")
     return [*lines, *_events(one), *soiling.notes]
 
 

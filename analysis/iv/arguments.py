@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...config.errors import InputError
+from ..arrays import Array
 
-Array = NDArray[np.float64]
 TEMP_CELL_RANGE = (-100.0, 150.0)
 
 

@@ -8,8 +8,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...config.errors import InputError
+from ..methods import check_method
 from .fibre import averaged, ratio_variance
-from .spectrum import check_method, tidy
+from .spectrum import tidy
 from .weighting import BAND, Band, weighted
 
 

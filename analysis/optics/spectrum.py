@@ -13,11 +13,6 @@ SERIES = ["angle", "polarisation"]
 COLUMNS = ["wavelength", *SERIES, "value", "u", "common_u"]
 
 
-def check_method(method: str, published: str = "pedersen") -> None:
-    if method not in ("default", published):
-        raise InputError(f"'{method}' is no method for this measurement. Choose default or {published}.")
-
-
 def tidy(spectrum: pd.DataFrame) -> pd.DataFrame:
     """With every column, in order, without missing points, and with repeats averaged."""
     if not {"wavelength", "value"} <= set(spectrum):
@@ -99,6 +94,15 @@ def unpolarised(spectrum: pd.DataFrame) -> pd.DataFrame:
     means = {name: (both[name] + both[f"{name}_p"]) / 2 for name in ("value", "clean") if name in both}
     both = both.assign(polarisation=UNPOLARISED, u=(own + common**2) ** 0.5, common_u=common, **means)
     return tidy(pd.concat([part for part in (plain, both[frame.columns]) if len(part)]))
+
+
+def with_unpolarised(spectrum: pd.DataFrame) -> pd.DataFrame:
+    """s and p as measured, and their mean where there are both."""
+    frame = tidy(spectrum)
+    polarised = frame[frame["polarisation"] != UNPOLARISED]
+    if not polarised.duplicated(["angle", "wavelength"]).any():
+        return frame
+    return tidy(pd.concat([polarised, unpolarised(frame)]))
 
 
 def combined(first: pd.DataFrame, second: pd.DataFrame, sign: int) -> pd.DataFrame:

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
-from .spectrum import COLUMNS, check_method, combined, each_series, own_variance, tidy
+from ..methods import check_method
+from .spectrum import COLUMNS, combined, each_series, own_variance, tidy
 
 LAMP_DRIFT_U = 0.001
 
@@ -59,7 +60,7 @@ def correct_step(
     noisy point nor the dust's own slope passes for a step. Method "pedersen" subtracts the difference between the two
     points at `step_nm`. A scan with too few points there is left as it is, with a `step` of NaN.
     """
-    check_method(method)
+    check_method(method, "pedersen")
     frame = tidy(spectrum).assign(step=np.nan)
     for _, own in each_series(frame):
         nm, value, variance = own["wavelength"].to_numpy(), own["value"].to_numpy(), own_variance(own)
@@ -119,7 +120,7 @@ def delta_transmittance(
 
     Each scan's own filter step is taken out, unless `step_nm` is None. Method "pedersen" does so for the clean only.
     """
-    check_method(method)
+    check_method(method, "pedersen")
     if step_nm is not None:
         clean = correct_step(clean, step_nm=step_nm, method=method)
         soiled = soiled if method == "pedersen" else correct_step(soiled, step_nm=step_nm)

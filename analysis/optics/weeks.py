@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from ...config.errors import InputError, suggest
+from ..methods import check_method
 from ..statistics import p_value, slope_within_blocks
-from .spectrum import check_method
 
 _DENSITY, _DELTA = "density_mg_m2", "delta_tau"
 _STATED = {_DENSITY: "density_u_mg_m2", _DELTA: "delta_tau_u"}
@@ -56,7 +56,7 @@ def loss_lines(weeks: pd.DataFrame, *, method: str = "default", level: float = 0
     of two. The uncertainty allows for errors that a date's samples share. Method "pedersen" fits plain least squares
     to each date's mean. `level` is the confidence behind `status` and `detection_limit`.
     """
-    check_method(method)
+    check_method(method, "pedersen")
     if missing := [name for name in _STATED if name not in weeks]:
         raise InputError(f"the table lacks {', '.join(missing)}. Add a column for each.")
     weeks, lines = _labelled(weeks), []

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
+from ..methods import check_method
 from .generic_eqe import TECHNOLOGIES, eqe_at
-from .spectrum import SERIES, check_method, each_series, own_variance, tidy
+from .spectrum import SERIES, each_series, own_variance, tidy
 
 Band = tuple[float, float]
 BAND = (350.0, 1100.0)
@@ -56,7 +57,7 @@ def weighted(
     `coverage` (the share of the weight that lies between points at most `widest_gap_nm` apart) and `status`: "ok",
     "within the uncertainty", "uncertainty unknown", "partial band" (under `least_coverage`) or "outside the band".
     """
-    check_method(method)
+    check_method(method, "pedersen")
     grid, power = _in_band(band)
     photons = power * grid * (1 if eqe is None else eqe_at(eqe, grid))
     if not photons.sum() > 0:

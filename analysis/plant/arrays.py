@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
+from ..arrays import Array
 from ..fleet.checks import Check, without_stale_days
 from ..fleet.effects import correlation
-from ..fleet.lines import by_day
 from ..fleet.results import FleetResult, SeriesResult
 from ..fleet.run import Cleanings, Progress, add_effects, logs_by_name, run_fleet
 from ..fleet.solar_days import row_quantile, solar_days, typical
 from ..soiling import SoilingResult, estimate_soiling
-from ..sun import Array
+from ..soiling.days import by_day
 from .index import USUAL_GAMMA, daily_index, estimate_gamma
 from .planes import in_plane
 from .sensors import checked_clock, clock_steps, noon_check, pyranometer_checks, season_check
@@ -34,7 +34,7 @@ def analyze_indices(
     insolation: pd.Series | None = None,
     rain: pd.Series | None = None,
     cleanings: Cleanings | None = None,
-    progress: Progress | None = None,
+    on_progress: Progress | None = None,
 ) -> FleetResult:
     """One daily performance index in each column, in any scale. `rain` is mm in each row."""
     settings, names = settings or PlantSettings(), [str(name) for name in indices]
@@ -47,7 +47,7 @@ def analyze_indices(
         result = SeriesResult(name, soiling, [*checks, *season_check(index)], insolation, rain)
         return add_effects(result, logs[name], settings.events)
 
-    return run_fleet("plant", settings.method, names, analyse, progress)
+    return run_fleet("plant", settings.method, names, analyse, on_progress)
 
 
 def analyze_arrays(
@@ -58,7 +58,7 @@ def analyze_arrays(
     rain: pd.Series | None = None,
     cleanings: Cleanings | None = None,
     soiling_index: pd.Series | None = None,
-    progress: Progress | None = None,
+    on_progress: Progress | None = None,
 ) -> FleetResult:
     """One array in each column of `power`, whose index is times in order. Only `p_stc` needs the power in W.
 
@@ -98,7 +98,7 @@ def analyze_arrays(
             result.correlation = correlation(soiling_index, cpr, result.soiling.intervals)
         return add_effects(result, logs[name], settings.events)
 
-    return run_fleet("plant", settings.method, names, analyse, progress)
+    return run_fleet("plant", settings.method, names, analyse, on_progress)
 
 
 def _array(
@@ -153,9 +153,10 @@ def _soiling(
 ) -> SoilingResult:
     if settings.method in ("skomedal", "deceglie"):
         return skomedal_soiling(index, insolation=insolation, settings=getattr(settings, settings.method))
+    weather = {"insolation": insolation, "rain": rain, "cleaning_rain_mm": settings.events.cleaning_rain_mm}
     if settings.method == "default":
-        return estimate_soiling(index, insolation=insolation, rain=rain, cleanings=log or None)
-    days = log or estimate_soiling(index, insolation=insolation, rain=rain).cleanings
+        return estimate_soiling(index, cleanings=log or None, **weather)
+    days = log or estimate_soiling(index, **weather).cleanings
     result = urrejola_soiling(index, days, rain=rain, insolation=insolation, settings=settings.urrejola)
     found = ["The study knew its cleanings. Without --cleaning-log, the default method finds them."] * (not log)
     return dataclasses.replace(result, notes=[*result.notes, *found])

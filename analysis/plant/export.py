@@ -18,18 +18,18 @@ from .skomedal import power_from_strings
 
 def analyze_plant(
     path: PathLike,
-    options: ReadOptions | None = None,
     settings: PlantSettings | None = None,
     *,
-    progress: Progress | None = None,
+    options: ReadOptions | None = None,
+    on_progress: Progress | None = None,
 ) -> FleetResult:
     """What `sundust plant` shows."""
     export, settings = Export(path, options or ReadOptions()), settings or PlantSettings()
     with about(path):
-        return export.told((_indices if settings.index else _arrays)(export, settings, progress))
+        return export.told((_indices if settings.index else _arrays)(export, settings, on_progress))
 
 
-def _indices(export: Export, settings: PlantSettings, progress: Progress | None) -> FleetResult:
+def _indices(export: Export, settings: PlantSettings, on_progress: Progress | None) -> FleetResult:
     insolation = export.named([settings.insolation])
     others = [*insolation, *export.named([settings.rain_column])]
     names = export.named(settings.power) or [
@@ -45,11 +45,11 @@ def _indices(export: Export, settings: PlantSettings, progress: Progress | None)
         insolation=export.frame(insolation[:1]).iloc[:, 0] if insolation else None,
         rain=export.rain(settings.rain_column, find=False),
         cleanings=export.cleanings(settings.cleaning_log, names),
-        progress=progress,
+        on_progress=on_progress,
     )
 
 
-def _arrays(export: Export, settings: PlantSettings, progress: Progress | None) -> FleetResult:
+def _arrays(export: Export, settings: PlantSettings, on_progress: Progress | None) -> FleetResult:
     power = _power(export, settings)
     names = [str(name) for name in power]
     weather = _weather(export, settings, names)
@@ -65,7 +65,7 @@ def _arrays(export: Export, settings: PlantSettings, progress: Progress | None) 
         rain=export.rain(settings.rain_column, find=True),
         cleanings=export.cleanings(settings.cleaning_log, names),
         soiling_index=station,
-        progress=progress,
+        on_progress=on_progress,
     )
 
 

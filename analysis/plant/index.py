@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ..fleet.checks import Check, Mask
+from ..arrays import Array, Mask
+from ..fleet.checks import Check
 from ..fleet.solar_days import row_mean, row_quantile, typical
-from ..sun import Array
 from .limits import limited_rows
 from .settings import Filters
 from .weather import Weather

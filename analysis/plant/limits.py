@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..fleet.checks import Check, Mask, run_lengths
+from ..arrays import Array, Mask
+from ..fleet.checks import Check, run_lengths
 from ..fleet.solar_days import row_quantile, typical
-from ..sun import Array
 from .settings import Filters
 from .weather import Weather, stale_check
 

@@ -7,9 +7,9 @@ import pandas as pd
 import pvlib
 
 from ...config.errors import InputError
+from ..arrays import Array
 from ..fleet.checks import Check
 from ..fleet.solar_days import Grid, SolarDays, row_quantile, solar_days, typical
-from ..sun import Array
 from .index import USUAL_GAMMA
 from .settings import PlantSettings
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from ..arrays import Array
 from ..fleet.checks import Check
 from ..fleet.solar_days import row_mean, typical
-from ..sun import Array
 from .settings import Filters, PlantSettings
 from .weather import Weather
 

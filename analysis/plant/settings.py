@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ...config.errors import InputError
-from ..fleet.settings import Constants, ExportSettings, check_coefficient, check_method
+from ..fleet.settings import Constants, ExportSettings, check_coefficient
+from ..methods import check_method
 
 METHODS = ("default", "skomedal", "deceglie", "urrejola")
 
@@ -116,7 +117,7 @@ class PlantSettings(ExportSettings):
     urrejola: Urrejola = field(default_factory=Urrejola)
 
     def __post_init__(self) -> None:
-        check_method(self.method, METHODS)
+        check_method(self.method, *METHODS[1:])
         check_coefficient(self.gamma_pdc, "--gamma", -0.01, 0, "-0.004 for -0.4 %/K")
         for flag, value, low, high in (
             ("--lat", self.latitude, -90, 90),

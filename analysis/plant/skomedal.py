@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from ..fleet.lines import LEAST_DAYS, by_day, fit_lines, result_of_lines, spans_between
+from ..arrays import Array
+from ..fleet.lines import LEAST_DAYS, fit_lines, result_of_lines, spans_between
 from ..fleet.solar_days import row_quantile
 from ..performance import corrected_power
 from ..soiling import SoilingResult
-from ..sun import Array
+from ..soiling.days import by_day
 from .settings import Skomedal
 from .weather import Weather
 

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..fleet.lines import LEAST_DAYS, by_day, fit_lines, result_of_lines, spans_between
+from ..arrays import Array
+from ..fleet.lines import LEAST_DAYS, fit_lines, result_of_lines, spans_between
 from ..fleet.results import Performance
 from ..fleet.solar_days import SolarDays, solar_days, typical
 from ..soiling import SoilingResult
-from ..sun import Array
+from ..soiling.days import by_day
 from .settings import Urrejola
 
 _SEASONS = ("winter", "spring", "summer", "autumn")

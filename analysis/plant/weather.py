@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pvlib
 
-from ..fleet.checks import Check, Mask, run_lengths
+from ..arrays import Array, Mask
+from ..fleet.checks import Check, run_lengths
 from ..fleet.solar_days import Grid, row_mean, row_quantile, solar_days, typical
 from ..performance import cell_temperature_from_air, cell_temperature_from_back
-from ..sun import Array
 from .settings import Filters
 
 _GRID_HOURS = 5.0

@@ -18,7 +18,7 @@ class FittedCurves(NamedTuple):
 def fitted_curves(
     path: Path, options: ReadOptions, *, model: str = "two-diode", cells: float | None = None, temp: float | None = None
 ) -> FittedCurves:
-    curves = read_curves(path, options)
+    curves = read_curves(path, options=options)
     known = curves.about.get("temp_cell", curves.about.get("temp_module"))
     temperature = known.where(known.between(-60, 120)) if temp is None and known is not None else temp
     fits = fit_curves(curves.voltage, curves.current, cells_in_series=cells, temp_cell=temperature, model=model)

@@ -20,7 +20,7 @@ def export_results(
     path: Path,
     options: ReadOptions,
     roles: Mapping[str, str],
-    progress: Progress | None,
+    on_progress: Progress | None,
     *,
     constants: Sequence[str] = (),
     **settings: Any,
@@ -31,9 +31,9 @@ def export_results(
             settings[key] = names[0] if role.single else names
     if kind == "station":
         station = with_constants(StationSettings(**settings), constants)
-        return analyze_soiling_station(path, options, station, progress=progress)
+        return analyze_soiling_station(path, station, options=options, on_progress=on_progress)
     plant = with_constants(PlantSettings(index=kind == "index", **settings), constants)
-    return analyze_plant(path, options, plant, progress=progress)
+    return analyze_plant(path, plant, options=options, on_progress=on_progress)
 
 
 def calibrations_in(texts: Sequence[str]) -> dict[dt.date, float | None]:

@@ -11,9 +11,10 @@ from ...acquisition.readers.bench_tables import bench_table_in
 from ...acquisition.readers.files import about
 from ...acquisition.readers.spectra import has_spectra
 from ...config.errors import InputError
+from ..methods import check_method
 from ..optics import TECHNOLOGIES, efficiency_loss, soiling_ratios, weighted
-from ..optics.files import Source, with_unpolarised
-from ..optics.spectrum import check_method
+from ..optics.spectrum import with_unpolarised
+from .optical_sources import Source
 from .optics_request import OpticsRequest, Reader
 from .spectra import measured
 from .weeks import Weekly, weekly_results

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...acquisition.readers import ReadOptions, read_table
 from ...config.errors import InputError
-from ..optics.files import Source
+from .optical_sources import Source
 
 _OF_SOME_KINDS = ("clean", "calibration", "centre_mount", "ellipsometer", "dark", "reference", "field", "predict")
 
@@ -56,7 +56,7 @@ class Reader:
 
     def read(self, paths: Sequence[Path]) -> list[Source]:
         for path in paths:
-            table, options, column = read_table(path, self.options), self.options, None
+            table, options, column = read_table(path, options=self.options), self.options, None
             if self.roles:
                 # What was chosen for one file's columns says nothing of a file with others.
                 alike = not self.sources or list(table.frame) == list(self.sources[0].table.frame)

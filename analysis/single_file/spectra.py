@@ -6,8 +6,8 @@ import pandas as pd
 
 from ...config.errors import InputError
 from .. import optics
-from ..optics import files as from_files
-from ..optics.files import Source
+from . import optical_sources as from_files
+from .optical_sources import Source
 from .optics_request import OpticsRequest, Reader
 
 _WITHOUT_FILTERS = ("Ocean Optics", "Spectral Evolution")

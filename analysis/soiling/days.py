@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..sun import Array
+from ...config.errors import InputError
+from ..arrays import Array
 
 YEAR = 365.25
 MAX_STORM = 0.18
@@ -38,21 +39,22 @@ def as_dates(labels: Iterable[Any]) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(labels.tz_localize(None).to_numpy().astype("datetime64[D]").astype("datetime64[s]"))
 
 
-def by_date(series: pd.Series) -> pd.Series:
-    """Finite numbers by sorted, unique date."""
+def by_day(series: pd.Series) -> pd.Series:
+    """One value for every date from the first to the last: the median of several, and NaN for none."""
     if len(series) and pd.api.types.is_numeric_dtype(series.index):
-        raise ValueError("A daily series must be indexed by date, not by number.")
+        raise InputError("A daily series must be indexed by date, not by number.")
     values = pd.to_numeric(series, errors="coerce").to_numpy(float, na_value=np.nan)
-    dates = as_dates(series.index)
-    daily = pd.Series(values, dates)[np.isfinite(values) & dates.notna()]
-    return daily.sort_index() if daily.index.is_unique else daily.groupby(level=0).median()
+    dates = as_dates(series.index).rename("date")
+    daily = pd.Series(np.where(np.isfinite(values), values, np.nan), dates)[dates.notna()]
+    daily = daily.sort_index() if daily.index.is_unique else daily.groupby(level=0).median()
+    return daily.asfreq("D")
 
 
 def on_calendar(
     index: pd.Series, insolation: pd.Series | None, absolute: bool, max_storm: float = MAX_STORM
 ) -> Days | None:
     """Every day from the first value to the last, or None without one above zero."""
-    given = by_date(index)
+    given = by_day(index).dropna()
     positive = given.to_numpy()[given.to_numpy() > 0]
     if not positive.size:
         return None
@@ -136,7 +138,7 @@ def _outages(values: Array, max_storm: float, absolute: bool) -> np.ndarray:
 def _weights(insolation: pd.Series | None, dates: pd.DatetimeIndex) -> Array:
     weights = np.ones(len(dates))
     if insolation is not None:
-        light = by_date(insolation).reindex(dates).to_numpy().clip(0)
+        light = by_day(insolation).reindex(dates).to_numpy().clip(0)
         if np.nansum(light) > 0:
             # The sun also shone on the days without a record.
             weights = np.where(np.isnan(light), np.nan_to_num(running_mean(light, 31), nan=np.nanmean(light)), light)

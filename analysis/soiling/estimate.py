@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..sun import Array
+from ..arrays import Array
 from .days import MAX_STORM, YEAR, Days, on_calendar, running_mean, scatter
 from .events import find_cleanings, find_storms, net_of_recoveries
 from .hints import CLEANING_RAIN, SCHEDULED, find_schedule, sort_days
@@ -34,14 +34,14 @@ def estimate_soiling(
     rain: pd.Series | None = None,
     cleanings: Iterable[Any] | None = None,
     absolute: bool = False,
-    cleaning_rain: float = CLEANING_RAIN,
+    cleaning_rain_mm: float = CLEANING_RAIN,
     max_storm: float = MAX_STORM,
 ) -> SoilingResult:
     """The soiling ratio, rates and cleanings of one daily series.
 
     `index` is a performance index by date, on any scale and with any gaps. With `absolute` it is a station's
     soiled/clean ratio instead (1 or 100 is clean), and no degradation or season is removed. `insolation` weights the
-    mean ratio. Logged `cleanings`, and days with `cleaning_rain` mm of `rain`, make a cleaning likelier but never
+    mean ratio. Logged `cleanings`, and days with `cleaning_rain_mm` of `rain`, make a cleaning likelier but never
     force one. A sudden fall of more than `max_storm` (a fraction) is an outage, not dust.
 
     A series that can't be analysed gives a result whose `quality` says so.
@@ -54,7 +54,7 @@ def estimate_soiling(
     # numba takes a while to import, and readers of results don't need it.
     from .sampler import sample
 
-    sorts = sort_days(days.dates, rain, cleanings, cleaning_rain)
+    sorts = sort_days(days.dates, rain, cleanings, cleaning_rain_mm)
     if schedule := find_schedule(days.values):
         sorts[schedule[1] :: schedule[0]] = SCHEDULED
     posterior = sample(days.values, noise_shape(days.values, days.weights), sorts, absolute)

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..sun import Array
-from .days import as_dates, by_date, running_mean, running_median
+from ..arrays import Array
+from .days import as_dates, by_day, running_mean, running_median
 
 PLAIN, DRIZZLE, NEAR_LOG, AFTER_RAIN, RAIN, AFTER_LOG, LOGGED, SCHEDULED = range(8)
 PRIOR_CHANCE = np.array([0.03, 0.05, 0.04, 0.25, 0.35, 0.25, 0.55, 0.9])
@@ -21,7 +21,7 @@ CLEANING_RAIN = 3.5
 
 
 def sort_days(
-    dates: pd.DatetimeIndex, rain: pd.Series | None, cleanings: Iterable[Any] | None, cleaning_rain: float
+    dates: pd.DatetimeIndex, rain: pd.Series | None, cleanings: Iterable[Any] | None, cleaning_rain_mm: float
 ) -> np.ndarray:
     """The strongest hint for each day."""
     sorts = np.full(len(dates), PLAIN)
@@ -31,8 +31,8 @@ def sort_days(
         sorts[days] = np.maximum(sorts[days], sort)
 
     if rain is not None:
-        fallen = by_date(rain).reindex(dates).to_numpy()
-        damp, wet = np.flatnonzero(fallen > 0.2), np.flatnonzero(fallen >= cleaning_rain)
+        fallen = by_day(rain).reindex(dates).to_numpy()
+        damp, wet = np.flatnonzero(fallen > 0.2), np.flatnonzero(fallen >= cleaning_rain_mm)
         for days, sort in ((damp, DRIZZLE), (damp + 1, DRIZZLE), (wet, RAIN), (wet + 1, AFTER_RAIN)):
             mark(days, sort)
     if cleanings is not None:

@@ -11,7 +11,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from ..sun import Array
+from ..arrays import Array
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

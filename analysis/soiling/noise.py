@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..sun import Array
+from ..arrays import Array
 from .days import running_mean, running_median
 
 WIDTH = 45  # days

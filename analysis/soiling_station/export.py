@@ -6,11 +6,11 @@ import pandas as pd
 from ...acquisition.readers import ReadOptions
 from ...acquisition.readers.files import PathLike, about
 from ...config.errors import InputError
+from ..arrays import Array
 from ..fleet.export import Export, one_each
 from ..fleet.results import FleetResult
 from ..fleet.run import Progress
 from ..fleet.solar_days import solar_days, typical
-from ..sun import Array
 from .ratio import daily_ratio, pair_ratio
 from .settings import StationSettings
 from .stations import analyze_ratios
@@ -20,18 +20,18 @@ _USUAL_COEFFICIENTS = {"p_mp": -0.004, "power": -0.004, "i_sc": 0.0005, "current
 
 def analyze_soiling_station(
     path: PathLike,
-    options: ReadOptions | None = None,
     settings: StationSettings | None = None,
     *,
-    progress: Progress | None = None,
+    options: ReadOptions | None = None,
+    on_progress: Progress | None = None,
 ) -> FleetResult:
     """What `sundust station` shows."""
     export, settings = Export(path, options or ReadOptions()), settings or StationSettings()
     with about(path):
-        return export.told(_stations(export, settings, progress))
+        return export.told(_stations(export, settings, on_progress))
 
 
-def _stations(export: Export, settings: StationSettings, progress: Progress | None) -> FleetResult:
+def _stations(export: Export, settings: StationSettings, on_progress: Progress | None) -> FleetResult:
     ratios, losses, soiled = (export.named(names) for names in (settings.ratio, settings.loss, settings.soiled))
     if not (ratios or losses or soiled):
         ratios, losses = export.only("soiling_ratio"), export.only("soiling_loss")
@@ -68,7 +68,7 @@ def _stations(export: Export, settings: StationSettings, progress: Progress | No
         rain=None if rain is None else days.series(days.total(rain.to_numpy())),
         cleanings=export.cleanings(settings.cleaning_log, names),
         cpr={name: daily_ratio(export.unscaled(one), days, light, settings.pair) for name, one in cpr if one},
-        progress=progress,
+        on_progress=on_progress,
     )
 
 

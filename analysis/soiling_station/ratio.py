@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
+from ..arrays import Array
 from ..fleet.checks import run_lengths
 from ..fleet.solar_days import SolarDays, solar_days, typical
 from ..performance import corrected_power
-from ..sun import Array
 from .settings import Pair
 
 _LEAST_STALE_ROWS = 6

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from ...config.errors import InputError
-from ..fleet.settings import Constants, ExportSettings, check_coefficient, check_method
+from ..fleet.settings import Constants, ExportSettings, check_coefficient
+from ..methods import check_method
 
 METHODS = ("default", "lokkeberg")
 
@@ -77,7 +78,7 @@ class StationSettings(ExportSettings):
     lokkeberg: Lokkeberg = field(default_factory=Lokkeberg)
 
     def __post_init__(self) -> None:
-        check_method(self.method, METHODS)
+        check_method(self.method, *METHODS[1:])
         check_coefficient(self.gamma_pdc, "--gamma", -0.01, 0, "-0.004 for -0.4 %/K")
         check_coefficient(self.alpha_isc, "--alpha", 0, 0.002, "0.0005 for 0.05 %/K")
         if self.gamma_pdc is not None and self.alpha_isc is not None:

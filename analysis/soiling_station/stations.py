@@ -9,10 +9,11 @@ import pandas as pd
 from ...config.errors import InputError, suggest
 from ..fleet.checks import Check, run_lengths, without_stale_days
 from ..fleet.effects import correlation
-from ..fleet.lines import by_day, fit_lines, result_of_lines
+from ..fleet.lines import fit_lines, result_of_lines
 from ..fleet.results import FleetResult, SeriesResult
 from ..fleet.run import Cleanings, Progress, add_effects, logs_by_name, run_fleet
 from ..soiling import SoilingResult, estimate_soiling
+from ..soiling.days import by_day
 from .lokkeberg import lokkeberg_soiling, quality_tag, without_outliers
 from .ratio import calibrated
 from .settings import StationSettings
@@ -28,7 +29,7 @@ def analyze_ratios(
     rain: pd.Series | None = None,
     cleanings: Cleanings | None = None,
     cpr: Mapping[str, pd.Series] | None = None,
-    progress: Progress | None = None,
+    on_progress: Progress | None = None,
 ) -> FleetResult:
     """One station's daily soiling ratio in each column, as a fraction. The other series are daily too."""
     settings, names = settings or StationSettings(), [str(name) for name in ratios]
@@ -60,7 +61,12 @@ def analyze_ratios(
             )
         else:
             soiling = estimate_soiling(
-                fresh, insolation=insolation, rain=rain, cleanings=logs[name] or None, absolute=True
+                fresh,
+                insolation=insolation,
+                rain=rain,
+                cleanings=logs[name] or None,
+                absolute=True,
+                cleaning_rain_mm=settings.events.cleaning_rain_mm,
             )
             soiling = _by_hand(soiling, fresh, settings) if settings.intervals and len(soiling.daily) else soiling
         soiling.notes += notes
@@ -71,7 +77,7 @@ def analyze_ratios(
             result.correlation = correlation(100 * (1 - fresh), cpr[name], soiling.intervals)
         return add_effects(result, logs[name], settings.events)
 
-    return run_fleet("station", settings.method, names, analyse, progress)
+    return run_fleet("station", settings.method, names, analyse, on_progress)
 
 
 def _fits(name: str, pattern: str) -> bool:

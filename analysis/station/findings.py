@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from .layout import module_table
-from .losses import GROUP
+from ..notation import with_interval
+from .layout import GROUP, module_table
 from .results import StationResults
 
 
@@ -17,7 +17,7 @@ def group_summary(results: StationResults) -> pd.DataFrame:
         clear = own[own["status"] == "clear"]
         if (used := (clear if len(clear) else own).dropna(subset="soiling_ratio")).empty:
             continue
-        months = results.months[(results.months[GROUP] == list(key)).all(axis=1)]
+        months = results.months[results.months["series"] == key[0]]
         lowest, latest = used.sort_values("soiling_ratio").iloc[0], used.iloc[-1]
         rows.append(
             dict(zip(GROUP, key, strict=True))
@@ -70,7 +70,7 @@ def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:
 
 
 def _points(value: float, u: float) -> str:
-    return f"{100 * value:.2f}" + (f" ± {200 * u:.2f}" if pd.notna(u) else "")
+    return with_interval(value, u, ".2f", 100)
 
 
 def _soiling(results: StationResults) -> Iterator[str]:
@@ -110,8 +110,8 @@ def _rates(results: StationResults) -> Iterator[str]:
         if series.soiling_rate > 2 * series.soiling_rate_u:
             dates = "".join(map(str, series.cleanings[-1:]))
             washed = f"Washes seen: {len(series.cleanings)}, the last on {dates}" if dates else "No wash shows"
-            rate = f"{series.soiling_rate:.3f} ± {2 * series.soiling_rate_u:.3f} %/day"
-            yield f"{name}: dust built up at {rate}. {washed}."
+            rate = with_interval(series.soiling_rate, series.soiling_rate_u, ".3f")
+            yield f"{name}: dust built up at {rate} %/day. {washed}."
 
 
 def _treatments(results: StationResults) -> Iterator[str]:

@@ -6,13 +6,24 @@ import pandas as pd
 
 from ...config.schema import Config
 
+GROUP = ["series", "technology", "group", "versus"]
+"""The columns that say which comparison a row is of."""
+
 
 class Comparison(NamedTuple):
+    series: str
     technology: str
     group: str
     versus: str
     soiled: list[str]
     clean: list[str]
+
+    @property
+    def labels(self) -> dict[str, str]:
+        return {name: getattr(self, name) for name in GROUP}
+
+    def days_in(self, group_days: pd.DataFrame) -> pd.DataFrame:
+        return group_days[group_days["series"] == self.series].set_index("date")
 
 
 def module_table(config: Config) -> pd.DataFrame:
@@ -44,6 +55,9 @@ def comparisons(modules: pd.DataFrame, *, pooled: bool) -> list[Comparison]:
         for clean in [peers] if pooled else [clean for _, clean in peers.groupby("group")]:
             if len(clean):
                 versus = "+".join(sorted(set(clean["group"])))
-                found.append(Comparison(str(technology), str(group), versus, list(soiled.index), list(clean.index)))
+                name = f"{technology} {group}" + ("" if pooled else f"/{versus}")
+                found.append(
+                    Comparison(name, str(technology), str(group), versus, list(soiled.index), list(clean.index))
+                )
     technologies = list(modules["technology"])
     return sorted(found, key=lambda c: (technologies.index(c.technology), c.group, c.versus))

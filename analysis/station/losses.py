@@ -6,9 +6,8 @@ import pandas as pd
 from ...config.analysis import AnalysisSettings
 from ..performance import energy_loss
 from ..statistics import slope_within_blocks
-from .layout import comparisons
+from .layout import GROUP, comparisons
 
-GROUP = ["technology", "group", "versus"]
 _MONTH_COLUMNS = [
     *("month", *GROUP, "days", "clear_days", "insolation"),
     *("loss", "loss_u", "efficiency_loss", "energy_loss", "energy_loss_u"),
@@ -35,7 +34,7 @@ def monthly_losses(
     clear_modules = module_days[module_days["status"] == "clear"]
     rows = []
     for pair in comparisons(modules, pooled=not published):
-        own = group_days[(group_days[GROUP] == list(pair[:3])).all(axis=1)].set_index("date")
+        own = pair.days_in(group_days)
         ratio = own["soiling_ratio"].where(own["status"] == "clear")
         table = pd.DataFrame(
             {
@@ -59,7 +58,18 @@ def monthly_losses(
             efficiency, total = part["efficiency"].mean(), part["insolation"].sum(min_count=1)
             energy, energy_u = (energy_loss(share * efficiency, total, area) for share in (loss, loss_u))
             rows.append(
-                (month, *pair[:3], len(part), clear_days, total, loss, loss_u, loss * efficiency, energy, energy_u)
+                (
+                    month,
+                    *pair.labels.values(),
+                    len(part),
+                    clear_days,
+                    total,
+                    loss,
+                    loss_u,
+                    loss * efficiency,
+                    energy,
+                    energy_u,
+                )
             )
     return pd.DataFrame(rows, columns=_MONTH_COLUMNS)
 

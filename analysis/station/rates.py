@@ -5,7 +5,6 @@ import pandas as pd
 from ...config.analysis import AnalysisSettings
 from ..soiling import SoilingResult, estimate_soiling
 from .layout import comparisons
-from .losses import GROUP
 
 
 def soiling_series(
@@ -16,21 +15,21 @@ def soiling_series(
     settings: AnalysisSettings,
 ) -> dict[str, SoilingResult]:
     """From the clear days. Only a logged cleaning of the group itself counts, not those of its peers."""
-    pooled, series = settings.method == "default", {}
-    for pair in comparisons(modules, pooled=pooled):
-        own = group_days[(group_days[GROUP] == list(pair[:3])).all(axis=1)].set_index("date")
+    series = {}
+    for pair in comparisons(modules, pooled=settings.method == "default"):
+        own = pair.days_in(group_days)
         times = [
             time
             for time, cleaned in zip(cleanings["time"], cleanings["modules"], strict=True)
             if set(cleaned) & set(pair.soiled)
         ]
         first_clean_days = [later[0] for time in times if len(later := days.index[days["noon"] > time])]
-        name = f"{pair.technology} {pair.group}" + ("" if pooled else f"/{pair.versus}")
-        series[name] = estimate_soiling(
+        series[pair.series] = estimate_soiling(
             own["soiling_ratio"].where(own["status"] == "clear"),
             insolation=days["insolation"] if days["insolation"].notna().any() else None,
             rain=days["rain"] if days["rain"].notna().any() else None,
             cleanings=first_clean_days,
             absolute=True,
+            cleaning_rain_mm=settings.cleaning_rain_mm,
         )
     return series

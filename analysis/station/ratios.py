@@ -7,9 +7,9 @@ import pandas as pd
 
 from ...config.analysis import AnalysisSettings
 from ..iv import USABLE
-from .layout import clean_peers, comparisons
+from .layout import GROUP, clean_peers, comparisons
 
-GROUP_COLUMNS = ["date", "technology", "group", "versus", "soiling_ratio", "soiling_ratio_u", "status"]
+GROUP_COLUMNS = ["date", *GROUP, "soiling_ratio", "soiling_ratio_u", "status"]
 
 
 class Daily(NamedTuple):
@@ -79,7 +79,7 @@ class Ratios:
             status = self._days["status"].where(table["soiling_ratio"].notna(), "no sweeps")
             if self._relative[pair.soiled].isna().all(axis=None) or self._relative[pair.clean].isna().all(axis=None):
                 status[:] = "no reference"
-            tables.append(table.assign(technology=pair.technology, group=pair.group, versus=pair.versus, status=status))
+            tables.append(table.assign(**pair.labels, status=status))
         return pd.concat(tables).reset_index()[GROUP_COLUMNS] if tables else pd.DataFrame(columns=GROUP_COLUMNS)
 
     def _of_module(self, module: str) -> pd.DataFrame:

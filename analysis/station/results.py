@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...config.schema import Config
 from ..soiling import SoilingResult
-from .corrections import correct_sweeps
+from .corrections import LIT, correct_sweeps
 from .days import Reference, choose_reference, day_table, midday_sweeps
 from .layout import module_table
 from .losses import efficiency_against_irradiance, monthly_losses
@@ -78,7 +78,7 @@ def analyze_station(
     results.days = days.drop(columns="noon").reset_index()
     results.reference = reference = choose_reference(days, midday, cleanings, config, notes)
     if reference is None:
-        lacks_temperature = (sweeps["p_mp"].gt(0) & sweeps["temp_cell"].isna() & sweeps["light"].gt(50)).any()
+        lacks_temperature = (sweeps["p_mp"].gt(0) & sweeps["temp_cell"].isna() & sweeps["light"].gt(LIT)).any()
         notes.append(
             f'No sweep has a cell temperature by the "{settings.cell_temperature}" method. Try "auto".'
             if lacks_temperature and settings.cell_temperature != "auto"

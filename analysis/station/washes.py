@@ -9,7 +9,7 @@ import pandas as pd
 from ...config.schema import Config
 from ..statistics import p_value, slope_within_blocks
 from ..sun import site_days
-from .losses import GROUP
+from .layout import GROUP
 
 _WASH_COLUMNS = [
     *("date", "cause", "rain", "technology", "group", "before", "after"),
@@ -118,6 +118,8 @@ def weather_effects(
             )
             .reindex(range(len(starts) - 1))
         )
+        # Without a rain record, a spell can't be called dry.
+        spells["rain"] = spells["rain"].mask(days["rain"].isna().groupby(spell).any().reindex(spells.index))
         spells = spells.assign(change=np.diff(own["soiling_ratio"]), length=np.diff(starts))
         dry = spells[(spells["rain"] == 0) & (np.diff(cleaned_by[starts]) == 0)]
         for weather in ("rain", "wind_speed", "relative_humidity"):

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QFileDialog, QFrame, QMenu, QSizePolicy, QToolButt
 from ...acquisition.spreadsheets import write_csv_file
 from ..colours import GREY
 from .shell import Shell
-from .tasks import in_plain_words
+from .tasks import explained
 from .time_axis import TimeAxis
 from .widgets import column, label, row
 
@@ -187,7 +187,7 @@ class Plot(QFrame):
             try:
                 self.export(Path(name if name.lower().endswith(f".{kind}") else f"{name}.{kind}"))
             except OSError as error:
-                self._shell.said.emit(in_plain_words(error))
+                self._shell.said.emit(explained(error))
 
     def _on_click(self, event: Any) -> None:
         view = self.item.getViewBox()

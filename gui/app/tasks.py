@@ -7,19 +7,16 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from ...config.errors import SundustError
+from ...config.errors import in_plain_words
 
 
 class Cancelled(Exception):
     pass
 
 
-def in_plain_words(error: BaseException) -> str:
-    if isinstance(error, SundustError):
-        return str(error)
-    if isinstance(error, OSError):
-        cause = f"{error.filename or 'A file'}: {error.strerror or error}"
-        return f"{cause}. Check the path, its permissions and the free space."
+def explained(error: Exception) -> str:
+    if (message := in_plain_words(error)) is not None:
+        return message
     logging.getLogger("sundust").error("Unexpected error", exc_info=error)
     return f"Something unexpected went wrong ({error!r}). Nothing that was stored has changed."
 
@@ -91,7 +88,7 @@ class Tasks(QObject):
     def _deliver(self, job: Job, result: Any, error: Exception | None) -> None:
         try:
             if not job.cancelled:
-                job.on_done(result) if error is None else job.on_error(in_plain_words(error))
+                job.on_done(result) if error is None else job.on_error(explained(error))
         except RuntimeError as problem:
             if "already deleted" not in str(problem):  # the page that asked may have been closed meanwhile
                 raise

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QMessageBox,
     QPushButton,
     QSizePolicy,
     QTextEdit,
@@ -107,6 +108,19 @@ def empty_state(heading: str, advice: str, *buttons: QWidget) -> QWidget:
     for text in texts:
         text.setAlignment(Qt.AlignmentFlag.AlignCenter)
     return panel(column(None, *texts, row(None, *buttons, None), None), margin=40)
+
+
+def ask(parent: QWidget, text: str, *answers: str) -> str:
+    """The last answer is the one that Escape gives."""
+    box = QMessageBox(QMessageBox.Icon.Question, "Sundust", "", parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(text)
+    buttons = [box.addButton(answer, QMessageBox.ButtonRole.ActionRole) for answer in answers]
+    box.setEscapeButton(buttons[-1])
+    box.setDefaultButton(buttons[-1])
+    box.exec()
+    box.deleteLater()
+    return box.clickedButton().text() if box.clickedButton() else answers[-1]
 
 
 class Card(QFrame):

@@ -108,6 +108,7 @@ class Window(QMainWindow):
         file, view, about = (self.menuBar().addMenu(name) for name in ("&File", "&View", "&Help"))
         add(file, "&Open a campaign…", "Ctrl+O", self.start.choose_campaign)
         add(file, "Open a &file…", "Ctrl+Shift+O", self.start.choose_file)
+        add(file, "Glass &theory…", "", self._show_theory)
         add(file, "New &station…", "Ctrl+N", lambda: self.start.set_up("station"))
         add(file, "New &bench…", "Ctrl+Shift+N", lambda: self.start.set_up("bench"))
         file.addSeparator()
@@ -155,3 +156,8 @@ class Window(QMainWindow):
         from .files import preview_file
 
         preview_file(self, self.shell, path, self.view("Review"))
+
+    def _show_theory(self) -> None:
+        from .files import ask_for_theory
+
+        ask_for_theory(self, self.shell, self.view("Review"))

@@ -1,5 +1,6 @@
 """A bench campaign's part of the report, from its tables as records."""
 
+from ...analysis.notation import SYMBOLS
 from .bench_figures import angle_picture, line_picture, spectrum_pictures, week_picture
 from .page import Block, Section, Tile
 from .tables import Row, counted, number, p_value, plain, spread, status_table, table, with_interval
@@ -59,7 +60,8 @@ def sections(tables: Row) -> list[Section]:
         "Status": "status",
     }
     which = {"Date": "date", "Sample": "sample", ">Angle (°)": plain("angle", "g"), "Light": "polarisation"}
-    weighted = which | {"Quantity": "quantity", ">Value (%)": spread("value", ".2f", 100, u="u"), "Status": "status"}
+    weighted = which | {"Quantity": lambda row: SYMBOLS[row["quantity"]]}
+    weighted |= {">Value (%)": spread("value", ".2f", 100, u="u"), "Status": "status"}
     expected = which | {"Cell": "technology", ">Soiling ratio (%)": spread("soiling_ratio", ".2f", 100)}
     dust: list[Block] = [
         week_picture(tables["weeks"]),

@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from ...acquisition.site_time import iso_time
-from ...acquisition.store.campaign import Campaign, Contents
-from ...analysis.campaign.bench import analyze_bench, bench_findings
+from ...acquisition.store.campaign import Campaign
+from ...acquisition.store.contents import Contents
+from ...analysis.campaign.bench import analyze_bench
+from ...analysis.campaign.bench_findings import bench_findings
 from ...analysis.campaign.summary import summarize_campaign
 from ...analysis.records import as_records
 from ...config.analysis import AnalysisSettings
@@ -31,6 +33,7 @@ def campaign_report(
     price: float | None = None,
     cost: float | None = None,
     daily_yield: float | None = None,
+    bench_method: str = "default",
     config: Config | None = None,
     on_progress: Callable[[float], None] = lambda _: None,
     **settings: Any,
@@ -38,24 +41,23 @@ def campaign_report(
     """Analyse a campaign and write its report. `config`, `on_progress` and `settings` are `summarize_campaign`'s.
 
     With the `price` of a MWh and the `cost` of cleaning a kWp, it says when to clean. `daily_yield`, in kWh per kWp,
-    is needed for that where the data hold no insolation.
+    is needed for that where the data hold no insolation. `bench_method` is the method of `analyze_bench`.
     """
     contents = Campaign(directory).contents()
     path, given = checked_target(out), economics(price, cost, daily_yield)
-    summary = station.with_names(summarize_campaign(directory, config, on_progress=on_progress, **settings))
+    summary = summarize_campaign(directory, config=config, on_progress=on_progress, **settings)
     config = config or contents.config()
     findings, notes, tables = list(summary["findings"]), list(summary["notes"]), {}
     if contents.of_kind("measurement"):
-        results = analyze_bench(directory)
+        results = analyze_bench(directory, method=bench_method)
         tables = {name: as_records(frame) for name, frame in results.tables().items()}
         findings += bench_findings(results)
-        # The station's notes on a bench's data only point to other commands.
-        notes = [note for note in notes if summary["iv_curves"] and "bench measurements" not in note] + results.notes
+        notes += results.notes
     if (reference := summary["reference"]) and reference["provisional"]:
         findings.append(f"Losses count from {reference['day']}, and nothing shows that every module was clean then.")
     if not findings and not any(tables.values()):
         findings, notes = notes if summary["iv_curves"] else [*notes, _NOTHING], []
-    page = Page(summary["name"], _subtitle(summary, tables), summary["simulated"])
+    page = Page(summary["name"], _subtitle(summary, tables, bench_method), summary["simulated"])
     with report_style():
         cleaning_tiles, cleaning = cleaning_advice(summary["series"], given if summary["iv_curves"] else None)
         page.tiles = [*station.tiles(summary), *cleaning_tiles, *(bench.tiles(tables) if tables else ())]
@@ -71,14 +73,14 @@ def campaign_report(
     return write(page, path)
 
 
-def _subtitle(summary: Row, tables: Row) -> str:
+def _subtitle(summary: Row, tables: Row, bench_method: str) -> str:
     measured = {row["measurement"]: row["date"] for name in ("weeks", "weighted") for row in tables.get(name, ())}
     days = [*(day["date"] for day in summary["days"]), *measured.values()]
     parts = [
         days and " to ".join(dict.fromkeys((min(days), max(days)))),
         summary["modules"] and counted(len(summary["modules"]), "module"),
         summary["iv_curves"] and f"{counted(summary['iv_curves'], 'I-V curve')} · {summary['method']} method",
-        measured and counted(len(measured), "bench measurement"),
+        measured and f"{counted(len(measured), 'bench measurement')} · {bench_method} method",
     ]
     return " · ".join(filter(None, parts)) or "No results yet"
 

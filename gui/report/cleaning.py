@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...analysis.cleaning import CleaningCase, CleaningPlan, cleaning_plan, plan_findings
-from ...analysis.cleaning_inputs import measured_inputs
+from ...analysis.cleaning import CleaningCase, CleaningPlan
+from ...analysis.cleaning.findings import plan_findings
+from ...analysis.cleaning.measured import NotKnown, measured_plan
 from ...config.errors import InputError
 from ..colours import colour
 from .drawing import Picture, legend, panels, picture
@@ -12,6 +13,10 @@ from .page import Bullets, Section, Tile
 from .tables import Row, Table, counted, number
 
 _TITLE = "When to clean"
+_LACKS = {
+    "rate": "give no soiling rate.",
+    "daily_yield": "hold no insolation. Give the kWh per kWp of a clean day: --daily-yield.",
+}
 
 
 class Economics(NamedTuple):
@@ -34,16 +39,11 @@ def cleaning_advice(series: Sequence[Row], given: Economics | None) -> tuple[lis
         return [], []
     if series and not any(one["daily"] for one in series) and any(one["soiling_rate"] for one in series):
         return [], [Section(_TITLE, ["There is no plan, as the results list no days. Make them without --no-daily."])]
-    inputs, rain, notes = measured_inputs(series)
-    if given.daily_yield is not None:
-        inputs["daily_yield"], notes = given.daily_yield, []
-    if "rate" not in inputs:
-        return [], [Section(_TITLE, ["There is no plan, as the data give no soiling rate."])]
-    if "daily_yield" not in inputs:
-        lack = "There is no plan, as the data hold no insolation. Give the kWh per kWp of a clean day: --daily-yield."
-        return [], [Section(_TITLE, [lack])]
-    case = CleaningCase(price=given.price, cost=given.cost, **inputs)
-    plan = cleaning_plan(case, rain)
+    try:
+        plan = measured_plan(series, **given._asdict())
+    except NotKnown as lack:
+        return [], [Section(_TITLE, [f"There is no plan, as the data {_LACKS[lack.field]}"])]
+    case = plan.case
     assumed = [
         f"A MWh is worth {case.price:g}, and one cleaning costs {case.cost:g} a kWp, in the same currency.",
         f"Dust builds up at {case.rate:.3g} %/day{', the mean of all series' * (len(series) > 1)}. "
@@ -57,7 +57,7 @@ def cleaning_advice(series: Sequence[Row], given: Economics | None) -> tuple[lis
         else Tile("Regular cleaning", "does not pay", f"at this price and cost{mean}")
     )
     blocks = [Bullets("", plan_findings(plan)), _gain_picture(plan), _grid_table(plan)]
-    return [tile], [Section(_TITLE, [*blocks, Bullets("What the plan assumes", [*assumed, *notes, *plan.notes])])]
+    return [tile], [Section(_TITLE, [*blocks, Bullets("What the plan assumes", [*assumed, *plan.notes])])]
 
 
 def _gain_picture(plan: CleaningPlan) -> Picture | None:

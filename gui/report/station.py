@@ -34,21 +34,10 @@ _DAYS = {
 }
 
 
-def with_names(summary: Row) -> Row:
-    """Names each group as its series is named. Øgaard's method compares a group with each of its peers apart."""
-
-    def named(row: Row) -> Row:
-        versus = f"/{row['versus']}" if "versus" in row and summary["method"] != "default" else ""
-        return {**row, "name": f"{row['technology']} {row['group']}{versus}"}
-
-    tables = ("groups", "group_days", "months", "washes", "weather_effects")
-    return {**summary, **{name: [named(row) for row in summary[name]] for name in tables}}
-
-
 def _groups(summary: Row) -> list[Row]:
     """With the rates of their series. The reference day alone shows no soiling."""
     series = {one["name"]: one for one in summary["series"] if one["soiling_rate"] is not None}
-    return [dict(series.get(row["name"], {})) | row for row in summary["groups"] if row["days"] > 1]
+    return [dict(series.get(row["series"], {})) | row for row in summary["groups"] if row["days"] > 1]
 
 
 def tiles(summary: Row) -> list[Tile]:
@@ -56,7 +45,7 @@ def tiles(summary: Row) -> list[Tile]:
         reason = "it takes a soiled and a cleaned module, over several days"
         return [Tile("Lost to dust", "no answer yet", reason)] if summary["iv_curves"] else []
     worst = min(groups, key=lambda row: row["mean_soiling_ratio"])
-    subject = f", {worst['name']}" * (len(groups) > 1)
+    subject = f", {worst['series']}" * (len(groups) > 1)
     which = f"the dirtiest of {len(groups)} groups" if subject else f"mean of {counted(worst['days'], 'day')}"
     half = f"± {number(u, '.2f', 200)} %, " if (u := worst["mean_soiling_ratio_u"]) is not None else ""
     return [
@@ -68,7 +57,7 @@ def tiles(summary: Row) -> list[Tile]:
 
 def answer(summary: Row) -> Table:
     columns = {
-        "Group": "name",
+        "Group": "series",
         "Against": "versus",
         ">Mean loss (%)": loss_spread("mean_soiling_ratio"),
         ">Worst day (%)": loss_spread("lowest_soiling_ratio"),
@@ -116,7 +105,7 @@ def _months(months: Sequence[Row]) -> Table:
         power = with_interval(row["loss"], row["loss_u"], ".2f", 100).replace(" ", "\N{NO-BREAK SPACE}")
         return power if row["energy_loss"] is None else f"{power} ({number(row['energy_loss'], '.2f')})"
 
-    found = {(row["month"], row["name"]): row for row in months}
+    found = {(row["month"], row["series"]): row for row in months}
     names = list(dict.fromkeys(name for _, name in found))
     rows = [[month, *(cell(found.get((month, name))) for name in names)] for month in sorted({key[0] for key in found})]
     enough = sum(row["days"] for row in months) > len(names)
@@ -128,9 +117,10 @@ def _months(months: Sequence[Row]) -> Table:
 def _effects(summary: Row) -> list[Block]:
     test = {">p": p_value, "Significant": "significant"}
     treatments = {"Effect": "effect", "Technology": "technology", ">Difference (%)": spread("difference", ".2f", 100)}
+    group = "{technology} {group}".format_map
     change = {">Efficiency change (points)": spread("efficiency_change", ".2f", 100)}
-    washes = {"Date": "date", "Cause": "cause", ">Rain (mm)": plain("rain", ".1f"), "Group": "name"} | change
-    weather = {"Group": "name", "Weather": lambda row: row["weather"].replace("_", " ")}
+    washes = {"Date": "date", "Cause": "cause", ">Rain (mm)": plain("rain", ".1f"), "Group": group} | change
+    weather = {"Group": "series", "Weather": lambda row: row["weather"].replace("_", " ")}
     slopes = {
         "Technology": "technology",
         ">Efficiency at 1000 W/m² (%)": plain("efficiency_at_1000", ".2f", 100),
@@ -160,9 +150,9 @@ def _measured_picture(summary: Row) -> Picture | None:
     figure, (axes,) = panels(2.4)
     entries = {}
     for at, group in enumerate(groups):
-        days = [day for day in summary["group_days"] if day["name"] == group["name"]]
+        days = [day for day in summary["group_days"] if day["series"] == group["series"]]
         ratio, u = values(days, "soiling_ratio", 100), values(days, "soiling_ratio_u", 100)
-        entries[group["name"]] = band(axes, dates(days), ratio, u, colour(at), marker="o", markersize=4)
+        entries[group["series"]] = band(axes, dates(days), ratio, u, colour(at), marker="o", markersize=4)
     axes.set_ylabel("Soiling ratio (%)")
     date_axis(axes)
     legend(figure, entries)

@@ -1,9 +1,10 @@
 """Records as tables of text."""
 
-import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
+
+from ...analysis import notation
 
 Row = Mapping[str, Any]
 Cell = str | Callable[[Row], str]
@@ -57,15 +58,15 @@ def counted(count: int, noun: str) -> str:
 
 
 def number(value: float | None, layout: str, scale: float = 1) -> str:
-    if value is None or not math.isfinite(value):
-        return MISSING
-    return format(value * scale, f"z{layout}").replace("-", "−")
+    return _typeset(notation.number(value, layout, scale))
 
 
 def with_interval(value: float | None, u: float | None, layout: str, scale: float = 1) -> str:
-    """The ± is two standard uncertainties, as in the findings."""
-    shown, half = number(value, layout, scale), number(u, layout, 2 * abs(scale))
-    return shown if MISSING in (shown, half) else f"{shown} ± {half}"
+    return _typeset(notation.with_interval(value, u, layout, scale))
+
+
+def _typeset(figure: str) -> str:
+    return MISSING if figure == notation.MISSING else figure.replace("-", "−")
 
 
 def loss(ratio: float | None) -> float | None:

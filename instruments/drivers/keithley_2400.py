@@ -4,7 +4,7 @@ from typing import ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from ..driver import serial_terminator
+from ..driver import Terminator, serial_terminator
 from ..errors import BadReply, NoReply, Refused
 from ..links.text import parse_number
 from ..roles import Flag, Point
@@ -29,6 +29,9 @@ class SourceMeterSettings(ScpiLoadSettings):
 
 
 class Keithley2400Settings(SourceMeterSettings):
+    terminator: Terminator = "\r"
+    """What ends a line. The default is for RS-232; on other links it is a line feed."""
+
     _terminator = serial_terminator("\r")  # on RS-232, only a carriage return makes it act
 
 

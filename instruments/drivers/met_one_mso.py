@@ -8,7 +8,7 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
-from ..driver import Driver, TextSettings
+from ..driver import Driver, Terminator, TextSettings
 from ..errors import BadReply, NoReply
 from ..links.link import Link
 from ..links.text import TextLink, decode_line, parse_number
@@ -22,7 +22,7 @@ _RECORD = re.compile(r"(?P<fields>.*?)(?P<comma>,?)\*(?P<sum>\d{1,5})")
 
 
 class MsoSettings(TextSettings):
-    terminator: Literal["\n", "\r", "\r\n"] = "\r\n"
+    terminator: Terminator = "\r\n"
     timeout_s: float = Field(default=3, gt=0, le=120)
     fields: list[FieldName] = [
         *("wind_speed", "wind_direction", "temp_air", "relative_humidity", "pressure", "rain"),

@@ -2,12 +2,11 @@
 
 import math
 import re
-from typing import Literal
 
 from pydantic import Field
 
 from ..bench_roles import MILLIGRAMS
-from ..driver import Driver, TextSettings
+from ..driver import Driver, Terminator, TextSettings
 from ..errors import BadReply, Refused
 from ..links.link import Link
 from ..links.text import TextLink, matching
@@ -19,7 +18,7 @@ _NO_WEIGHT = {"S +": Flag.OVERLOAD, "S -": Flag.RANGE, "S I": Flag.UNSTABLE}
 
 
 class BalanceSettings(TextSettings):
-    terminator: Literal["\n", "\r", "\r\n"] = "\r\n"
+    terminator: Terminator = "\r\n"
     timeout_s: float = Field(default=2, gt=0, le=120)
 
 

@@ -1,10 +1,13 @@
 """Rigol DL3000 electronic loads."""
 
-from ..driver import serial_terminator
+from ..driver import Terminator, serial_terminator
 from .scpi_load import ScpiLoad, ScpiLoadSettings, on_off
 
 
 class RigolSettings(ScpiLoadSettings):
+    terminator: Terminator = "\r\n"
+    """What ends a line. The default is for RS-232; on other links it is a line feed."""
+
     _terminator = serial_terminator("\r\n")
 
 

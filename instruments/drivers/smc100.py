@@ -1,10 +1,8 @@
 """Newport SMC100 controllers with a rotation stage, in degrees."""
 
-from typing import Literal
-
 from pydantic import Field
 
-from ..driver import Driver, TextSettings
+from ..driver import Driver, Terminator, TextSettings
 from ..errors import Refused
 from ..links.link import Link
 from ..links.text import NUMBER, TextLink, matching
@@ -16,7 +14,7 @@ _REFUSALS = {"C": "bad parameter", "G": "beyond its limits", "H": "not homed", "
 
 
 class StageSettings(TextSettings):
-    terminator: Literal["\n", "\r", "\r\n"] = "\r\n"
+    terminator: Terminator = "\r\n"
     zero_deg: float = 0
     """What it reads at normal incidence."""
 

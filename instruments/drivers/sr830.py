@@ -7,7 +7,7 @@ from typing import Literal
 from pydantic import Field
 
 from ..bench_roles import Signal
-from ..driver import Driver, TextSettings, serial_terminator
+from ..driver import Driver, Terminator, TextSettings, serial_terminator
 from ..errors import BadReply
 from ..links.link import Link
 from ..links.scpi import ScpiLink
@@ -22,7 +22,8 @@ _OVERLOAD_BITS, _UNLOCK_BIT = 0b0111, 0b1000
 
 
 class Sr830Settings(TextSettings):
-    terminator: Literal["\n", "\r", "\r\n"] = "\r"
+    terminator: Terminator = "\r"
+    """What ends a line. The default is for RS-232; on other links it is a line feed."""
     time_constant_s: float = Field(default=0.1, ge=1e-5, le=30)
     """The nearest that it has is used."""
     slope: Literal[6, 12, 18, 24] = 24

@@ -6,7 +6,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from ..driver import Driver, TextSettings
+from ..driver import Driver, Terminator, TextSettings
 from ..errors import BadReply, Refused, WrongDevice
 from ..links.link import Link
 from ..links.text import TextLink, decode_line
@@ -40,7 +40,7 @@ def crc_characters(text: str) -> str:
 
 class WxtSettings(TextSettings):
     baud: int = Field(default=19200, gt=0)
-    terminator: Literal["\n", "\r", "\r\n"] = "\r\n"
+    terminator: Terminator = "\r\n"
     timeout_s: float = Field(default=2, gt=0, le=120)
     device: str = Field(default="0", pattern=r"^[0-9A-Za-z]$")
     """Its one-character address."""

@@ -89,6 +89,7 @@ def test_two_modules_without_a_thermometer_through_the_drivers(tmp_path):
     config = preset("two-module", ("soiling_rate = 0.1", "soiling_rate = 0.5\nrain_mm = {}\nclear_share = 1"))
     for day in (1, 4, 8):
         run_station(config, tmp_path, simulate=True, start=f"2026-06-0{day}T11:00", until=f"2026-06-0{day}T14:00")
+    assert "names pyrano, which no" in analyze_campaign(tmp_path, clock_offsets_s={"pyrano": 60}).notes[0]
     results = analyze_campaign(tmp_path)
     found = errors(results, World(config, Campaign(tmp_path).marker["simulation_origin"]))
     assert found["soiling_ratio"].min() < 0.98
@@ -104,7 +105,7 @@ def test_a_calibration_applies_from_its_date_until_it_is_retracted(week):
     raw, logbook = efficiency(), Logbook(week)
     numbers = [
         logbook.calibration("pyranometer", gain=1.02, at="2016-05-14"),
-        logbook.calibration("load3", "current", gain=1.05, at="2016-05-16"),
+        logbook.calibration("load3", quantity="current", gain=1.05, at="2016-05-16"),
     ]
     assert efficiency() / raw == pytest.approx([1] * 3 + [1 / 1.02] * 2 + [1.05 / 1.02] * 2, abs=4e-4)
     for number in numbers:

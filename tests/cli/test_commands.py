@@ -28,7 +28,7 @@ def config(tmp_path):
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, sundust.cli.main; print({'numpy', 'pandas', 'pydantic', 'h5py'} & set(sys.modules))"
+    code = "import sys, sundust.cli.commands; print({'numpy', 'pandas', 'pydantic', 'h5py'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-P", "-c", code], text=True).strip() == "set()"
 
 

@@ -4,7 +4,7 @@ import math
 import pytest
 from typer.testing import CliRunner
 
-from sundust.cli.main import app
+from sundust.cli.commands import app
 from sundust.config import InputError
 from sundust.config.examples import EXAMPLES, example_path
 

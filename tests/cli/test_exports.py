@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
-from sundust.cli.main import app
+from sundust.cli.commands import app
 from sundust.config import InputError
 from support.plants import P_STC, RATE, sawtooth, simulated_plant, true_ratio
 from support.public_data import public_file

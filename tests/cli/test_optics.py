@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
-from sundust.cli.main import app
+from sundust.cli.commands import app
 from sundust.config import InputError
 from sundust.config.examples import example_path
 

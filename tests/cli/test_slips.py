@@ -8,7 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 from sundust.analysis.campaign import analyze_bench
-from sundust.cli.main import app
+from sundust.cli.commands import app
 from sundust.config import SundustError
 from sundust.config.errors import quoted
 

@@ -1,9 +1,7 @@
-from PySide6.QtWidgets import QMessageBox
-
 from sundust.acquisition.bench import describe_sample
 from sundust.analysis.campaign.bench import analyze_bench
 from sundust.gui.app.bench import operator
-from support.app import click, settle
+from support.app import click, settle, will_answer
 from support.stations import preset
 
 CONFIG = preset("kjeller", ("step_nm = 10", "step_nm = 75"), ("weighings = 3", "weighings = 1"))
@@ -23,11 +21,10 @@ def test_a_measurement_is_undone_only_when_confirmed(qtbot, window, tmp_path, mo
     settle(qtbot, window)
     page = window.view("Review").page("Bench tables")
     page.table.selectRow(0)
-    for answer, left in ((QMessageBox.StandardButton.Cancel, 1), (QMessageBox.StandardButton.Yes, 0)):
+    for answer, left in (("Cancel", 1), ("Undo it", 0)):
+        asked = will_answer(answer)
         click(qtbot, page, "Undo the measurement…")
-        (question,) = [one for one in page.findChildren(QMessageBox) if one.isVisible()]
-        assert "of <b>g?" in question.text()
-        question.button(answer).click()
+        assert "of <b>g?" in asked[0]
         settle(qtbot, window)
         assert len(analyze_bench(folder).weeks) == left
     assert "Bench tables" not in [one.text() for one in map(window.view("Review").navigation.item, range(9)) if one]

@@ -1,22 +1,19 @@
-import json
-
 import numpy as np
 import pandas as pd
 import pvlib
 import pytest
-from typer.testing import CliRunner
 
 from sundust.acquisition.readers import ReadOptions, read_table
 from sundust.analysis.single_file.roles import guess_kind
-from sundust.cli.main import app
 from sundust.config.examples import example_path
+from sundust.gui.app.files import analysing
 from sundust.gui.app.files.dialog import FileDialog
 from sundust.gui.app.plot import Plot
-from sundust.gui.app.review import fleet
 from sundust.gui.app.review.bench_spectra import SpectraPage
 from sundust.gui.app.review.bench_tables import TablesPage
-from sundust.gui.colours import BLUE, VERMILION
+from sundust.gui.colours import BLUE, GREEN, VERMILION
 from support.app import click, pixels_of, settle
+from support.commands import as_json
 from support.plants import P_STC, sawtooth, simulated_plant, true_ratio
 from support.sample_files import FILES, SPECTRA
 
@@ -44,15 +41,11 @@ def analysed(qtbot, window, dialog):
     return review
 
 
-def command(*arguments):
-    return json.loads(CliRunner().invoke(app, [*map(str, arguments), "--json"]).stdout)
-
-
 @pytest.fixture
 def fleets(monkeypatch):
     """The results that were handed to the review."""
-    seen, pages = [], fleet.fleet_pages
-    monkeypatch.setattr(fleet, "fleet_pages", lambda shell, result: seen.append(result) or pages(shell, result))
+    seen, review = [], analysing.fleet_review
+    monkeypatch.setattr(analysing, "fleet_review", lambda *given: seen.append(given[1]) or review(*given))
     return seen
 
 
@@ -91,7 +84,7 @@ def test_curves_with_corrected_columns_and_units(qtbot, window, tmp_path):
     page = analysed(qtbot, window, dialog).page("I-V curves")
     assert float(page.table.text_at(0, 1)) == pytest.approx(pvlib.pvsystem.singlediode(*DIODE)["p_mp"], rel=1e-3)
     assert page.current_plot.series["Measured"]["y"].to_numpy() == pytest.approx(amps)
-    assert pixels_of(page.current_plot, BLUE) > 100 and pixels_of(page.power_plot, VERMILION) > 100
+    assert pixels_of(page.current_plot, BLUE) > 100 and pixels_of(page.power_plot, GREEN) > 100
     page.table.selectRow(1)
     assert page.status.figure.text() == "dark" and "Fit" not in page.current_plot.series
 
@@ -104,7 +97,7 @@ def test_a_station_export_gives_what_the_command_does(qtbot, window, tmp_path, f
     review = analysed(qtbot, window, dialog)
     rates = [one.soiling.soiling_rate for one in fleets[0].series.values()]
     assert rates == pytest.approx([0.1, 0.2], abs=0.02)
-    expected = command("station", path, "--ratio", "north", "--ratio", "south")["series"]
+    expected = as_json("station", path, "--ratio", "north", "--ratio", "south")["series"]
     assert rates == pytest.approx([one["soiling_rate"] for one in expected], rel=1e-3)
 
     out = tmp_path / "report.html"
@@ -143,7 +136,7 @@ def test_transmittance_against_a_clean_file(qtbot, window, tmp_path):
     assert page.by_wavelength.series["Δτ"]["y"].to_numpy() == pytest.approx(-2)
     assert pixels_of(page.by_wavelength, BLUE) > 200
     tables = review.page("Tables").findChild(TablesPage)
-    expected = command("optics", tmp_path / "soiled.csv", "--clean", tmp_path / "clean.csv")["weighted"]
+    expected = as_json("optics", tmp_path / "soiled.csv", "--clean", tmp_path / "clean.csv")["weighted"]
     for key in ("value", "u"):
         assert tables.table.frame[key].tolist() == pytest.approx([row[key] for row in expected])
 
@@ -151,7 +144,7 @@ def test_transmittance_against_a_clean_file(qtbot, window, tmp_path):
 @pytest.mark.parametrize("example", ["cloths", "glass"])
 def test_weighings_give_what_the_command_does(qtbot, window, example):
     page = analysed(qtbot, window, opened(qtbot, window, example_path(example))).page("Dust")
-    expected = command("dust", example_path(example))["samples"]
+    expected = as_json("dust", example_path(example))["samples"]
     for key in ("density_mg_m2", "density_u_mg_m2"):
         assert page.tables.table.frame[key].tolist() == pytest.approx([row[key] for row in expected])
     assert pixels_of(page.plot, BLUE) > 50
@@ -171,11 +164,11 @@ def test_masses_without_a_unit_are_given_one(qtbot, window, tmp_path):
 
 def test_weekly_results_and_elements(qtbot, window):
     review = analysed(qtbot, window, opened(qtbot, window, example_path("weeks")))
-    bare = command("optics", example_path("weeks"))["lines"][0]
+    bare = as_json("optics", example_path("weeks"))["lines"][0]
     assert review.page("Bench findings").cost.figure.text().startswith(f"{bare['loss_points_per_10_mg_m2']:.3f}")
     assert pixels_of(review.page("Dust by week").density, VERMILION) > 50
     review = analysed(qtbot, window, opened(qtbot, window, example_path("elements")))
-    first = command("dust", example_path("elements"))["elements"][0]
+    first = as_json("dust", example_path("elements"))["elements"][0]
     table = review.page("Tables").findChild(TablesPage).table
     assert [table.text_at(0, 0), table.text_at(0, 1)] == [first["element"], f"{100 * first['mean_share']:.1f}"]
 

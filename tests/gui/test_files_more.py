@@ -1,18 +1,17 @@
 """What lies under the file dialog's More gives what the commands' flags do."""
 
-import json
-
 import numpy as np
 import pandas as pd
+import pvlib
 import pytest
-from typer.testing import CliRunner
+from PySide6.QtWidgets import QInputDialog
 
-from sundust.cli.main import app
 from sundust.config.examples import example_path
 from sundust.gui.app.files.dialog import FileDialog
 from sundust.gui.app.review.bench_spectra import SpectraPage
 from sundust.gui.app.review.bench_tables import TablesPage
 from support.app import choose, click, settle
+from support.commands import as_json
 from support.plants import sawtooth
 
 NM = np.arange(350.0, 1101, 10)
@@ -51,10 +50,6 @@ def analyse(qtbot, window):
     return analysed
 
 
-def command(*arguments):
-    return json.loads(CliRunner().invoke(app, [*map(str, arguments), "--json"]).stdout)
-
-
 def csv(name, **columns):
     pd.DataFrame({"wavelength_nm": NM, **columns}).to_csv(name, index=False)
     return name
@@ -83,7 +78,7 @@ def test_raw_scans_with_a_band_an_eqe_and_theory(fill, analyse):
     assert dialog.facts.lines["band"].isVisible()
     review = analyse(dialog)
     flags = (f"--{key}={name}" for key, name in given.items())
-    (expected,) = command("optics", "soiled.csv", *flags, "--band", 400, 1100, "--method=pedersen")["efficiency_loss"]
+    (expected,) = as_json("optics", "soiled.csv", *flags, "--band", 400, 1100, "--method=pedersen")["efficiency_loss"]
     assert table(review, "Efficiency lost")["value"].tolist() == pytest.approx([expected["value"]])
     theory = review.page("Glass theory").findChild(SpectraPage).table.frame.query("polarisation == 'unpolarised'")
     assert theory["value"].tolist() == pytest.approx([0.919, 0.726], abs=0.001)
@@ -122,10 +117,10 @@ def test_two_fibre_spectrometers(qtbot, window, fill, analyse, tmp_path):
 
 def test_dust_and_weeks_as_published(fill, analyse):
     page = analyse(fill(example_path("cloths"), method="ogaard")).page("Dust")
-    expected = command("dust", example_path("cloths"), "--method", "ogaard")["samples"]
+    expected = as_json("dust", example_path("cloths"), "--method", "ogaard")["samples"]
     assert page.tables.table.frame["density_mg_m2"].tolist() == pytest.approx([r["density_mg_m2"] for r in expected])
     page = analyse(fill(example_path("weeks"), method="pedersen", predict="50")).page("Predicted Δτ")
-    expected = command("optics", example_path("weeks"), "--method", "pedersen", "--predict", 50)["predictions"]
+    expected = as_json("optics", example_path("weeks"), "--method", "pedersen", "--predict", 50)["predictions"]
     assert page.table.frame["low"].tolist() == pytest.approx([row["low"] for row in expected])
 
 
@@ -149,3 +144,48 @@ def test_a_repaired_station_and_its_tables(qtbot, window, fill, analyse, tmp_pat
     assert page.table.frame["r"][0] == pytest.approx(-1, abs=0.01)
     choose(page.which, "Quality tags")
     assert page.table.text_at(0, 1) == "no faults"
+
+
+def test_a_folder_of_curves_with_a_stray_file(fill, analyse, tmp_path):
+    volts, diodes = np.linspace(0, 40, 60), {f"{amps}.csv": (amps, 1e-10, 0.3, 400, 1.6) for amps in (4, 8)}
+    for name, diode in diodes.items():
+        pd.DataFrame({"voltage": volts, "current": pvlib.pvsystem.i_from_v(volts, *diode)}).to_csv(name, index=False)
+    (tmp_path / "notes.txt").write_text("Windy.")
+    fits = analyse(fill("8.csv", folder=".")).page("I-V curves").table.frame.set_index("file")["p_mp"].to_dict()
+    truth = {name: pvlib.pvsystem.singlediode(*diode)["p_mp"] for name, diode in diodes.items()}
+    assert fits == pytest.approx(truth, rel=1e-3)
+
+
+def test_weekly_results_in_two_files_are_those_of_one(fill, analyse):
+    weeks = pd.read_csv(example_path("weeks"), comment="#")
+    weeks[:6].to_csv("early.csv", index=False)
+    weeks[6:].to_csv("late.csv", index=False)
+    page = analyse(fill("early.csv", files="late.csv")).page("Bench findings")
+    bare = as_json("optics", "--example", "weeks")["lines"][0]
+    assert page.cost.figure.text().startswith(f"{bare['loss_points_per_10_mg_m2']:.3f} ±")
+
+
+def test_glass_theory_needs_no_file(qtbot, window, monkeypatch):
+    monkeypatch.setattr(QInputDialog, "getText", lambda *_, **__: ("20; 70", True))
+    next(
+        one for menu in window.menuBar().actions() for one in menu.menu().actions() if "theory" in one.text()
+    ).trigger()
+    settle(qtbot, window)
+    table = window.view("Review").page("Glass theory").findChild(SpectraPage).table.frame
+    assert table.query("polarisation == 'unpolarised'")["value"].tolist() == pytest.approx([0.919, 0.726], abs=5e-4)
+
+
+def test_the_data_checks_name_fields_and_no_flags(fill, analyse):
+    (2 - sawtooth(150)).rename("soiling_ratio").to_csv("swapped.csv")
+    said = analyse(fill("swapped.csv")).page("Summary").findings.toPlainText()
+    assert "give “Flip the loss of”" in said and "--" not in said
+
+
+def test_a_code_for_no_value_is_left_out(qtbot, window, fill):
+    pd.DataFrame({"soiling_ratio": sawtooth(30).mask(np.arange(30) == 1, 77)}).to_csv("coded.csv")
+    dialog = fill("coded.csv")
+    assert dialog.rows.text_at(1, 1) == "77"
+    dialog.reading.lines["missing"].setText("77")
+    dialog.reading.changed.emit()
+    settle(qtbot, window)
+    assert dialog.rows.text_at(1, 1) == "-"

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from sundust.analysis.plant.arrays import analyze_arrays
-from sundust.gui.app.review.fleet import fleet_pages
+from sundust.gui.app.review.fleet import fleet_review
 from sundust.gui.colours import BLUE
 from support.app import choose, pixels_of, settle
 from support.plants import simulated_plant, true_ratio
@@ -14,7 +14,7 @@ def test_a_fleet_shows_each_arrays_true_loss_and_the_one_that_failed(qtbot, wind
     result = analyze_arrays(power, slow[["poa_global", "temp_module", "temp_air", "wind_speed"]])
     window.show_view("Review")
     review = window.view("Review")
-    review.present("plant.csv", "", fleet_pages(window.shell, result), None)
+    review.present("plant.csv", "", *fleet_review(window.shell, result, "plant.csv"))
 
     page = review.page("Summary")
     choose(page.name, "fast")

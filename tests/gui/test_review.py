@@ -10,7 +10,8 @@ from PySide6.QtGui import QImage
 
 from sundust.acquisition.logbook import Logbook
 from sundust.acquisition.store import Campaign
-from sundust.analysis.campaign import summarize_campaign
+from sundust.analysis.campaign import analyze_bench, summarize_campaign
+from sundust.analysis.campaign.bench_findings import bench_findings
 from sundust.gui.app.review.series import middays
 from sundust.gui.colours import BLUE, GREEN, RAIN, VERMILION
 from support.app import choose, click, pixels_of, settle
@@ -124,6 +125,26 @@ def test_intervals_are_edited_by_hand_and_the_plan_follows_the_price(qtbot, wind
     settle(qtbot, window)
     best = page.plot.series["In 730 days"].set_index("x")["y"].idxmax()
     assert page.verdict.text().startswith(f"Clean after {best:.0f} days")
+
+    # Urrejola et al.: where one cleaning in a season pays, it is best half way.
+    choose(page.method, "Urrejola, as published")
+    for box, value in ((page.rate, 0.3), (page.daily_yield, 5), (page.price, 100), (page.cost, 2), (page.discount, 0)):
+        box.setValue(value)
+    settle(qtbot, window)
+    assert page.verdict.text().startswith("Clean after 45 days")
+    page.horizon.setValue(120)
+    settle(qtbot, window)
+    assert page.verdict.text().startswith("Clean after 60 days")
+
+
+def test_a_bench_by_a_published_method(qtbot, window, analysed):
+    window.shell.open(bench := analysed[0] / "bench")
+    settle(qtbot, window)
+    choose(window.view("Review").page("Bench findings").method, "Pedersen, as published")
+    settle(qtbot, window)
+    page = window.view("Review").page("Bench findings")
+    assert page.method.currentText() == "Pedersen, as published"
+    assert bench_findings(analyze_bench(bench, method="pedersen"))[0] in page.findings.text()
 
 
 def test_tables_and_raw_data_show_what_is_stored(qtbot, window, review, analysed):

@@ -8,7 +8,7 @@ import time
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QApplication, QMessageBox
+from PySide6.QtWidgets import QApplication
 
 from sundust.acquisition.logbook import Logbook
 from sundust.acquisition.settings import create_campaign
@@ -23,7 +23,7 @@ from sundust.analysis.campaign.browse import day_sweeps
 from sundust.gui.app.plot import clock_seconds
 from sundust.gui.app.station import control
 from sundust.gui.colours import BLUE, GREEN, VERMILION
-from support.app import click, pixels_of
+from support.app import click, pixels_of, will_answer
 from support.stations import SUNDUST, preset, sundust
 
 WAIT = {"timeout": 90_000}
@@ -69,15 +69,6 @@ def opened(qtbot, window, directory):
     return board
 
 
-def will_answer(text):
-    def answer():
-        box = QApplication.activeModalWidget()
-        assert isinstance(box, QMessageBox)
-        next(one for one in box.buttons() if one.text() == text).click()
-
-    QTimer.singleShot(0, answer)
-
-
 def log_cleaning(qtbot, window, board, text):
     menu = board.cleaning.menu()
 
@@ -116,7 +107,7 @@ def test_a_stopped_campaign_shows_its_last_day_as_stored(qtbot, window, recorded
     sweep = day_sweeps(recorded, window.shell.config, "clean", dt.date(2026, 6, 1)).iloc[3]
     np.testing.assert_array_equal(board.curves.iv.series["Measured"]["y"], sweep["current"])
     assert board.curves.pv.series["MPP"]["y"][0] == pytest.approx(sweep["p_mp"])
-    assert f"Pmax {sweep['p_mp']:.2f}" in board.curves.figures.text()
+    assert f"Pmax {sweep['p_mp']:.2f} ± {2 * sweep['p_mp_u']:.2f} W" in board.curves.figures.text()
     for plot in (board.curves.iv, board.curves.pv):
         assert min(pixels_of(plot, colour) for colour in (BLUE, GREEN, VERMILION)) > 20
     for plot in (board.trends.irradiance, board.trends.temperature, board.trends.weather):
@@ -202,7 +193,7 @@ def test_a_watcher_sees_each_row_once_and_opens_no_file_between_publications(tmp
         assert hours_after(-900, -30, -22, -2, 1) == [-22, -2, 1]
         writer.publish()
         assert hours_after() == [-22, -2, 1]
-        monkeypatch.delattr(Campaign, "parts")
+        monkeypatch.setattr(Campaign, "parts", None)
         assert hours_after(3) == [-2, 1, 3] == hours_after()
 
 

@@ -9,7 +9,7 @@ from sundust.acquisition.bench.samples import describe_sample
 from sundust.acquisition.logbook import Logbook
 from sundust.acquisition.station import run_station
 from sundust.analysis.campaign import analyze_bench, summarize_campaign
-from sundust.analysis.campaign.bench import bench_findings
+from sundust.analysis.campaign.bench_findings import bench_findings
 from sundust.config import InputError
 from sundust.gui.report import campaign_report
 from support.stations import preset
@@ -40,7 +40,7 @@ def test_a_station_shows_what_the_analysis_found(demo, read, tmp_path):
 
 def test_a_bench_shows_what_the_analysis_found(demo, read, tmp_path, monkeypatch):
     results = analyze_bench(demo / "bench")
-    monkeypatch.setattr("sundust.gui.report.campaign.analyze_bench", lambda _: results)  # it takes seconds
+    monkeypatch.setattr("sundust.gui.report.campaign.analyze_bench", lambda *_, **__: results)  # it takes seconds
     report = read(campaign_report(demo / "bench", tmp_path / "r.html"))
     assert [(row["Dust (mg/m²)"], row["Δτ (points)"]) for row in report.tables["By week"]] == [
         (

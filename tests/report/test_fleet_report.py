@@ -6,9 +6,9 @@ import pytest
 from typer.testing import CliRunner
 
 from sundust.analysis.cleaning import CleaningCase, cleaning_plan
-from sundust.analysis.cleaning_inputs import measured_inputs
+from sundust.analysis.cleaning.measured import measured_inputs
 from sundust.analysis.plant import PlantSettings, analyze_plant
-from sundust.cli.main import app
+from sundust.cli.commands import app
 from sundust.config import InputError
 from sundust.gui.report import fleet_report
 from support.plants import P_STC, sawtooth, simulated_plant

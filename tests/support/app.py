@@ -1,9 +1,9 @@
 """Driving the app."""
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QColor, QImage
-from PySide6.QtWidgets import QAbstractButton
+from PySide6.QtWidgets import QAbstractButton, QApplication
 
 
 def settle(qtbot, window, seconds=120):
@@ -30,3 +30,15 @@ def choose(box, text):
     assert box.findText(text) >= 0, text
     box.setCurrentText(text)
     box.activated.emit(box.currentIndex())
+
+
+def will_answer(text):
+    """Presses this button of the next question. The list that it returns then holds the question."""
+    asked = []
+
+    def answer():
+        asked.append((box := QApplication.activeModalWidget()).text())
+        next(one for one in box.buttons() if one.text() == text).click()
+
+    QTimer.singleShot(0, answer)
+    return asked

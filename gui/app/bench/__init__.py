@@ -1,5 +1,3 @@
 """The Bench tab: samples, and guided measurements of them."""
 
-from .view import BenchView
-
-__all__ = ["BenchView"]
+from .view import BenchView as BenchView

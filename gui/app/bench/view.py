@@ -4,16 +4,16 @@ from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
-from PySide6.QtCore import QItemSelectionModel, Qt
-from PySide6.QtWidgets import QMessageBox, QStackedWidget
+from PySide6.QtCore import QItemSelectionModel
+from PySide6.QtWidgets import QStackedWidget
 
 from ....acquisition.bench import measure, resume
 from ....acquisition.bench.overview import Overview, overview, stored_records
-from ....acquisition.store.campaign import Event
+from ....acquisition.store.contents import Event
 from ....config.schema import Config
 from ..shell import Shell, View
 from ..table import Shown, Table
-from ..widgets import button, column, empty_state, label, panel, row
+from ..widgets import ask, button, column, empty_state, label, panel, row
 from .operator import WindowOperator
 from .plan import PROCEDURES, Plan, PlanForm
 from .run import RunPage
@@ -73,15 +73,9 @@ class BenchView(View):
     def may_close(self) -> bool:
         if self.run.operator is None:
             return True
-        box = QMessageBox(QMessageBox.Icon.Question, "Sundust", "A bench measurement is running.", parent=self)
-        box.setTextFormat(Qt.TextFormat.PlainText)
-        box.setInformativeText("If you stop it, all that was measured is kept, and you can resume it later.")
-        stop = box.addButton("Stop and close", QMessageBox.ButtonRole.DestructiveRole)
-        box.setDefaultButton(box.addButton("Keep measuring", QMessageBox.ButtonRole.RejectRole))
-        box.exec()
-        if agreed := box.clickedButton() is stop:
+        text = "A bench measurement is running. If you stop it, all that was measured is kept, and you can resume it."
+        if agreed := ask(self, text, "Stop and close", "Keep measuring") == "Stop and close":
             self.run.stop_measuring()
-        box.deleteLater()
         return agreed
 
     def _new_bench(self) -> None:

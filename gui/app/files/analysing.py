@@ -1,22 +1,23 @@
 """From the user's choices to the pages of the results."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ....acquisition.readers import ReadOptions, read_spectra
 from ....acquisition.readers.bench_tables import read_bench_table
-from ....acquisition.readers.files import about
+from ....acquisition.readers.files import about, files_in
 from ....analysis.single_file.curves import fitted_curves
 from ....analysis.single_file.exports import export_results
 from ....analysis.single_file.optics import Spectral, optics_results
 from ....analysis.single_file.optics_request import OpticsRequest
 from ....analysis.single_file.roles import EXPORTS
-from ....analysis.single_file.weeks import Weekly, weekly_results
+from ....analysis.single_file.weeks import Weekly
 from ....analysis.single_file.weighings import dust_results
 from ....config.errors import InputError
 from ..review.bench import bench_pages
 from ..review.bench_tables import TablesPage
+from ..review.fleet import fleet_review
 from ..review.view import Pages, Report
 from ..shell import Shell
 from ..tasks import Job
@@ -35,37 +36,43 @@ class Choices(NamedTuple):
 Showing = Callable[[Shell], tuple[Pages, Report | None]]
 """Called on the UI thread."""
 
-_FOR_WEEKS = {"predict", "bare"}
+_FOR_WEEKS = {"predict", "bare", "files"}
 
 
 def analyse(choices: Choices, job: Job) -> Showing:
-    path, kind, options, _, facts = choices
+    path, kind, options, _, _ = choices
     if kind in EXPORTS:
         return _export(choices, job)
     if kind == "curves":
-        fitted = fitted_curves(path, options, **facts)
-        return lambda shell: ({"I-V curves": lambda: CurvesPage(shell, fitted)}, None)
+        return _curves(choices, job)
     if kind == "spectra":
-        spectra = read_spectra(path, options)
+        spectra = read_spectra(path, options=options)
         return lambda shell: ({"Spectra": lambda: RawSpectraPage(shell, spectra)}, None)
     return _bench_table(choices) if kind == "bench" else _optics(choices)
 
 
 def _export(choices: Choices, job: Job) -> Showing:
     path, kind, options, roles, facts = choices
-    fleet = export_results(kind, path, options, roles, lambda text, share: job.report(share, text), **facts)
+    fleet = export_results(kind, path, options, roles, job.report, **facts)
+    for sentences in (fleet.findings, fleet.warnings, fleet.notes):
+        sentences[:] = [without_flags(kind, one) for one in sentences]
+    return lambda shell: fleet_review(shell, fleet, path.name)
 
-    def report(out: Path) -> None:
-        from ...report import fleet_report
 
-        fleet_report(fleet, out, path.name)
-
-    def show(shell: Shell) -> tuple[Pages, Report]:
-        from ..review.fleet import fleet_pages
-
-        return fleet_pages(shell, fleet), report
-
-    return show
+def _curves(choices: Choices, job: Job) -> Showing:
+    facts = dict(choices.facts)
+    others = files_in([folder.resolve()]) if (folder := facts.pop("folder", None)) else []
+    files, fitted, failures = list(dict.fromkeys([choices.path, *others])), {}, []
+    for done, file in enumerate(files):
+        job.report(done / len(files))
+        try:
+            fitted[file.name] = fitted_curves(file, choices.options, **facts)
+        except InputError as error:
+            if file == choices.path:
+                raise
+            failures.append(str(error))
+    notes = [f"{len(failures)} file(s) were left out. The first: {failures[0]}"] if failures else []
+    return lambda shell: ({"I-V curves": lambda: CurvesPage(shell, fitted, notes)}, None)
 
 
 def _bench_table(choices: Choices) -> Showing:
@@ -73,8 +80,9 @@ def _bench_table(choices: Choices) -> Showing:
     with about(choices.path):
         if unused := [key for key in choices.facts if key != "method" and (key in _FOR_WEEKS) != (kind == "weeks")]:
             raise InputError(f"it is a table of {kind}, which takes no --{unused[0].replace('_', '-')}.")
-        if kind == "weeks":
-            return _weekly(weekly_results(rows, **choices.facts), notes)
+    if kind == "weeks":
+        return _optics(choices)
+    with about(choices.path):
         dust = dust_results(kind, rows, **choices.facts)
     if dust.readability_mg is not None:
         notes.append(f"The balance's last digit is taken as {dust.readability_mg:g} mg.")
@@ -92,27 +100,21 @@ def _optics(choices: Choices) -> Showing:
     facts = dict(facts)
     angles, files = facts.pop("theory", ()), [path, *facts.pop("files", ())]
     if kind == "field":
-        files = sorted(one for one in facts.pop("folder", path.parent).iterdir() if one.is_file())
-        files = [one for one in files if not one.name.startswith(".")]
-        if not files:
-            raise InputError("the sequence's folder holds no files.")
+        files = files_in([facts.pop("folder", path.parent)])
     request = OpticsRequest(files=list(dict.fromkeys(files)), field=kind == "field", **facts)
     found, sources = optics_results(request, options, roles)
     notes = [note for source in sources for note in source.table.notes]
     if isinstance(found, Weekly):
         return _weekly(found, notes)
-    theory = None
-    if angles:
-        theory = optics_results(OpticsRequest(theory=angles, band=request.band, method=request.method), options)[0]
+    theory = glass_theory_page(angles, band=request.band, method=request.method) if angles else None
+    return lambda shell: ({**table_pages(shell, _tables(found, notes)), **(theory(shell)[0] if theory else {})}, None)
 
-    def show(shell: Shell) -> tuple[Pages, None]:
-        pages = dict(table_pages(shell, _tables(found, notes)))
-        if isinstance(theory, Spectral):
-            computed = _tables(theory, ["Computed for 2 mm of BK7."])
-            pages["Glass theory"] = lambda: spectra_page(shell, computed)
-        return pages, None
 
-    return show
+def glass_theory_page(angles: Sequence[float], **weighting: Any) -> Showing:
+    found = optics_results(OpticsRequest(theory=angles, **weighting), ReadOptions())[0]
+    assert isinstance(found, Spectral)
+    tables = _tables(found, ["Computed for 2 mm of BK7."])
+    return lambda shell: ({"Glass theory": lambda: spectra_page(shell, tables)}, None)
 
 
 def _tables(found: Spectral, notes: list[str]) -> Tables:

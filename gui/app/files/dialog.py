@@ -8,10 +8,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QPushButton, QScrollArea, QWidget
 
 from ....acquisition.readers import ReadOptions, read_table
-from ....acquisition.readers.dates import zone_of
 from ....acquisition.readers.files import about
 from ....acquisition.readers.meanings import Column
 from ....acquisition.readers.table import FileTable
+from ....acquisition.readers.zones import zone_of
 from ....analysis.single_file.roles import KINDS, check_roles, columns_of, guess_kind, with_roles
 from ....config.errors import InputError
 from ..review.view import ReviewView
@@ -43,7 +43,7 @@ def preview_file(parent: QWidget, shell: Shell, path: Path, review_view: ReviewV
 
 
 def _read(path: Path, options: ReadOptions) -> Preview:
-    table = read_table(path, options)
+    table = read_table(path, options=options)
     head = table.frame.iloc[:_ROWS_SHOWN, : MOST_LISTED + 1].rename(columns=str)
     if table.time and options.tz and head[table.time].dt.tz:
         head[table.time] = head[table.time].dt.tz_convert(zone_of(options.tz))
@@ -142,7 +142,7 @@ class FileDialog(QDialog):
         self.rows.show_frame(pd.DataFrame())
         self.columns.forget()
         self.notes.hide()
-        self._idle(reason)
+        self._idle(without_flags(self._kind_key, reason))
 
     def _on_kind(self) -> None:
         self._kind_is_chosen = True

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from ....analysis.iv.fit import MODELS
 from ....analysis.plant.settings import METHODS as PLANT_METHODS
 from ....analysis.single_file.exports import calibrations_in, intervals_in, offsets_in
+from ....analysis.single_file.roles import KINDS
 from ....analysis.soiling_station.settings import METHODS as STATION_METHODS
 from ....config.errors import InputError
 
@@ -50,12 +51,12 @@ def _items(text: str) -> list[str]:
     return [item.strip() for item in text.split(";") if item.strip()]
 
 
-def _numbers(text: str) -> list[float]:
+def numbers(text: str) -> list[float]:
     return [_number(item.rstrip(",")) for item in text.replace(";", " ").split()]
 
 
 def _range(text: str) -> tuple[float, float]:
-    if len(ends := _numbers(re.sub("[-–]", " ", text))) != 2:
+    if len(ends := numbers(re.sub("[-–]", " ", text))) != 2:
         raise InputError("give two wavelengths, as 400-1100.")
     return ends[0], ends[1]
 
@@ -81,7 +82,7 @@ _CELL = (
     Line("eqe", "The cell's EQE", "c-Si, CdTe or a file", str, "file"),
     Line("efficiency", "Its efficiency (%)", "16.9", _percent),
 )
-_THEORY = Line("theory", "Glass theory at (°)", "As 20; 70", _numbers)
+_THEORY = Line("theory", "Glass theory at (°)", "As 20; 70", numbers)
 
 FIELDS: dict[str, tuple[Sequence[Field], Sequence[Field]]] = {
     "station": (
@@ -123,6 +124,7 @@ FIELDS: dict[str, tuple[Sequence[Field], Sequence[Field]]] = {
             Pick("model", "Model", {name: name for name in MODELS[::-1]}),
             Line("cells", "Cells in series", "If known", _number),
             Line("temp", "Cell temperature (°C)", "If known", _number),
+            Line("folder", "Also all files in", "A folder, optional", Path, "folder"),
         ],
         [],
     ),
@@ -154,23 +156,47 @@ FIELDS: dict[str, tuple[Sequence[Field], Sequence[Field]]] = {
             Line("readability", "Balance's last digit (mg)", "The table's", _number),
             Line("area_u", "Area's uncertainty (%)", "0", _percent),
             Line("offset", "Add to cloths (mg/m²)", "0; 20 with ogaard", _number),
+            _files("files", "More weekly results"),
             Line("bare", "Compare coatings with", "bare", str),
-            Line("predict", "Predict Δτ at (mg/m²)", "As 50; 100", _numbers),
+            Line("predict", "Predict Δτ at (mg/m²)", "As 50; 100", numbers),
         ],
     ),
 }
 """By kind: those always shown, and those under More."""
 
-_KEYS = {"gamma": "gamma_pdc", "alpha": "alpha_isc", "lat": "latitude", "lon": "longitude"}
+_KEYS = {
+    "gamma": "gamma_pdc",
+    "alpha": "alpha_isc",
+    "lat": "latitude",
+    "lon": "longitude",
+    "wind": "wind_speed",
+    "add_back": "added_back",
+}
+_OF_EVERY_KIND = {
+    "tz": "Time zone",
+    "time": "Time column",
+    "date_order": "Dates",
+    "separator": "Separator",
+    "decimal": "Decimal mark",
+    "header_line": "Line of the names",
+    "rain": "Rain",
+    "missing": "Stands for no value",
+    "sheet": "Sheet",
+    "encoding": "Encoding",
+    "unit": "Unit",
+    "column": "Use as",
+    "index": KINDS["index"].title,
+}
 
 
 def without_flags(kind: str, message: str) -> str:
-    """The analysis names a command's flags. Here they are fields."""
-    titles = {field.key: field.title for part in FIELDS[kind] for field in part}
+    """The analysis names a command's flags. Here they are fields, and uses of a column."""
+    titles = _OF_EVERY_KIND | {key: role.title for key, role in KINDS[kind].roles.items()}
+    titles |= {field.key: field.title for part in FIELDS[kind] for field in part}
 
     def title(flag: re.Match[str]) -> str:
-        key = _KEYS.get(flag[1], flag[1].replace("-", "_"))
+        key = _KEYS.get(key := flag[1].replace("-", "_"), key)
         found = titles.get(key) or titles.get(f"{key}s")
         return f"“{found}”" if found else flag[0]
 
-    return re.sub(r"(?<!\S)--([a-z][a-z-]*)", title, message)
+    return re.sub(r"(?<![\w-])--([a-z][a-z-]*)", title, message)

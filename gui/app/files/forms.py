@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QFileDialog, QFormLayout, QLineEdit, QT
 from ....acquisition.readers.options import ReadOptions
 from ....config.errors import InputError
 from ..widgets import button, choice, label, panel, refill, row
-from .fields import FIELDS, Field, Line, Pick
+from .fields import FIELDS, Field, Line, Pick, numbers
 
 _DETECT = "Detect"
 _CHOICES = {
@@ -16,11 +16,13 @@ _CHOICES = {
     "date_order": ("Dates", {"Day first": "dmy", "Month first": "mdy", "Year first": "ymd"}),
     "separator": ("Separator", {"Comma": ",", "Semicolon": ";", "Tab": "tab", "Space": "space"}),
     "decimal": ("Decimal mark", {"Point": ".", "Comma": ","}),
+    "rain": ("Rain", {"In each row": "interval", "A running total": "total"}),
 }
 _TEXTS = {
     "tz": ("Time zone", "As written, or Europe/Oslo"),
     "header_line": ("Line of the names", "Detect; 0 for none"),
-    "sheet": ("Sheet", "The first"),
+    "missing": ("Stands for no value", "As -9999; 6999"),
+    "sheet": ("Sheet", "The largest"),
     "encoding": ("Encoding", "Detect, or cp1252"),
 }
 
@@ -62,6 +64,7 @@ class ReadingForm(_Form):
             if not given["header_line"].isdecimal():
                 raise InputError("The line of the names is a whole number, counted from 1.")
             given["header_line"] = int(given["header_line"])
+        given["missing"] = tuple(numbers(given.get("missing", "")))
         return ReadOptions(**given)
 
 

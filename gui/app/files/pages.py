@@ -1,6 +1,6 @@
 """The pages for files of I-V curves, spectra and weighings."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,14 +8,15 @@ import pandas as pd
 from PySide6.QtWidgets import QWidget
 
 from ....acquisition.readers.spectra import Spectrum
-from ....analysis.iv import STATUS_REASONS, model_current
+from ....analysis.iv import STATUS_REASONS
 from ....analysis.single_file.curves import FittedCurves
-from ...colours import BLUE, GREEN, VERMILION, colour
+from ...colours import colour
 from ..plot import Plot
 from ..review.bench_spectra import SpectraPage
 from ..review.bench_tables import TablesPage
 from ..review.view import Pages
 from ..shell import Shell
+from ..sweep_plots import draw_sweep
 from ..table import Shown, Table
 from ..widgets import Card, choice, column, label, panel, row
 
@@ -48,15 +49,17 @@ def _notes(notes: Iterable[str]) -> QWidget:
 
 
 class CurvesPage(QWidget):
-    def __init__(self, shell: Shell, fitted: FittedCurves) -> None:
+    def __init__(self, shell: Shell, fitted: Mapping[str, FittedCurves], notes: list[str]) -> None:
+        """`fitted` is by the file's name."""
         super().__init__()
-        self._curves, fits = fitted
+        self._fitted = fitted
+        fits = pd.concat([one.fits.assign(file=file, position=range(len(one.fits))) for file, one in fitted.items()])
         self.power, self.status = Card("Maximum power"), Card("Status")
         self.current_plot = Plot(shell, "I-V", "Voltage (V)", "Current (A)")
         self.power_plot = Plot(shell, "P-V", "Voltage (V)", "Power (W)")
         self.table = Table()
-        names = [name or str(number + 1) for number, name in enumerate(fits["curve"])]
-        self.table.show_frame(fits.assign(position=range(len(fits)), curve=names), _FITS)
+        names = [name or str(number + 1) for number, name in zip(fits["position"], fits["curve"], strict=True)]
+        self.table.show_frame(fits.assign(curve=names), {"file": Shown("File")} | _FITS if len(fitted) > 1 else _FITS)
         self.table.chosen.connect(self._show)
         counts = ", ".join(f"{count:,} {status}" for status, count in fits["status"].value_counts().items() if count)
         self.setLayout(
@@ -65,34 +68,18 @@ class CurvesPage(QWidget):
                 (row(self.current_plot, self.power_plot), 2),
                 row(label(f"Curves: {counts}", "heading"), None, label("± is a 95 % interval.", "faint")),
                 (self.table, 1),
-                _notes(self._curves.notes),
+                _notes([*(note for one in fitted.values() for note in one.curves.notes), *notes]),
             )
         )
         self.table.selectRow(0)
 
     def _show(self, fit: Any) -> None:
-        volts, amps = self._curves.voltage[fit["position"]], self._curves.current[fit["position"]]
+        curves = self._fitted[fit["file"]].curves
+        volts, amps = curves.voltage[fit["position"]], curves.current[fit["position"]]
         spread = f" ± {2 * fit['p_mp_u']:.2g}" if np.isfinite(fit["p_mp_u"]) else ""
         self.power.say(f"{fit['p_mp']:.5g}{spread} W" if np.isfinite(fit["p_mp"]) else "-", f"Curve {fit['curve']}")
         self.status.say(fit["status"], STATUS_REASONS[fit["status"]])
-        known = np.isfinite(volts) & np.isfinite(amps)
-        volts, amps = volts[known], amps[known]
-        grid = np.linspace(volts.min(), volts.max(), 200) if len(volts) else volts
-        # The fit counts a generated current as positive, whichever way the file has it.
-        if len(volts) and np.median(amps[volts <= np.quantile(volts, 0.25)]) < 0:
-            amps = -amps
-        model = model_current(fit, grid)
-        for plot, points, line, peak in (
-            (self.current_plot, amps, model, fit["i_mp"]),
-            (self.power_plot, volts * amps, grid * model, fit["p_mp"]),
-        ):
-            plot.clear()
-            plot.points("Measured", volts, points, BLUE, size=5)
-            if np.isfinite(line).any():
-                plot.line("Fit", grid, line, VERMILION)
-            if np.isfinite(peak):
-                plot.points("MPP", [fit["v_mp"]], [peak], GREEN, shape=3, size=14)
-            plot.fit_view()
+        draw_sweep(volts, amps, fit, self.current_plot, self.power_plot)
 
 
 class RawSpectraPage(QWidget):

@@ -1,5 +1,3 @@
 """Reviewing results, with the answer first."""
 
-from .view import ReviewView
-
-__all__ = ["ReviewView"]
+from .view import ReviewView as ReviewView

@@ -7,22 +7,27 @@ import pandas as pd
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
-from ....analysis.campaign.bench import BenchResults, bench_findings
+from ....analysis.campaign.bench import BenchResults
+from ....analysis.campaign.bench_findings import bench_findings
+from ....analysis.notation import with_interval
 from ....analysis.optics.weeks import LossLine
 from ...colours import RAIN, colour
 from ..plot import Plot, clock_seconds
 from ..shell import Shell
-from ..widgets import Card, column, empty_state, label, panel, row
+from ..widgets import Card, choice, column, empty_state, label, panel, row
 from .bench_spectra import SpectraPage
 from .bench_tables import TablesPage
 from .bench_undo import CampaignTablesPage
 from .view import Pages
 
+OnMethod = Callable[[str], None] | None
 _MOST_SENTENCES = 8
+_METHODS = {"Default": "default", "Pedersen, as published": "pedersen", "Øgaard, as published": "ogaard"}
 
 
-def bench_pages(shell: Shell, results: BenchResults) -> Pages:
-    pages: dict[str, Callable[[], QWidget]] = {"Bench findings": lambda: _findings(shell, results)}
+def bench_pages(shell: Shell, results: BenchResults, on_method: OnMethod = None) -> Pages:
+    """With `on_method`, the user can ask for the results by another method."""
+    pages: dict[str, Callable[[], QWidget]] = {"Bench findings": lambda: _findings(shell, results, on_method)}
     if len(results.spectra):
         pages["Spectra"] = lambda: SpectraPage(shell, results.spectra, results.weighted)
     if len(results.weeks) and results.weeks["date"].dtype.kind == "M":
@@ -39,22 +44,22 @@ def _tables(shell: Shell, tables: dict[str, pd.DataFrame]) -> TablesPage:
     return TablesPage(tables)
 
 
-def _findings(shell: Shell, results: BenchResults) -> QWidget:
+def _findings(shell: Shell, results: BenchResults, on_method: OnMethod) -> QWidget:
     if len(results.weeks):
-        return FindingsPage(shell, results)
+        return FindingsPage(shell, results, on_method)
     advice = "Dust needs a glass or cloth measurement, and Δτ a sample that was measured both soiled and clean."
     return empty_state("No dust or Δτ yet", "\n".join([advice, *results.notes[:_MOST_SENTENCES]]))
 
 
 class FindingsPage(QWidget):
-    def __init__(self, shell: Shell, results: BenchResults) -> None:
+    def __init__(self, shell: Shell, results: BenchResults, on_method: OnMethod) -> None:
         super().__init__()
         weeks = results.weeks
         self.cost, self.dust, self.light = map(Card, ("10 mg/m² of dust costs", "Latest dust", "Latest Δτ"))
         lines = [LossLine(**one) for one in results.lines.rename(columns=str).to_dict("records")]  # pyright: ignore[reportCallIssue]
         fitted = {line.coating: line for line in lines if line.status != "too few points"}
         if line := fitted.get("bare", next(iter(fitted.values()), None)):
-            figure = f"{-1000 * line.slope:.3f} ± {2000 * line.slope_u:.3f} points"
+            figure = f"{with_interval(line.slope, line.slope_u, '.3f', -1000)} points"
             self.cost.say(figure, f"of light, on {line.coating} glass" + f": {line.status}" * (line.status != "ok"))
         else:
             self.cost.say("-", "It takes three weeks with both a weighing and a scan.")
@@ -77,16 +82,20 @@ class FindingsPage(QWidget):
             y, u = 100 * own["delta_tau"], 100 * own["delta_tau_u"]
             self.plot.points(str(coating), density, y, tint, u=u, shape=number, size=8)
         cards = row((self.cost, 1), (self.dust, 1), (self.light, 1))
-        self.setLayout(column(cards, panel(column(self.findings), "card", 12), (self.plot, 1) if len(paired) else None))
+        self.method = choice(_METHODS, lambda: on_method and on_method(_METHODS[self.method.currentText()]))
+        self.method.setCurrentIndex(list(_METHODS.values()).index(results.method))
+        top = [row(None, label("Method"), self.method)] if on_method else []
+        self.setLayout(
+            column(*top, cards, panel(column(self.findings), "card", 12), (self.plot, 1) if len(paired) else None)
+        )
 
 
 def _say_latest(card: Card, weeks: pd.DataFrame, value: str, u: str, scale: float, layout: str, unit: str) -> None:
     if (known := weeks.dropna(subset=[value])).empty:
         return card.say("-", "Not measured yet.")
     last = known.iloc[-1]
-    spread = f" ± {2 * scale * last[u]:{layout}}" if pd.notna(last[u]) else ""
     about = [str(last[key]).removesuffix(" 00:00:00") for key in ("sample", "date") if pd.notna(last[key])]
-    card.say(f"{scale * last[value]:{layout}}{spread} {unit}", ", ".join(about))
+    card.say(f"{with_interval(last[value], last[u], layout, scale)} {unit}", ", ".join(about))
 
 
 class WeeksPage(QWidget):

@@ -5,26 +5,11 @@ from collections.abc import Mapping
 import pandas as pd
 from PySide6.QtWidgets import QWidget
 
+from ....analysis.notation import SYMBOLS
 from ..table import Shown, Table
 from ..widgets import choice, column, label, row
 
-QUANTITIES = {
-    "delta_tau": "Δτ",
-    "tau": "τ",
-    "tau_clean": "τ clean",
-    "tau_soiled": "τ soiled",
-    "tau_plus_rho": "τ + ρ",
-    "tau_plus_rho_clean": "τ + ρ clean",
-    "tau_plus_rho_soiled": "τ + ρ soiled",
-    "rho": "ρ",
-    "alpha": "α",
-    "alpha_clean": "α clean",
-    "alpha_soiled": "α soiled",
-    "delta_alpha": "Δα",
-    "delta_rho": "Δρ",
-    "density_mg_m2": "Dust (mg/m²)",
-}
-
+QUANTITIES = SYMBOLS | {"density_mg_m2": "Dust (mg/m²)"}
 _WHICH = {"date": Shown("Date"), "sample": Shown("Sample"), "coating": Shown("Coating")}
 _LIGHT = {"angle": Shown("Angle (°)", "g"), "polarisation": Shown("Light")}
 _DUST = {"density_mg_m2": Shown("Dust (mg/m²)", ".1f"), "density_u_mg_m2": Shown("± (mg/m²)", ".1f", 2)}

@@ -4,12 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMessageBox
 
 from ....acquisition.logbook import Logbook
 from ..shell import Shell
-from ..widgets import button
+from ..widgets import ask, button
 from .bench_tables import TablesPage
 
 
@@ -25,15 +23,9 @@ class CampaignTablesPage(TablesPage):
             return self._shell.said.emit("Select one row of a table that lists measurements, such as By week.")
         number = int(frame["measurement"].iloc[selected[0].row()])
         samples = ", ".join(frame.loc[frame["measurement"] == number, "sample"].astype(str).unique())
-        buttons = QMessageBox.StandardButton
-        question = QMessageBox(self)
-        question.setTextFormat(Qt.TextFormat.PlainText)
-        question.setText(f"Undo measurement {number}, of {samples}? Its readings stay stored, but no longer count.")
-        question.setStandardButtons(buttons.Yes | buttons.Cancel)
-        question.setDefaultButton(buttons.Cancel)
-        question.button(buttons.Yes).clicked.connect(lambda: self._undo(number))
-        question.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        question.open()
+        text = f"Undo measurement {number}, of {samples}? Its readings stay stored, but no longer count."
+        if ask(self, text, "Undo it", "Cancel") == "Undo it":
+            self._undo(number)
 
     def _undo(self, number: int) -> None:
         shell, directory = self._shell, self._directory

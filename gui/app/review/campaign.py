@@ -38,6 +38,7 @@ class CampaignReview(QObject):
         self.directory = Path(str(shell.directory))
         self.settings: dict[str, Any] = {}
         """What the user changed in the [analysis] table, for as long as the campaign is open."""
+        self.bench_method = "default"
         self.summary: Document = {}
         self.outline: Document = {}
         self.series = SeriesSet(shell, absolute=True)
@@ -45,7 +46,7 @@ class CampaignReview(QObject):
         self.reload()
 
     def reload(self, **changes: Any) -> None:
-        settings, directory = self.settings | changes, self.directory
+        settings, directory, method = self.settings | changes, self.directory, self.bench_method
 
         def analyse(job: Job) -> tuple[Document, Document, Any]:
             found = outline(directory)
@@ -53,13 +54,17 @@ class CampaignReview(QObject):
             if found["config"] and any(table["key"][0] == SWEEPS for table in found["tables"]):
                 summary = pipeline.summarize_campaign(directory, on_progress=job.report, **settings)
             job.report()
-            return found, summary, pipeline.analyze_bench(directory) if found["measurements"] else None
+            return found, summary, pipeline.analyze_bench(directory, method=method) if found["measurements"] else None
 
         def show(results: tuple[Document, Document, Any]) -> None:
             self.settings = settings
             self._show(*results)
 
         self.shell.tasks.run("Analysing", analyse, show, key="review", on_error=self._refused)
+
+    def choose_bench_method(self, method: str) -> None:
+        self.bench_method = method
+        self.reload()
 
     def show_day(self, day: dt.date, module: str | None = None) -> None:
         self._view.page("Sweeps").go_to(day, module)
@@ -87,7 +92,7 @@ class CampaignReview(QObject):
         self.changed.emit()
         # The station's pages follow by themselves, and so keep the user's place.
         if (
-            wanted := (bool(summary.get("days")), bool(series), bench is not None and found["events"])
+            wanted := (bool(summary.get("days")), bool(series), bench and (bench.method, found["events"]))
         ) != self._pages_for:
             self._pages_for = wanted
             name = self.shell.config.name if self.shell.config else self.directory.name
@@ -106,11 +111,11 @@ class CampaignReview(QObject):
         if bench is not None:
             from .bench import bench_pages
 
-            pages |= {f"Bench: {n}" if n in pages else n: page for n, page in bench_pages(self.shell, bench).items()}
+            pages |= bench_pages(self.shell, bench, self.choose_bench_method)
         pages = pages or {"Summary": lambda: empty_state("No results yet", _NOTHING_YET)}
         return pages | {"Raw data": lambda: RawPage(self)}
 
     def _write_report(self, out: Path) -> None:
         from ...report import campaign_report
 
-        campaign_report(self.directory, out, price=self.series.price, cost=self.series.cost, **self.settings)
+        campaign_report(self.directory, out, bench_method=self.bench_method, **self.series.economics, **self.settings)

@@ -3,7 +3,6 @@
 import datetime as dt
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 from PySide6.QtCore import QDate
 from PySide6.QtWidgets import QDateEdit, QWidget
@@ -14,6 +13,7 @@ from ....analysis.campaign.browse import day_sweeps
 from ....analysis.campaign.reasons import explain_day, explain_sweep
 from ...colours import BLUE, GREY, VERMILION
 from ..plot import Plot, clock_seconds
+from ..sweep_plots import draw_sweep
 from ..table import Shown, Table
 from ..widgets import button, choice, column, label, refill, row
 
@@ -123,17 +123,9 @@ class DayPage(QWidget):
             self.table.selectRow(int((sweeps["x"] - x).abs().argmin()))
 
     def _show_sweep(self, sweep: pd.Series) -> None:
-        from ....analysis.iv import model_current
-
         self._cursor.setValue(sweep["x"])
-        self.curve.clear()
         self.curve.title.setText(f"I-V curve at {sweep['clock']}")
-        if np.isfinite(sweep["v_oc"]):
-            voltage = np.linspace(0, sweep["v_oc"], 200)
-            self.curve.line("Fit", voltage, model_current(sweep, voltage), GREY)
-        self.curve.points("Measured", sweep["voltage"], sweep["current"], BLUE)
-        self.curve.points("MPP", [sweep["v_mp"]], [sweep["i_mp"]], VERMILION, shape=3, size=12)
-        self.curve.fit_view()
+        draw_sweep(sweep["voltage"], sweep["current"], sweep, self.curve)
         self.fit_text.setText(f"{sweep['clock']}, {sweep['status']}: {explain_sweep(sweep['status'])}")
 
     def _exclusions(self) -> list[int]:

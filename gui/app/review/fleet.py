@@ -1,6 +1,7 @@
 """The results of a soiling station's or a plant's export."""
 
 import functools
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 from PySide6.QtWidgets import QWidget
 
 from ....analysis.fleet import FleetResult
+from ....analysis.notation import with_interval
 from ...colours import BLUE, GREY, VERMILION
 from ..plot import Plot
 from ..shell import Shell
@@ -16,8 +18,8 @@ from ..widgets import Sentences, choice, column, label, row
 from .cleaning import CleaningPage
 from .fleet_tables import FleetTablesPage, has_tables
 from .intervals import IntervalsPage
-from .series import Answer, SeriesSet, middays, plus_minus
-from .view import Pages
+from .series import Answer, SeriesSet, middays
+from .view import Pages, Report
 
 _FLEET = {
     "name": Shown("Name"),
@@ -41,7 +43,7 @@ _SEASONS = {
 }
 
 
-def fleet_pages(shell: Shell, result: FleetResult) -> Pages:
+def fleet_review(shell: Shell, result: FleetResult, title: str) -> tuple[Pages, Report]:
     series = SeriesSet(shell, absolute=result.kind == "station")
     series.fill(result.series, functools.lru_cache(8)(lambda name: result.series[name].as_document()))
     pages: dict[str, Any] = {"Summary": lambda: SummaryPage(shell, result, series)}
@@ -52,7 +54,13 @@ def fleet_pages(shell: Shell, result: FleetResult) -> Pages:
         pages["Performance"] = lambda: PerformancePage(shell, result)
     if has_tables(result):
         pages["Tables"] = lambda: FleetTablesPage(result)
-    return pages | {"When to clean": lambda: CleaningPage(shell, series)}
+
+    def report(out: Path) -> None:
+        from ...report import fleet_report
+
+        fleet_report(result, out, title, **series.economics)
+
+    return pages | {"When to clean": lambda: CleaningPage(shell, series)}, report
 
 
 class SummaryPage(QWidget):
@@ -134,8 +142,8 @@ class PerformancePage(QWidget):
     def _draw(self) -> None:
         soiling, performance = self._series[self.name.currentText()]
         known = np.isfinite(soiling.degradation)
-        u = soiling.degradation_u if np.isfinite(soiling.degradation_u) else None
-        parts = [f"Degradation without dust: {plus_minus(soiling.degradation, u, '.2f', 1)} %/year."] if known else []
+        rate = with_interval(soiling.degradation, soiling.degradation_u, ".2f")
+        parts = [f"Degradation without dust: {rate} %/year."] if known else []
         if np.isfinite(performance.year_on_year):
             parts.append(f"Year on year, with dust: {performance.year_on_year:.2f} %/year.")
         self.degradation.setText(" ".join(parts) or "The record is too short for a degradation rate.")

@@ -1,7 +1,6 @@
 """A fleet's further tables: what rain and cleaning did, correlations, yearly means and quality tags."""
 
 import pandas as pd
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from ....analysis.fleet import FleetResult, SeriesResult
@@ -60,10 +59,6 @@ class FleetTablesPage(QWidget):
         self.which, self.hint, self.table = choice(titles, self._show), label(look="faint", wrap=True), Table()
         self.setLayout(column(row(label("Table"), self.which, (self.hint, 1)), (self.table, 1)))
         self._show()
-
-    def showEvent(self, event: QShowEvent) -> None:
-        super().showEvent(event)
-        self.table.resizeColumnsToContents()  # the theme's padding is known only inside the window
 
     def _show(self) -> None:
         hint, shown = _TABLES[title := self.which.currentText()]

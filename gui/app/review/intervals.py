@@ -3,12 +3,13 @@
 import pandas as pd
 from PySide6.QtWidgets import QWidget
 
+from ....analysis.notation import with_interval
 from ...colours import BLUE, GREEN, GREY, RAIN
 from ..plot import Plot, clock_seconds
 from ..shell import Shell
 from ..table import Shown, Table
 from ..widgets import button, choice, column, label, refill, row
-from .series import DAY, Document, SeriesSet, day_at, frame_of, middays, plus_minus
+from .series import DAY, Document, SeriesSet, day_at, frame_of, middays
 
 _COLUMNS = {
     "start": Shown("From"),
@@ -95,5 +96,5 @@ class IntervalsPage(QWidget):
 def _headline(one: Document) -> str:
     if pd.isna(one["soiling_rate"]) or pd.isna(one["mean_soiling_ratio"]):
         return one["error"] or one["quality"].capitalize()
-    rate = plus_minus(one["soiling_rate"], one["soiling_rate_u"], ".3f", 1)
+    rate = with_interval(one["soiling_rate"], one["soiling_rate_u"], ".3f")
     return f"{rate} %/day, and a mean soiling ratio of {100 * one['mean_soiling_ratio']:.2f} %"

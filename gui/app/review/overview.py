@@ -1,16 +1,18 @@
 """A campaign's first page: the answer, the ratios over time, and the settings behind them."""
 
+from operator import itemgetter
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from PySide6.QtWidgets import QComboBox, QWidget
 
+from ....analysis.notation import with_interval
 from ....config.analysis import AnalysisSettings
 from ...colours import GREEN, GREY, RAIN, colour
 from ..plot import Plot
 from ..widgets import choice, column, label, number_box, refill, row
-from .series import DAY, Answer, Document, day_at, frame_of, middays, plus_minus
+from .series import DAY, Answer, Document, day_at, frame_of, middays
 
 if TYPE_CHECKING:
     from .campaign import CampaignReview
@@ -59,8 +61,9 @@ class OverviewPage(QWidget):
         review, summary = self._review, self._review.summary
         config = review.shell.config
         settings = (config.analysis if config else AnalysisSettings()).model_dump() | review.settings
-        self._groups = {self._name(one): one for one in summary["groups"]}
-        refill(self.group, self._groups or dict.fromkeys(map(_group_of, summary["modules"])))
+        self._groups = {one["series"]: one for one in summary["groups"]}
+        self._choices = self._groups or {_group_of(one): one for one in summary["modules"]}
+        refill(self.group, self._choices)
         if not self._groups and self.shown.currentText() == BY_GROUP:
             self.shown.setCurrentText(YIELD_BY_GROUP)
         self.method.setCurrentIndex(list(_METHODS.values()).index(summary["method"]))
@@ -75,13 +78,15 @@ class OverviewPage(QWidget):
         self._show_results()
         self._draw_rain()
 
-    def _name(self, group: Document) -> str:
-        return _group_of(group) + ("" if self._review.summary["method"] == "default" else f"/{group['versus']}")
+    def _modules(self) -> list[Document]:
+        """Those of the chosen group."""
+        chosen = self._choices.get(self.group.currentText())
+        return [one for one in self._review.summary["modules"] if chosen and _group_of(one) == _group_of(chosen)]
 
     def _show_results(self) -> None:
         summary, group = self._review.summary, self._groups.get(self.group.currentText())
         if group and group["mean_soiling_ratio"] is not None:
-            loss = plus_minus(1 - group["mean_soiling_ratio"], group["mean_soiling_ratio_u"], ".2f")
+            loss = with_interval(1 - group["mean_soiling_ratio"], group["mean_soiling_ratio_u"], ".2f", 100)
             worst = f"Worst: {100 * (1 - group['lowest_soiling_ratio']):z.1f} % on {group['lowest_date']}."
             self.answer.loss.say(f"{loss} %", f"Mean, against group {group['versus']}. {worst}")
         else:
@@ -119,22 +124,17 @@ class OverviewPage(QWidget):
         plot.fit_view()
 
     def _lines(self, view: str, quantity: str) -> dict[str, pd.DataFrame]:
-        summary, columns = self._review.summary, (quantity, f"{quantity}_u")
+        summary, modules = self._review.summary, self._modules()
         if view == BY_GROUP:
-            days = frame_of(summary["group_days"], *columns)
-            return dict(list(days.groupby(np.array([*map(self._name, summary["group_days"])]), sort=False)))  # pyright: ignore[reportReturnType]
-        group = (
-            self.group.currentText().rsplit("/", 1)[0] if summary["method"] != "default" else self.group.currentText()
-        )
-        technology = next((one["technology"] for one in summary["modules"] if _group_of(one) == group), None)
-        if view == YIELD_BY_GROUP:
-            rows = [one for one in summary["group_yields"] if one["technology"] == technology]
-            names = [*map(_group_of, rows)]
+            rows, name_of = summary["group_days"], itemgetter("series")
+        elif view == YIELD_BY_GROUP:
+            technologies = {one["technology"] for one in modules}
+            rows, name_of = [one for one in summary["group_yields"] if one["technology"] in technologies], _group_of
         else:
-            modules = {one["module"] for one in summary["modules"] if _group_of(one) == group}
-            rows = [one for one in summary["module_days"] if one["module"] in modules]
-            names = [one["module"] for one in rows]
-        return dict(list(frame_of(rows, *columns).groupby(np.array(names), sort=False)))  # pyright: ignore[reportReturnType]
+            names = {one["module"] for one in modules}
+            rows, name_of = [one for one in summary["module_days"] if one["module"] in names], itemgetter("module")
+        groups = frame_of(rows, quantity, f"{quantity}_u").groupby(np.array([*map(name_of, rows)]), sort=False)
+        return {str(name): days for name, days in groups}
 
     def _draw_rain(self) -> None:
         days, config = frame_of(self._review.summary["days"], "rain"), self._review.shell.config
@@ -149,9 +149,7 @@ class OverviewPage(QWidget):
         self.ratios.fit_view()
 
     def _open_day(self, x: float, _: float) -> None:
-        name = self.group.currentText()
-        modules = (one["module"] for one in self._review.summary["modules"] if name.startswith(_group_of(one)))
-        self._review.show_day(day_at(x), next(modules, None))
+        self._review.show_day(day_at(x), next((one["module"] for one in self._modules()), None))
 
     def _choose_reference(self) -> None:
         self._review.reload(reference_day=_unless_automatic(self.reference))

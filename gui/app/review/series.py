@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 from PySide6.QtCore import QObject, Signal
 
-from ....analysis.cleaning import CleaningCase, CleaningPlan, cleaning_plan
-from ....analysis.cleaning_inputs import measured_inputs
+from ....analysis.cleaning import CleaningPlan
+from ....analysis.cleaning.measured import NotKnown, measured_plan
+from ....analysis.notation import with_interval
 from ....config.errors import InputError
 from ..plot import clock_seconds
 from ..shell import Shell
@@ -17,10 +18,11 @@ from ..widgets import Card
 
 Document = dict[str, Any]
 DAY = 86400
+_PRICES = (("price", 80), ("cost", 0.2))
 
 
 class SeriesSet(QObject):
-    """Each series as `SeriesResult.as_document` gives it, with the user's edits, and the prices to plan with."""
+    """Each series as `SeriesResult.as_document` gives it, with the user's edits, and the case to plan for."""
 
     changed = Signal()
 
@@ -31,9 +33,8 @@ class SeriesSet(QObject):
         self.names: list[str] = []
         self.edited: dict[str, Document] = {}
         self._found: Callable[[str], Document] = lambda _: {}
-        self.price, self.cost = (
-            float(str(shell.settings.value(name, usual))) for name, usual in (("price", 80), ("cost", 0.2))
-        )
+        self.case: dict[str, Any] = {name: float(str(shell.settings.value(name, usual))) for name, usual in _PRICES}
+        """The fields of a CleaningCase that the user gives."""
 
     def __getitem__(self, name: str) -> Document:
         return self.edited.get(name) or self._found(name)
@@ -48,23 +49,23 @@ class SeriesSet(QObject):
         self.edited |= {name: document} if document else {}
         self.changed.emit()
 
-    def set_prices(self, price: float, cost: float) -> None:
-        self.price, self.cost = price, cost
-        self._shell.settings.setValue("price", price)
-        self._shell.settings.setValue("cost", cost)
+    @property
+    def economics(self) -> dict[str, Any]:
+        """What a report takes of the case."""
+        return {name: self.case.get(name) for name in ("price", "cost", "daily_yield")}
+
+    def set_case(self, **fields: Any) -> None:
+        self.case = fields
+        for name, _ in _PRICES:
+            self._shell.settings.setValue(name, fields[name])
         self.changed.emit()
 
-    def plan(self, name: str, daily_yield: float | None = None) -> CleaningPlan:
+    def plan(self, name: str) -> CleaningPlan:
         """Slow: call it off the UI thread."""
-        inputs, rain, notes = measured_inputs([self[name]] if name in self.names else [])
-        inputs |= {"daily_yield": daily_yield} if daily_yield else {}
-        if "rate" not in inputs:
-            raise InputError("No soiling rate is known yet.")
-        if "daily_yield" not in inputs:
-            raise InputError("The data has no insolation. Give the daily yield under When to clean.")
-        plan = cleaning_plan(CleaningCase(price=self.price, cost=self.cost, **inputs), rain)
-        plan.notes[:0] = [] if daily_yield else notes
-        return plan
+        try:
+            return measured_plan([self[name]] if name in self.names else [], **self.case)
+        except NotKnown as lack:
+            raise InputError(f"{lack} Give it under When to clean.") from None
 
 
 class Answer:
@@ -83,7 +84,7 @@ class Answer:
             self.rate.say("-", "A rate needs more days with a soiling ratio.")
         else:
             by_hand = "; intervals set by hand" * (name in series.edited)
-            rate = plus_minus(one["soiling_rate"], one["soiling_rate_u"], ".3f", 1)
+            rate = with_interval(one["soiling_rate"], one["soiling_rate_u"], ".3f")
             self.rate.say(f"{rate} %/day", f"Washes seen: {len(one['cleanings'])}{by_hand}.")
         self._shell.tasks.run(
             "", lambda _: series.plan(name), self._show_plan, key=self, on_error=lambda text: self.clean.say("-", text)
@@ -95,11 +96,6 @@ class Answer:
             f"After {plan.best_period} dry days" if plan.best_period else "Not regularly",
             f"{prices} One pays from {plan.next_cleaning}." if plan.next_cleaning else prices,
         )
-
-
-def plus_minus(value: float, u: float | None, layout: str, scale: float = 100) -> str:
-    """With its 95 % interval."""
-    return format(scale * value, f"z{layout}") + ("" if u is None else f" ± {2 * scale * u:{layout}}")
 
 
 def middays(dates: Any) -> np.ndarray:

@@ -84,7 +84,7 @@ class ReviewView(View):
             from ....analysis.campaign import export_campaign
 
             out = Path(name).with_suffix(kind[kind.rindex(".") : -1])
-            return export_campaign(directory, out, only=kinds[kind], on_progress=lambda text: job.report(None, text))
+            return export_campaign(directory, out, only=kinds[kind], on_progress=job.report)
 
         if name:
             self.shell.tasks.run(

@@ -1,5 +1,4 @@
 """Setting up a campaign, and changing its settings."""
 
-from .dialog import edit_settings, new_campaign
-
-__all__ = ["edit_settings", "new_campaign"]
+from .dialog import edit_settings as edit_settings
+from .dialog import new_campaign as new_campaign

@@ -1,5 +1,3 @@
 """The Station tab."""
 
-from .view import StationView
-
-__all__ = ["StationView"]
+from .view import StationView as StationView

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QMessageBox, QSizePolicy, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ....acquisition.station.stopping import stop_run
 from ....acquisition.store.campaign import Campaign
@@ -12,7 +12,7 @@ from ....config.errors import InputError
 from ....config.schema import Config
 from ....instruments.wiring import will_be_simulated
 from ..shell import Shell
-from ..widgets import button, choice, label, panel, row
+from ..widgets import ask, button, choice, label, panel, row
 from .process import RunProcess
 
 REAL, SIMULATED = "Real instruments", "Simulated instruments"
@@ -94,19 +94,6 @@ class RunControl(QWidget):
         if error:
             self._shell.said.emit(str(error))
         self.changed.emit()
-
-
-def ask(parent: QWidget, text: str, *answers: str) -> str:
-    """The last answer is the one that Escape gives."""
-    box = QMessageBox(QMessageBox.Icon.Question, "Sundust", "", parent=parent)
-    box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setText(text)
-    buttons = [box.addButton(answer, QMessageBox.ButtonRole.ActionRole) for answer in answers]
-    box.setEscapeButton(buttons[-1])
-    box.setDefaultButton(buttons[-1])
-    box.exec()
-    box.deleteLater()
-    return box.clickedButton().text() if box.clickedButton() else answers[-1]
 
 
 def may_leave(parent: QWidget, started: dict[Path, RunProcess]) -> bool:

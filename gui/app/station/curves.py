@@ -4,9 +4,10 @@ import math
 
 from PySide6.QtWidgets import QWidget
 
-from ...colours import BLUE, GREEN, VERMILION
+from ....analysis.notation import with_interval
 from ..plot import Plot
 from ..shell import Shell
+from ..sweep_plots import draw_sweep
 from ..widgets import column, label
 from .reading import Sweep
 
@@ -29,23 +30,13 @@ class Curves(QWidget):
     def show_sweep(self, sweep: Sweep | None) -> None:
         for plot in (self.iv, self.pv):
             plot.clear()
-            plot.fit_view()
             show_numbers(plot, sweep is not None)
         if sweep is None:
             return self.figures.setText(self._none)
         fit = sweep.fit
-        for plot, measured, fitted, best in (
-            (self.iv, sweep.current, sweep.fit_current, fit["i_mp"]),
-            (self.pv, sweep.voltage * sweep.current, sweep.fit_voltage * sweep.fit_current, fit["p_mp"]),
-        ):
-            plot.points("Measured", sweep.voltage, measured, BLUE)
-            if math.isfinite(fitted[0]):
-                plot.line("Fit", sweep.fit_voltage, fitted, GREEN).setZValue(-1)
-            if math.isfinite(fit["v_mp"] * best):
-                plot.points("MPP", [fit["v_mp"]], [best], VERMILION, shape=3, size=13)
-        power = f"Pmax {fit['p_mp']:.2f}" + (f" ± {fit['p_mp_u']:.2f}" if math.isfinite(fit["p_mp_u"]) else "")
+        draw_sweep(sweep.voltage, sweep.current, fit, self.iv, self.pv)
         figures = {
-            "p_mp": f"{power} W",
+            "p_mp": f"Pmax {with_interval(fit['p_mp'], fit['p_mp_u'], '.2f')} W",
             "v_oc": f"Voc {fit['v_oc']:.2f} V",
             "i_sc": f"Isc {fit['i_sc']:.3f} A",
             "fill_factor": f"FF {fit['fill_factor']:.3f}",

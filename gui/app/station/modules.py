@@ -8,6 +8,7 @@ from PySide6.QtCore import QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QAbstractButton, QFrame, QGridLayout, QScrollArea, QSizePolicy, QWidget
 
+from ....analysis.notation import with_interval
 from ....config.schema import Config
 from ...colours import BLUE
 from ..widgets import column, label, row
@@ -105,7 +106,7 @@ class ModuleMap(QFrame):
         for name, tile in self.tiles.items():
             ratio, u = (rows.get(name, {}).get(key) for key in ("soiling_ratio", "soiling_ratio_u"))
             tile.figure, tile.fill = ("-", None) if ratio is None else (f"{100 * ratio:.1f} %", shade(ratio, lowest))
-            tile.setToolTip(f"{100 * ratio:.2f} ± {100 * u:.2f} % (standard uncertainty)" if ratio and u else "")
+            tile.setToolTip(f"{with_interval(ratio, u, '.2f', 100)} % (95 % interval)" if ratio and u else "")
             tile.update()
         self.day.setText(day)
         self.lowest.setText(f"{100 * lowest:.0f} %")

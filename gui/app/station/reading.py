@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ....acquisition.store.campaign import Contents, Event
+from ....acquisition.store.contents import Contents, Event
 from ....acquisition.store.layout import EVENTS, READINGS, SWEEPS, Table
 from ....acquisition.watch import LastDay, Watcher
 from ....config.schema import Config
@@ -37,8 +37,6 @@ class Sweep(NamedTuple):
     voltage: np.ndarray
     current: np.ndarray
     fit: Mapping[str, Any]
-    fit_voltage: np.ndarray
-    fit_current: np.ndarray
     remark: str
 
 
@@ -97,7 +95,7 @@ class Reader:
         from ....analysis.campaign.adjustments import Adjustments
         from ....analysis.campaign.browse import outline
         from ....analysis.campaign.fits import calibrated_fits
-        from ....analysis.iv import STATUS_REASONS, model_current
+        from ....analysis.iv import STATUS_REASONS
 
         if (adjustments := self._adjustments) is None:
             logged = [Event(*entry) for entry in outline(self.directory)["adjustments"]]
@@ -108,9 +106,8 @@ class Reader:
         remark = "" if fit["status"] == "ok" else STATUS_REASONS[fit["status"]]
         if raw["flags"][0]:
             remark = "The run flagged this sweep, so the analysis leaves it out."
-        along = np.linspace(0, fit["v_oc"], 120)
         clock = float(clock_seconds(self.site_times(raw["time"]))[0])
-        return Sweep(module, raw["time"][0], clock, voltage, current, fit, along, model_current(fit, along), remark)
+        return Sweep(module, raw["time"][0], clock, voltage, current, fit, remark)
 
     def _once(self, key: object, table: Table | None, make: Any) -> Any:
         if key not in self._made or self._made[key][0] is not table:

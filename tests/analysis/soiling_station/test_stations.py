@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sundust.analysis.fleet import cleaning_effects, correlation, plant_mean, rainy_periods
+from sundust.analysis.fleet import Events, cleaning_effects, correlation, plant_mean, rainy_periods
+from sundust.analysis.soiling import estimate_soiling
 from sundust.analysis.soiling_station import Lokkeberg, StationSettings, analyze_ratios, lokkeberg_soiling, pair_ratio
 from sundust.analysis.soiling_station.lokkeberg import station_mean, without_outliers
 from support.plants import sawtooth, simulated_plant
@@ -115,3 +116,12 @@ def test_correlation_shows_the_interval_in_which_something_else_went_wrong():
     cpr.iloc[50:70] *= 0.8
     r = correlation(100 * (1 - ratio), cpr, lokkeberg_soiling(ratio).intervals)["r"]
     assert r[1] < -0.95 < r[0] < 0 < r[2]
+
+
+def test_the_rain_that_cleans_reaches_the_estimator():
+    ratio = sawtooth(200, noise=0.01)
+    rain = pd.Series(2.0 * (np.arange(200) % 50 == 0), ratio.index)
+    settings = StationSettings(events=Events(cleaning_rain_mm=1.5))
+    found = analyze_ratios(ratio.to_frame("ws"), settings, rain=rain).series["ws"].soiling.soiling_rate
+    rates = [estimate_soiling(ratio, rain=rain, absolute=True, cleaning_rain_mm=mm).soiling_rate for mm in (1.5, 3.5)]
+    assert found == rates[0] != rates[1]

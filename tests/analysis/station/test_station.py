@@ -141,3 +141,12 @@ def test_treatments_raise_false_alarms_at_the_stated_rate_and_find_a_real_effect
     assert 0.02 < np.mean([tested(0)["significant"] for _ in range(100)]) < 0.08
     wet = tested(0.02).query("effect == 'wet cleaning' and technology == 'poly-Si'").iloc[0]
     assert (wet["significant"], wet["difference"]) == (True, pytest.approx(0.02, abs=0.006))
+
+
+def test_wind_is_judged_only_in_spells_known_to_be_dry():
+    wind = np.random.default_rng(0).uniform(1, 9, 14)
+    sweeps = made_up(14, lambda name, day: steady(name, 1) * wind[:day].sum(), minutes=range(0, 60, 10))
+    weather = {"wind_speed": pd.Series(wind, NOON + DAY * np.arange(14))}
+    assert analyze_station(sweeps, CONFIG, weather).weather_effects.empty
+    effects = analyze_station(sweeps, CONFIG, weather | {"rain": 0 * weather["wind_speed"]}).weather_effects
+    assert effects.query("series == 'poly-Si A'")["slope"].item() == pytest.approx(-0.002, rel=0.01)

@@ -13,10 +13,10 @@ from ...acquisition.readers.scans import counts_in, scan_in
 from ...acquisition.readers.spectra import spectra_in
 from ...acquisition.readers.table import FileTable
 from ...config.errors import InputError
-from .ellipsometer import ellipsometer_reflectance
-from .fibre import fibre_transmittance, join_spectra
-from .spectrum import COLUMNS, UNPOLARISED, tidy, unpolarised
-from .sphere import LAMP_DRIFT_U, absorptance, delta_transmittance, difference, sphere_ratio
+from ..optics.ellipsometer import ellipsometer_reflectance
+from ..optics.fibre import fibre_transmittance, join_spectra
+from ..optics.spectrum import COLUMNS, tidy
+from ..optics.sphere import LAMP_DRIFT_U, absorptance, delta_transmittance, difference, sphere_ratio
 
 
 class Source(NamedTuple):
@@ -109,12 +109,3 @@ def quantities(
     if specular is not None:
         found |= {"rho": specular, "tau_clean": difference(clean[0] if clean else sample, specular)}
     return found
-
-
-def with_unpolarised(spectrum: pd.DataFrame) -> pd.DataFrame:
-    """s and p as measured, and their mean where there are both."""
-    frame = tidy(spectrum)
-    polarised = frame[frame["polarisation"] != UNPOLARISED]
-    if not polarised.duplicated(["angle", "wavelength"]).any():
-        return frame
-    return tidy(pd.concat([polarised, unpolarised(frame)]))

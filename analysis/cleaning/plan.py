@@ -10,9 +10,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from ..config.errors import InputError, suggest
-
-__all__ = ["CleaningCase", "CleaningPlan", "cleaning_plan"]
+from ...config.errors import InputError
+from ..methods import check_method
 
 _PRICES = (20.0, 40.0, 60.0, 100.0, 150.0, 200.0)
 _COSTS = (0.1, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0)
@@ -44,8 +43,7 @@ class CleaningCase:
     """As published, "urrejola" knows no rain."""
 
     def __post_init__(self) -> None:
-        if self.method not in ("default", "urrejola"):
-            raise InputError(f"There is no method '{self.method}'. {suggest(self.method, ['default', 'urrejola'])}")
+        check_method(self.method, "urrejola")
         limits = {
             "rate": 20,
             "rate_u": 20,
@@ -54,12 +52,15 @@ class CleaningCase:
             "daily_yield": 24,
             "loss_now": 1,
             "discount_rate": 1,
+            "cleaning_rain_mm": 1000,
+            "largest_loss": 1,
         }
         units = {
             "rate": "%/day",
             "daily_yield": "kWh per kWp and day",
             "loss_now": "a fraction",
             "discount_rate": "a fraction",
+            "largest_loss": "a fraction",
         }
         for name, limit in limits.items():
             if not 0 <= getattr(self, name) <= limit:
@@ -206,25 +207,3 @@ def _next_cleaning(case: CleaningCase, washes: np.ndarray, period: int | None) -
         if pays and (period is None or loss >= min(period * case.rate / 100, case.largest_loss) - 1e-12):
             return case.today + dt.timedelta(days=day)
     return None
-
-
-def plan_findings(plan: CleaningPlan) -> list[str]:
-    case = plan.case
-    share = plan.energy_lost_uncleaned / max(case.daily_yield * case.days, 1e-12)
-    sentences = [
-        f"Never cleaned, a kWp loses {plan.energy_lost_uncleaned:.0f} kWh ({share:.1%}) in {case.days} days, worth "
-        f"{plan.money_lost_uncleaned:.2f}."
-    ]
-    if plan.best_period is None:
-        sentences.insert(0, "Don't clean regularly: at this price and cost, no period pays.")
-    else:
-        shortest, longest = plan.best_period_range
-        spread = f" ({shortest} to {longest or 'never'} within the rate's uncertainty)" * (shortest != longest)
-        sentences.insert(0, f"Clean after {plan.best_period} days without a cleaning or a good rain{spread}.")
-        sentences.append(
-            f"That cuts the loss to {plan.energy_lost:.0f} kWh, and gains {plan.gain:.2f} a kWp after costs. Cleaning "
-            f"more often than every {plan.break_even_period} days is worse than never."
-        )
-    if plan.next_cleaning:
-        sentences.append(f"The next cleaning pays from {plan.next_cleaning}, unless it rains first.")
-    return sentences

@@ -1,14 +1,14 @@
-"""`analyze` and `demo`."""
+"""`analyze`."""
 
-import subprocess
-import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from ..analysis.notation import number, with_interval
 from .arguments import Directory
-from .output import Json, bullets, command, number, print_json, progress, say, table
+from .bench_results import show_weeks
+from .output import Json, bullets, print_json, progress, say, table
 
 
 def analyze(
@@ -32,47 +32,11 @@ def analyze(
     with progress() as report:
         summary = summarize_campaign(
             directory,
-            load_config(config_file) if config_file else None,
+            config=load_config(config_file) if config_file else None,
             on_progress=lambda share: report("Fitting I-V curves", share),
             **{name: value for name, value in settings.items() if value is not None},
         )
     print_json(summary) if as_json else _show(summary, modules)
-
-
-def demo(
-    directory: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write it.")] = Path("sundust-demo"),
-    no_gui: Annotated[bool, typer.Option("--no-gui", help="Only print the findings.")] = False,
-    as_json: Json = False,
-) -> None:
-    """Simulate a 24-module station and a bench, analyse them and show the findings."""
-    # On first use the fit has to be compiled. Another core can do that meanwhile.
-    warm_up = "from sundust.analysis.iv import fit_curves; fit_curves(range(9), range(9))"
-    with subprocess.Popen([sys.executable, "-P", "-c", warm_up], stderr=subprocess.DEVNULL), progress() as report:
-        from ..acquisition.demo import BENCH_FOLDER, write_demo
-
-        write_demo(directory, report)
-    analyze(directory, as_json=as_json)
-    if not as_json:
-        from ..analysis.campaign.bench import analyze_bench, bench_findings
-
-        bullets("On the bench (simulated data)", bench_findings(analyze_bench(bench := directory / BENCH_FOLDER)))
-        say(f"\nNext, try `{command('analyze', directory)} --method ogaard` or `{command('optics', bench)}`.")
-    if not (no_gui or as_json):
-        from ..gui.app.launch import NoWindow
-
-        try:
-            gui(directory)
-        except NoWindow as reason:
-            say(str(reason))
-
-
-def gui(
-    path: Annotated[Path | None, typer.Argument(metavar="[PATH]", help="A campaign or a data file to open.")] = None,
-) -> None:
-    """Open the app."""
-    from ..gui.app.launch import launch
-
-    raise typer.Exit(launch(path))
 
 
 def _show(summary: dict[str, Any], list_modules: bool) -> None:
@@ -100,9 +64,20 @@ def _show(summary: dict[str, Any], list_modules: bool) -> None:
         table(
             "Modules, midday means in %",
             ["Module", "Group", ">Efficiency at 25 °C", ">Yield ratio", ">Soiling ratio"],
-            ([row["module"], row["group"], *(_percent(row, name) for name in columns)] for row in summary["modules"]),
+            (
+                [
+                    row["module"],
+                    row["group"],
+                    *(with_interval(row[name], row[f"{name}_u"], ".2f", 100) for name in columns),
+                ]
+                for row in summary["modules"]
+            ),
         )
     bullets("Notes", summary["notes"])
+    if bench := summary["bench"]:
+        show_weeks(bench["weeks"])
+        bullets("On the bench (± is a 95 % interval)", [*bench["findings"], *bench["notes"]])
+        say("\n`sundust optics` and `sundust dust` show more of the bench.")
 
 
 def _label(row: dict[str, Any]) -> str:
@@ -111,7 +86,3 @@ def _label(row: dict[str, Any]) -> str:
 
 def _loss(row: dict[str, Any] | None) -> str:
     return f"{number(row['loss'], '.2f', 100)} ({number(row['energy_loss'], '.2f')})" if row else "-"
-
-
-def _percent(row: dict[str, Any], name: str) -> str:
-    return "-" if row[name] is None else f"{100 * row[name]:.2f} ± {number(row[f'{name}_u'], '.2f', 200)}"

@@ -7,9 +7,33 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..config.errors import InputError, suggest
+from ...config.errors import InputError, suggest
+from .plan import CleaningCase, CleaningPlan, cleaning_plan
 
 _PERFORMANCE_RATIO = 0.8
+
+
+class NotKnown(InputError):
+    """Neither the data nor the caller gave this field of the case. Each front end says how to give it."""
+
+    def __init__(self, field: str) -> None:
+        super().__init__(f"The {field.replace('_', ' ')} is not known.")
+        self.field = field
+
+
+def measured_plan(
+    series: Sequence[Mapping[str, Any]], name: str | None = None, *, rain: pd.Series | None = None, **given: Any
+) -> CleaningPlan:
+    """The plan for what `measured_inputs` finds. `rain` and the fields `given` overrule that, unless they are None."""
+    inputs, measured_rain, notes = measured_inputs(series, name)
+    given = {field: value for field, value in given.items() if value is not None}
+    inputs |= ({"rate_u": 0.0} if "rate" in given else {}) | given
+    for field in ("rate", "daily_yield"):
+        if field not in inputs:
+            raise NotKnown(field)
+    plan = cleaning_plan(CleaningCase(**inputs), measured_rain if rain is None else rain)
+    plan.notes[:0] = [] if "daily_yield" in given else notes
+    return plan
 
 
 def measured_inputs(

@@ -1,0 +1,24 @@
+"""A bench's results in plain sentences. Every ± is a 95 % interval."""
+
+from ..notation import with_interval
+from .bench import BenchResults
+
+
+def bench_findings(results: BenchResults) -> list[str]:
+    sentences = []
+    for line in results.lines.to_dict("records"):
+        if line["status"] != "too few points":
+            slope = f"{with_interval(line['slope'], line['slope_u'], '.3f', -1000)} points of light"
+            verdict = f"R² {line['r_squared']:.2f}" if line["status"] == "ok" else "within the uncertainty"
+            sentences.append(
+                f"On {line['coating']} glass, 10 mg/m² of dust costs {slope} ({line['points']} scans, {verdict})."
+            )
+    for row in results.coatings.to_dict("records"):
+        if row["quantity"] == "density_mg_m2" and row["status"] != "too few weeks":
+            verdict = "a significant difference" if row["status"] == "ok" else "no significant difference"
+            gap = with_interval(abs(row["difference"]), row["difference_u"], ".0f")
+            sentences.append(
+                f"The {row['coating']} glass held {gap} mg/m² {'more' if row['difference'] > 0 else 'less'} dust than "
+                f"bare glass over {row['weeks']} weeks: {verdict}."
+            )
+    return sentences

@@ -1,0 +1,30 @@
+"""How numbers and quantities are written, alike in the terminal, the app and the report."""
+
+import math
+
+MISSING = "-"
+SYMBOLS = {
+    "delta_tau": "Δτ",
+    "tau": "τ",
+    "tau_clean": "τ clean",
+    "tau_soiled": "τ soiled",
+    "tau_plus_rho": "τ + ρ",
+    "tau_plus_rho_clean": "τ + ρ clean",
+    "tau_plus_rho_soiled": "τ + ρ soiled",
+    "rho": "ρ",
+    "alpha": "α",
+    "alpha_clean": "α clean",
+    "alpha_soiled": "α soiled",
+    "delta_alpha": "Δα",
+    "delta_rho": "Δρ",
+}
+
+
+def number(value: float | None, layout: str, scale: float = 1) -> str:
+    return MISSING if value is None or not math.isfinite(value) else format(value * scale, f"z{layout}")
+
+
+def with_interval(value: float | None, u: float | None, layout: str, scale: float = 1) -> str:
+    """The ± is a 95 % interval: twice the standard uncertainty `u`."""
+    shown, half = number(value, layout, scale), number(u, layout, 2 * abs(scale))
+    return shown if MISSING in (shown, half) else f"{shown} ± {half}"
