@@ -62,6 +62,7 @@ def write_inputs():
 
 def test_no_released_key_has_gone_and_every_new_one_is_deliberate(demo, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("sundust.instruments.links.ports.serial_ports", lambda: [("COM3", "USB serial", "A1")])
     write_inputs()
     folders, now = {"DEMO": demo, "BENCH": demo / "bench"}, set()
     for words in map(str.split, COMMANDS):

@@ -11,23 +11,19 @@ from ...config.errors import InputError
 UNPOLARISED = "unpolarised"
 SERIES = ["angle", "polarisation"]
 COLUMNS = ["wavelength", *SERIES, "value", "u", "common_u"]
+_ABSENT = {"angle": np.nan, "u": np.nan, "common_u": 0.0}
 
 
 def tidy(spectrum: pd.DataFrame) -> pd.DataFrame:
     """With every column, in order, without missing points, and with repeats averaged."""
     if not {"wavelength", "value"} <= set(spectrum):
         raise InputError("a spectrum needs the columns wavelength and value.")
-    if _is_one_tidy_series(spectrum):
-        return spectrum[COLUMNS + [name for name in ("clean", "time") if name in spectrum]].reset_index(drop=True)
-    absent = {"angle": np.nan, "polarisation": UNPOLARISED, "u": np.nan, "common_u": 0.0}
-    frame = spectrum.assign(**{name: value for name, value in absent.items() if name not in spectrum})
-    extra = [name for name in ("clean", "time") if name in frame and frame[name].dtype.kind in "fi"]
-    frame = frame[COLUMNS + extra].astype({name: float for name in COLUMNS if name != "polarisation"})
-    frame = frame[np.isfinite(frame["wavelength"]) & np.isfinite(frame["value"])]
-    if frame.empty:
-        raise InputError("the spectrum has no usable point. Measure it again.")
-    names = frame["polarisation"].astype(str).str.lower()
-    frame = frame.assign(polarisation=names.where(names.isin(["s", "p"]), UNPOLARISED))
+    extra = [name for name in ("clean", "time") if name in spectrum and spectrum[name].dtype.kind in "fi"]
+    columns = _usable_points(spectrum, COLUMNS + extra)
+    frame = pd.DataFrame(columns)
+    # Most spectra are one rising series, and grouping one costs more than all else that is done with it.
+    if _is_one_series(frame) and (np.diff(columns["wavelength"]) > 0).all() and np.isfinite(columns["u"]).all():
+        return frame
     groups = frame.groupby([*SERIES, "wavelength"], dropna=False)
     mean, counts = groups.mean(), groups.size()
     if (counts > 1).any():
@@ -44,20 +40,27 @@ def tidy(spectrum: pd.DataFrame) -> pd.DataFrame:
     return frame
 
 
-def _is_one_tidy_series(frame: pd.DataFrame) -> bool:
-    """Most spectra are, and grouping one costs more than all else that is done with it."""
-    numbers = [name for name in (*COLUMNS, "clean", "time") if name in frame and name != "polarisation"]
-    if frame.empty or not set(COLUMNS) <= set(frame) or any(frame[name].dtype != float for name in numbers):
-        return False
-    angles, lights = (set(frame[name].unique()) for name in SERIES)
-    known = all(np.isfinite(frame[name].to_numpy()).all() for name in numbers if name != "angle")
-    rising = (np.diff(frame["wavelength"].to_numpy()) > 0).all()
-    return bool(known and rising and len(angles) == len(lights) == 1 and lights <= {"s", "p", UNPOLARISED})
+def _usable_points(spectrum: pd.DataFrame, names: list[str]) -> dict[str, np.ndarray]:
+    count = len(spectrum)
+    columns = {
+        name: spectrum[name].to_numpy(float, na_value=np.nan) if name in spectrum else np.full(count, _ABSENT[name])
+        for name in names
+        if name != "polarisation"
+    }
+    lights = np.char.lower(np.asarray(spectrum.get("polarisation", [UNPOLARISED] * count), str))
+    columns["polarisation"] = np.where(np.isin(lights, ["s", "p"]), lights, UNPOLARISED)
+    if not (usable := np.isfinite(columns["wavelength"]) & np.isfinite(columns["value"])).any():
+        raise InputError("the spectrum has no usable point. Measure it again.")
+    return {name: columns[name][usable] for name in names}
+
+
+def _is_one_series(frame: pd.DataFrame) -> bool:
+    return all(len(frame[name].unique()) == 1 for name in SERIES)
 
 
 def each_series(frame: pd.DataFrame) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
-    for (angle, polarisation), own in frame.groupby(SERIES, dropna=False):
-        yield {"angle": angle, "polarisation": polarisation}, own
+    for own in [frame] if _is_one_series(frame) else (own for _, own in frame.groupby(SERIES, dropna=False)):
+        yield {name: own[name].iloc[0] for name in SERIES}, own
 
 
 def roughness(values: np.ndarray) -> float:
