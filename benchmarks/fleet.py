@@ -4,14 +4,12 @@ Exits 1 over 2 minutes or 2 GB, or if the rates are wrong. Linux only, for the p
 """
 
 import json
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
+from processes import SUNDUST, cost
 
 ARRAYS, DAYS, MOST_SECONDS, MOST_MEGABYTES = 583, 812, 120, 2000
 RATES = np.linspace(0.05, 0.3, ARRAYS)
@@ -34,29 +32,13 @@ def write(file: Path) -> None:
 
 def main(folder: Path) -> bool:
     write(file := folder / "fleet.csv")
-    command = [
-        sys.executable,
-        "-P",
-        "-m",
-        "sundust.cli",
-        "plant",
-        file,
-        "--power",
-        "inv*",
-        "--gamma",
-        "-0.004",
-        "--json",
-    ]
-    began = time.perf_counter()
-    with (folder / "out.json").open("w") as out:
-        _, status, usage = os.wait4(subprocess.Popen(command, stdout=out).pid, 0)
-    seconds, megabytes = time.perf_counter() - began, usage.ru_maxrss / 1000
-    assert status == 0
+    arguments = ("plant", file, "--power", "inv*", "--gamma", "-0.004", "--json")
+    seconds, megabytes = cost(*SUNDUST, *arguments, out=folder / "out.json")
     series = json.loads((folder / "out.json").read_text())["series"]
     error = np.median(abs(np.array([one["soiling_rate"] for one in series]) / RATES - 1))
     print(
-        f"{ARRAYS} arrays × {DAYS} days, {file.stat().st_size / 1e6:.0f} MB of CSV: {seconds:.0f} s "
-        f"({usage.ru_utime + usage.ru_stime:.0f} s of CPU), {megabytes:.0f} MB; median rate error {error:.1%}; "
+        f"{ARRAYS} arrays × {DAYS} days, {file.stat().st_size / 1e6:.0f} MB of CSV: {seconds:.0f} s, "
+        f"{megabytes:.0f} MB; median rate error {error:.1%}; "
         f"{sum(bool(one['checks']) for one in series)} arrays with a false alarm"
     )
     return seconds < MOST_SECONDS and megabytes < MOST_MEGABYTES and error < 0.1

@@ -4,13 +4,12 @@ Each figure is the median of nine turns.
 Exits 1 if five million rows take over twice pandas' time. Linux only, for the peak memory.
 """
 
-import os
 import shutil
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
+
+from processes import SUNDUST, cost
 
 ROWS, TARGET = 5_000_000, 2
 WRITE = """
@@ -23,31 +22,17 @@ table.set_index(pd.date_range("2015-01-01", periods=rows, freq="min", name="time
 PEER = "import sys, pandas; pandas.read_csv(sys.argv[1], parse_dates=['time'])"
 
 
-def cost(*arguments: object) -> tuple[float, float]:
-    """Seconds, and peak megabytes."""
-    began = time.perf_counter()
-    process = subprocess.Popen(
-        [sys.executable, "-P", *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.PIPE
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0, process.communicate()
-    return time.perf_counter() - began, usage.ru_maxrss / 1000
-
-
 def compare(scratch: Path, rows: int) -> float:
     file, campaign = scratch / "series.csv", scratch / "campaign"
     cost("-c", WRITE, file, rows)
     ours, peers = [], []
     for _ in range(9):
         peers.append(cost("-c", PEER, file))
-        ours.append(cost("-m", "sundust.cli", "import", file, campaign, "--tz", "Africa/Johannesburg"))
+        ours.append(cost(*SUNDUST, "import", file, campaign, "--tz", "Africa/Johannesburg"))
         shutil.rmtree(campaign)
-    (seconds, memory), (peer_seconds, peer_memory) = sorted(ours)[len(ours) // 2], sorted(peers)[len(peers) // 2]
-    ratio = seconds / peer_seconds
-    print(
-        f"{rows:,} rows: {seconds:.2f} s, {memory:.0f} MB; "
-        f"pandas {peer_seconds:.2f} s, {peer_memory:.0f} MB; {ratio:.2f} times"
-    )
+    own, peer = (sorted(costs)[len(costs) // 2] for costs in (ours, peers))
+    ratio = own.seconds / peer.seconds
+    print(f"{rows:,} rows: {own}; pandas {peer}; {ratio:.2f} times")
     return ratio
 
 

@@ -3,9 +3,9 @@
     python benchmarks/review_speed.py FOLDER
 
 FOLDER keeps the two campaigns, about 2 GB. The peer of `analyze` is reading every dataset with h5py.
+Exits 1 if `analyze` or `--help` misses a target. Linux only, for the peak memory.
 """
 
-import os
 import shutil
 import subprocess
 import sys
@@ -14,6 +14,7 @@ import time
 from pathlib import Path
 
 from campaigns import HALF_YEAR, kalkbult
+from processes import SUNDUST, Cost, cost
 
 _READ_ALL = """
 import h5py, pathlib, sys
@@ -21,18 +22,6 @@ for path in pathlib.Path(sys.argv[1], "data").glob("*.h5"):
     with h5py.File(path) as file:
         file.visititems(lambda _, item: (item[()], None)[1] if isinstance(item, h5py.Dataset) else None)
 """
-
-
-def measure(*arguments: object) -> str:
-    start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
-    if sys.platform != "linux":
-        status, memory = process.wait(), ""
-    else:
-        _, status, usage = os.wait4(process.pid, 0)
-        memory = f", {usage.ru_maxrss / 1024:.0f} MB"
-    assert status == 0
-    return f"{time.perf_counter() - start:.2f} s{memory}"
 
 
 def open_and_pan(directory: Path) -> None:
@@ -72,14 +61,34 @@ def open_and_pan(directory: Path) -> None:
         window.close()
 
 
+def analyse(folder: Path, days: int) -> tuple[Cost, Cost]:
+    """The first time, and again."""
+    directory = kalkbult(folder, days)
+    shutil.rmtree(directory / "cache", ignore_errors=True)
+    peer = cost("-c", _READ_ALL, directory)
+    first, repeat = (cost(*SUNDUST, "analyze", directory) for _ in range(2))
+    print(f"{days} days\n  h5py {peer}\n  first analyze {first}, {first.seconds / peer.seconds:.1f} times h5py")
+    print(f"  repeat {repeat}", flush=True)
+    subprocess.run([sys.executable, __file__, directory, "--app"], check=True)
+    return first, repeat
+
+
 def main(folder: Path) -> None:
-    for days in (HALF_YEAR, 10 * HALF_YEAR):
-        directory = kalkbult(folder, days)
-        shutil.rmtree(directory / "cache", ignore_errors=True)
-        analyze = ("-m", "sundust.cli", "analyze", directory)
-        print(f"{days} days\n  h5py {measure('-c', _READ_ALL, directory)}")
-        print(f"  first analyze {measure(*analyze)}; repeat {measure(*analyze)}", flush=True)
-        subprocess.run([sys.executable, __file__, directory, "--app"], check=True)
+    cost(*SUNDUST, "analyze", kalkbult(folder, 30))  # compiles
+    (first, repeat), (longer, _) = (analyse(folder, days) for days in (HALF_YEAR, 10 * HALF_YEAR))
+    helping, bare = (
+        sorted(cost(*arguments) for _ in range(5))[2] for arguments in ((*SUNDUST, "--help"), ("-c", "import typer"))
+    )
+    print(f"--help {helping}; importing typer alone {bare}")
+    met = {
+        "first analyze under 10 s": first.seconds < 10,
+        "repeat under 1 s": repeat.seconds < 1,
+        "ten times the days in 12 times the time": longer.seconds <= 12 * first.seconds,
+        "and under 2 GB": longer.megabytes < 2000,
+        "--help under 0.4 s": helping.seconds < 0.4,
+    }
+    if missed := [target for target, holds in met.items() if not holds]:
+        sys.exit(f"Missed: {'; '.join(missed)}")
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ It takes about an hour, on Linux. NAME picks scripts, such as iv_speed. The full
 system of its own.
 """
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -12,6 +13,8 @@ from pathlib import Path
 
 def main(names: list[str]) -> int:
     failed = []
+    if not os.environ.get("DISPLAY"):
+        os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     with tempfile.TemporaryDirectory() as scratch:
         runs = [
             *([name] for name in ("iv_speed", "iv_accuracy", "import_speed", "fleet", "app_live")),

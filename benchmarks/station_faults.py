@@ -33,6 +33,7 @@ def soak(scratch: Path) -> None:
         share = Campaign(directory).contents().sweeps / (DAYS * 144 * len(config.modules))
         print(f"{config.name}: {faults.injected.total():,} faults {dict(faults.injected)}")
         print(f"  {share:.2%} of the sweeps exist; {len(wrong)} of {checked:,} good values are wrong {wrong[:5]}")
+        assert not wrong
 
 
 def kills(scratch: Path) -> None:

@@ -26,9 +26,8 @@ class ReviewView(View):
         self.navigation.setObjectName("navigation")
         self.navigation.currentTextChanged.connect(self._turn_to)
         self.subject, self.remark = label(look="heading", wrap=True), label(look="faint", wrap=True)
-        self._side = panel(
-            column(self.subject, self.remark, (self.navigation, 1), button("Save a report…", self.save_report))
-        )
+        self._save = button("Save a report…", self.save_report)
+        self._side = panel(column(self.subject, self.remark, (self.navigation, 1), self._save))
         self._side.setFixedWidth(150)
         self._empty = empty_state("Nothing is open", "Open a campaign or a file under Start, or drop one here.")
         self._waiting = empty_state(
@@ -55,6 +54,7 @@ class ReviewView(View):
         self.remark.setText(remark)
         self.remark.setVisible(bool(remark))
         self._side.setVisible(bool(pages))
+        self._save.setVisible(report is not None)
         self.navigation.clear()
         self.navigation.addItems(list(pages))
         self.navigation.setCurrentRow(0)
