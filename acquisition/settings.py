@@ -8,6 +8,7 @@ from ..config.errors import InputError
 from ..config.loading import parse_config
 from ..config.schema import Config
 from ..instruments.wiring import wire
+from .store.contents import Contents
 from .store.folder import Folder, StoreError
 from .store.layout import event
 from .store.writer import AlreadyWriting, Writer
@@ -42,5 +43,24 @@ def record_settings(directory: str | os.PathLike[str], text: str) -> None:
 
 def record_config(writer: Writer, config: Config, moment: float) -> None:
     """Unless it is the one in force."""
-    if [entry.text for entry in writer.contents.of_kind("config")[-1:]] != [config.text]:
+    refuse_other_kind(config, writer.contents)
+    if is_new(config, writer.contents):
         writer.append([event(moment, "config", text=config.text)])
+
+
+def is_new(config: Config, contents: Contents) -> bool:
+    return [entry.text for entry in contents.of_kind("config")[-1:]] != [config.text]
+
+
+def refuse_other_kind(config: Config, contents: Contents) -> None:
+    """The last config serves for all results, so a bench's may not replace a station's, nor the other way round."""
+    if not (contents.of_kind("config") and (contents.sweeps or contents.of_kind("measurement"))):
+        return
+    before = contents.config()
+    extends = before.instruments.keys() <= config.instruments.keys() and before.site == config.site
+    if bool(before.modules) != bool(config.modules) and (before.modules or not extends):
+        held, other = ("station", "bench") if before.modules else ("bench", "station")
+        raise InputError(
+            f"This campaign holds the {held} '{before.name}', whose results '{config.name}' would change. "
+            f"Give the {other} a folder of its own, or add its instruments to the {held}'s config."
+        )

@@ -20,6 +20,11 @@ def p_value(t: float, degrees_of_freedom: float) -> float:
     return float(2 * special.stdtr(degrees_of_freedom, -abs(t)))
 
 
+def student_limit(u: float, degrees_of_freedom: float, level: float = 0.95) -> float:
+    """Half the width of the interval at this confidence."""
+    return float(special.stdtrit(max(degrees_of_freedom, 1), (1 + level) / 2) * u)
+
+
 def slope_within_blocks(
     response: Array, cause: Array, blocks: np.ndarray | None = None, least_scatter: float = 0.0
 ) -> Estimate:

@@ -74,7 +74,7 @@ def _one(one: "SeriesResult") -> None:
         energy = {} if performance.relative else {"kWh/kWp": ("specific_yield", ".0f", 1)}
         decay = {"Decay points/day": ("decay", ".3f", 1)}
         _rows(
-            "Performance ratio" + ", relative to the clean level (--p-stc gives the true one)" * performance.relative,
+            "Performance ratio" + ", relative to clean at 25 °C (--p-stc gives the true one)" * performance.relative,
             performance.seasons,
             {"Season": ("season",), "From": ("start",), "Days": ("days", ".0f"), **ratios, **energy, **decay},
         )

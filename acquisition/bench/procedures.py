@@ -187,8 +187,7 @@ def _glass(session: Session, sample: str, mount: str, angles: Sequence[float]) -
         scan(session, sample, "soiled", mount, angles)
         weigh(session, sample, "glass after scan", sample)
         weigh(session, sample, "rag before", "a fresh rag")
-        session.stage = "wipe"
-        session.ask(f"Wipe {sample} clean with that rag, and keep all the dust in it.", "wipe")
+        session.wipe([sample], f"Wipe {sample} clean with that rag, and keep all the dust in it.")
     weigh(session, sample, "glass clean", f"the clean {sample}")
     weigh(session, sample, "rag after", "the used rag")
     scan(session, sample, "clean", mount, angles)
@@ -200,7 +199,6 @@ def _cloth(session: Session, samples: list[str], blanks: list[str]) -> None:
     if not session.rows(WEIGHINGS, label="cloth after"):
         for name, what in cloths.items():
             weigh(session, name, "cloth before", what)
-        session.stage = "wipe"
-        session.ask(f"Wipe {', '.join(samples)}, each with its own cloth. Take the blanks along, unused.", "wipe")
+        session.wipe(samples, f"Wipe {', '.join(samples)}, each with its own cloth. Take the blanks along, unused.")
     for name, what in cloths.items():
         weigh(session, name, "cloth after", what)

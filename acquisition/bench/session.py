@@ -60,6 +60,13 @@ class Session:
     def campaign_rows(self, kind: str, **wanted: object) -> list[dict[str, Any]]:
         return [row for row in self._rows[kind] if all(row[name] == value for name, value in wanted.items())]
 
+    def wipe(self, samples: list[str], request: str) -> None:
+        """Their next exposure starts now, even if this measurement is never finished."""
+        self.stage = "wipe"
+        self.ask(request, "wipe")
+        now = self.clock.now()
+        self._writer.append([event(now, "sample", name, exposed_from=now) for name in samples])
+
     def store(self, kind: str, **values: Any) -> None:
         values |= {"measurement": self.number, "flags": int(values["flags"])}
         self._writer.append([record := Record((kind,), self.clock.now(), values)])

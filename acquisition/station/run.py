@@ -15,6 +15,7 @@ from ...config.schema import Config
 from ...instruments.links.link import WIRE_LOG
 from ...instruments.wiring import by_bus, will_be_simulated, wire
 from ..clock import RealClock
+from ..settings import refuse_other_kind
 from ..site_time import parse_time
 from ..store.folder import StoreError
 from ..store.writer import Writer, refuse_mixing
@@ -70,6 +71,7 @@ def run_station(
         _logging_to(writer.folder.logs, wire_log),
         contextlib.ExitStack() as stack,
     ):
+        refuse_other_kind(config, writer.contents)
         refuse_mixing(writer, will_be_simulated(config, simulate))
         if simulate:
             from .simulated import simulated_station  # the world is slow to import

@@ -10,6 +10,7 @@ from ...instruments.links.ports import Port
 from ...instruments.roles import Identity, Logger, Sensor, Thermometer
 from ...instruments.wiring import by_bus, wire
 from ..clock import Clock
+from ..settings import is_new
 from ..site_time import sun_elevation
 from ..store.layout import READINGS, SWEEPS
 from ..store.writer import Writer
@@ -62,7 +63,7 @@ class Station:
 
     def run(self, stop_requested: Callable[[], bool], on_tick: Callable[[], None]) -> None:
         """Measure until the time is over or a stop is requested. Every way out leaves the loads open."""
-        if [event.text for event in self._stored.of_kind("config")[-1:]] != [self.config.text]:
+        if is_new(self.config, self._stored):
             self.recorder.event("config", text=self.config.text)
         self.recorder.event("start", text="The run started.")
         self.recorder.store()

@@ -98,7 +98,7 @@ class Writer:
         except OSError as error:
             raise StoreError(
                 f"Can't publish {month} yet: {error.strerror or error}. Its rows are safe in the journal. "
-                "Free some space, or close the program that has the file open."
+                "Free some space, close the program that has the file open, or put the folder back if it was moved."
             ) from error
         self._journal.trim(month, up_to, path.name if path.exists() else None)
 

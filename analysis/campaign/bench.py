@@ -93,6 +93,9 @@ def analyze_bench(directory: str | os.PathLike[str], *, method: str = "default")
     deltas = [one for one in measured if one.quantity == "delta_tau"]
     weighted = _stacked(((one, optics.weighted(one.spectrum, method=pedersen)) for one in measured), exposures)
     densities = _densities(good(WEIGHINGS), exposures, config, {"glass": pedersen, "cloth": ogaard})
+    if len(densities) and (lighter := int((densities["status"] == "lost mass").sum())):
+        cause = "Øgaard's method ignores the blanks" if ogaard == "ogaard" else "Check the weighings and the blanks"
+        notes.append(f"{lighter} densities are negative by more than their uncertainty. {cause}.")
     weeks = _weeks(exposures, densities, weighted)
     comparable = weeks[weeks["procedure"] == "glass"]
     lines = optics.loss_lines(comparable, method=pedersen) if len(comparable) else []

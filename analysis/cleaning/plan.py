@@ -117,6 +117,8 @@ def cleaning_plan(
     """
     notes: list[str] = []
     washes = _rain_scenarios(case, rain, notes)
+    if case.loss_now >= 0.005:
+        notes.append(f"Today's loss of {case.loss_now:.1%} sets the next date. It is not in the energy and the money.")
     periods, kept, lost, cleanings, visits = _simulate(case, washes)
 
     def gains(price: float, cost: float, scale: np.ndarray = kept) -> np.ndarray:

@@ -13,7 +13,7 @@ from .checks import Check
 
 @dataclass
 class Performance:
-    """Performance ratios (PR), as fractions. Without a rating they are relative to the clean level."""
+    """Performance ratios (PR), as fractions. Without a rating they are relative to clean at 25 °C."""
 
     relative: bool
     daily: pd.DataFrame
@@ -59,7 +59,7 @@ class SeriesResult:
         if any(check.serious for check in self.checks) or soiling.quality == "noisy" or high - low > 0.04:
             return "low"
         seen = soiling.daily["index"].notna()
-        sharp = high - low < 0.015 and not soiling.noise > 0.025
+        sharp = high - low < 0.015 and not soiling.noise > 0.025 and soiling.quality != "no cleaning found"
         return "high" if sharp and seen.mean() > 0.6 and seen.sum() >= 90 else "medium"
 
     def as_document(self, *, daily: bool = True) -> dict[str, Any]:

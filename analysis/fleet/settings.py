@@ -46,6 +46,11 @@ class ExportSettings:
     """A table of dates, and perhaps of what was cleaned."""
     events: Events = dataclasses.field(default_factory=Events)
 
+    def __post_init__(self) -> None:
+        for field in dataclasses.fields(self):
+            if field.default == () and isinstance(one := getattr(self, field.name), str):
+                object.__setattr__(self, field.name, (one,))  # or each of its letters would be taken for a column
+
 
 def check_coefficient(value: float | None, flag: str, low: float, high: float, example: str) -> None:
     if value is not None and not low <= value <= high:

@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import special
 
 from ...config.errors import InputError, suggest
 from ..methods import check_method
-from ..statistics import p_value, slope_within_blocks
+from ..statistics import p_value, slope_within_blocks, student_limit
 
 _DENSITY, _DELTA = "density_mg_m2", "delta_tau"
 _STATED = {_DENSITY: "density_u_mg_m2", _DELTA: "delta_tau_u"}
@@ -42,7 +41,7 @@ class LossLine(NamedTuple):
         at_mean = max(self.intercept_u**2 - (self.slope_u * self.mean_density_mg_m2) ** 2, 0)
         away = self.slope_u * (density - self.mean_density_mg_m2)
         u = np.sqrt(self.scatter**2 + at_mean + away**2 + (self.slope * density_u_mg_m2) ** 2)
-        half = u * special.stdtrit(max(self.degrees_of_freedom, 1), (1 + level) / 2)
+        half = u * student_limit(1, self.degrees_of_freedom, level)
         outside = (density < self.density_range_mg_m2[0]) | (density > self.density_range_mg_m2[1])
         found = {_DENSITY: density, _DELTA: value, "delta_tau_u": u, "low": value - half, "high": value + half}
         return pd.DataFrame(found | {"extrapolated": outside})
@@ -95,7 +94,7 @@ def _line(coating: str, rows: pd.DataFrame, level: float) -> LossLine:
             np.sqrt((np.bincount(dates, one) ** 2).sum() * groups / freedom) for one in (residual * dx, residual)
         ]
         slope_u, level_u = max(slope_u, by_date[0] / (dx @ dx) / reliability), max(level_u, by_date[1] / count)
-    limit = float(special.stdtrit(freedom, (1 + level) / 2) * slope_u)
+    limit = student_limit(slope_u, freedom, level)
     return LossLine(
         coating,
         count,
@@ -132,7 +131,7 @@ def compare_coatings(weeks: pd.DataFrame, *, reference: str = "bare", level: flo
             if count:
                 values = pairs.to_numpy(float).ravel()
                 value, u, p = slope_within_blocks(values, np.tile([0.0, 1.0], count), np.repeat(np.arange(count), 2))
-                limit = float(special.stdtrit(max(count - 1, 1), (1 + level) / 2) * u)
+                limit = student_limit(u, count - 1, level)
             status = "too few weeks" if count < 2 else "ok" if abs(value) > limit else "within the uncertainty"
             rows.append((coating, quantity, count, pairs[reference].mean(), value, u, p, limit, status))
     names = "coating quantity weeks reference_mean difference difference_u p_value detection_limit status"

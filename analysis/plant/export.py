@@ -12,7 +12,7 @@ from ..fleet.results import FleetResult
 from ..fleet.run import Progress
 from ..fleet.solar_days import typical
 from .arrays import analyze_arrays, analyze_indices
-from .settings import PlantSettings
+from .settings import METHODS, PlantSettings
 from .skomedal import power_from_strings
 
 
@@ -25,6 +25,11 @@ def analyze_plant(
 ) -> FleetResult:
     """What `sundust plant` shows."""
     export, settings = Export(path, options or ReadOptions()), settings or PlantSettings()
+    export.notes += [
+        f"The constants of {name} are not used by the {settings.method} method."
+        for name in METHODS[1:]
+        if name != settings.method and getattr(settings, name) != getattr(PlantSettings(), name)
+    ]
     with about(path):
         return export.told((_indices if settings.index else _arrays)(export, settings, on_progress))
 
@@ -110,6 +115,8 @@ def _weather(export: Export, settings: PlantSettings, names: list[str]) -> dict[
     if len(light) == 1 and export.meanings.get(light[0]) == "ghi" and "glob" not in light[0].lower():
         export.notes.append(f"'{light[0]}' is taken as horizontal. If not, add --column \"{light[0]}=poa_global\".")
         light, ghi = [], light
+    if light and (settings.tilt, settings.azimuth) != (None, None):
+        export.notes.append("Tilt and azimuth are not used, as the irradiance is in the plane of the modules.")
     module, air = export.named(settings.temp_module), export.named(settings.temp_air)
     if not module and not air and not (module := export.only("temp_module", "temp_cell")):
         air = export.only("temp_air")

@@ -117,6 +117,7 @@ class PlantSettings(ExportSettings):
     urrejola: Urrejola = field(default_factory=Urrejola)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         check_method(self.method, *METHODS[1:])
         check_coefficient(self.gamma_pdc, "--gamma", -0.01, 0, "-0.004 for -0.4 %/K")
         for flag, value, low, high in (

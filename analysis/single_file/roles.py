@@ -178,6 +178,10 @@ def _station_columns(found: Mapping[str, list[str]], numbers: list[Column]) -> d
 
     sides = {"soiled": {"soiled", "dirty"}, "clean": {"clean"}}
     pair = {key: side(words, heat=False) for key, words in sides.items()}
+    # A pair that is logged by both Isc and Pmax is still one station.
+    quantity = {one.name: one.quantity for one in numbers}
+    first = next((quantity[name] for name in pair["soiled"]), None)
+    pair = {key: [name for name in names if quantity[name] == first] or names for key, names in pair.items()}
     heat = {f"temp_{key}": side(words, heat=True) for key, words in sides.items()}
     if found["ratio"] or found["loss"] or not all(pair.values()):
         return {"loss": [] if found["ratio"] else found["loss"], "temp_soiled": [], "temp_clean": []}

@@ -41,6 +41,8 @@ def as_dates(labels: Iterable[Any]) -> pd.DatetimeIndex:
 
 def by_day(series: pd.Series) -> pd.Series:
     """One value for every date from the first to the last: the median of several, and NaN for none."""
+    if not isinstance(series, pd.Series):
+        raise InputError(f"A daily series must be a pandas Series, not a {type(series).__name__}. Pick one column.")
     if len(series) and pd.api.types.is_numeric_dtype(series.index):
         raise InputError("A daily series must be indexed by date, not by number.")
     values = pd.to_numeric(series, errors="coerce").to_numpy(float, na_value=np.nan)

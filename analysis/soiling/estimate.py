@@ -21,6 +21,7 @@ LEAST_DAYS = 21
 LEAST_EVIDENCE = 8.0
 """The log odds that soiling needs over a year or more. Learning its settings from the same days is worth a few."""
 NOISY = 0.025
+NOTABLE_FALL = 0.02
 UNSEEN_LOSS = 0.04
 """The standard uncertainty, as a share of the mean loss, for dust that even the fullest cleanings may leave."""
 HIDDEN_REMAINS = 0.2
@@ -114,11 +115,21 @@ def _unsoiled(days: Days, posterior: "Posterior", absolute: bool) -> SoilingResu
     hidden = float(max(3 * teeth.std(), noise / 2))
     if len(fit) < YEAR and not absolute:  # a steady fall may then be dust as well as season
         hidden = max(hidden, float(np.quantile(posterior.loss @ days.weights, 0.975)))
+    fall = float(1 - fit[-1] / fit[0])
+    steady = not absolute and len(fit) < 2 * YEAR - 1 and fall > max(NOTABLE_FALL, 0.8 * np.ptp(fit) / fit[0])
+    if steady:
+        hidden = max(hidden, float(1 - fit @ days.weights / fit[0]))
     interval = (ratio - hidden, ratio + hidden if absolute else 1.0)
     result = SoilingResult("no soiling found", ratio, interval, 0.0, noise=noise)
     result.soiling_rate_u = float(100 * np.sqrt(np.mean(posterior.rate.mean(1) ** 2)))
     result.daily = daily_table(days, 1.0 if absolute else fit, ratio, hidden / 2)
     result.notes.append(f"No soiling stands out from the noise, which could hide a mean loss of {100 * hidden:.1f} %.")
+    if steady:
+        result.quality = "no cleaning found"
+        result.notes[0] = (
+            f"The index falls steadily, by {fall:.1%}. Without a cleaning, dust can't be told from degradation or "
+            f"the season, so none is counted. If it is dust, the mean loss is {100 * hidden:.1f} %."
+        )
     return result
 
 
@@ -155,6 +166,12 @@ def _soiled(days: Days, posterior: "Posterior", absolute: bool) -> SoilingResult
     result.cleanings = list(days.dates[dated].date)
     result.intervals = _intervals(days, sorted(dated + undated), ratio, rate)
     result.daily = daily_table(days, baseline, ratio, np.hypot(paths.std(0), level_u))
+    lines = result.intervals
+    if (lines["soiling_rate"] * lines["days"] / 100 > 2 * (lines["start_ratio"] - lines["end_ratio"]) + 0.02).any():
+        result.notes.append(
+            "Some intervals hold recoveries too small or too unsure to list, so their ratio falls less than their "
+            "rate implies. The rate is that between the recoveries."
+        )
     for day in undated:
         result.notes.append(f"Dust went during the gap around {days.dates[day]:%Y-%m-%d}, on a day that is not known.")
     for day, size in find_storms(posterior.loss, posterior.events):

@@ -78,6 +78,7 @@ class StationSettings(ExportSettings):
     lokkeberg: Lokkeberg = field(default_factory=Lokkeberg)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         check_method(self.method, *METHODS[1:])
         check_coefficient(self.gamma_pdc, "--gamma", -0.01, 0, "-0.004 for -0.4 %/K")
         check_coefficient(self.alpha_isc, "--alpha", 0, 0.002, "0.0005 for 0.05 %/K")

@@ -82,14 +82,15 @@ def choose_reference(
         if measured.get(day := pd.Timestamp(wanted), 0):
             if days["status"][day] != "clear":
                 notes.append(f"The reference day {wanted} was not clear, which makes every ratio less sure.")
-            return Reference(day, "set in the config", provisional=False)
-        notes.append(f"The config's reference day {wanted} has no usable sweeps, so another was chosen.")
+            return Reference(day, "as chosen", provisional=False)
+        notes.append(f"The chosen reference day {wanted} has no usable sweeps, so another was chosen.")
     complete = days[measured == measured.max()]
     clear = complete[complete["status"] == "clear"]
     heavy = days["noon"][days["rain"] >= config.analysis.heavy_rain_mm]
     washes = [(noon + 1, "heavy rain") for noon in heavy]  # that day's own noon may have come first
-    everything = set(midday["module"])
+    first_seen = midday.groupby("module", observed=True)["time"].min()
     for _, on_one_day in cleanings.groupby(site_days(cleanings["time"], config.site)):
+        everything = set(first_seen.index[first_seen < on_one_day["time"].max() + (_CLEAN_FOR_DAYS + 1) * 86400])
         if everything <= {module for modules in on_one_day["modules"] for module in modules}:
             washes.append((on_one_day["time"].max(), "a cleaning of all modules"))
     for time, cause in sorted(washes):

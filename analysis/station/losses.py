@@ -49,7 +49,9 @@ def monthly_losses(
             index=days.index,
         )
         area = modules["area"][pair.soiled].mean()
-        for month, part in table.groupby(months):
+        seen = own["soiling_ratio"].notna()  # a group loses nothing before it is put up, or after it is taken down
+        there = (seen.cummax() & seen[::-1].cummax()[::-1]).to_numpy()
+        for month, part in table[there].groupby(months[there]):
             if not (clear_days := part["u"].count()):
                 continue
             known = part.dropna(subset="ratio")

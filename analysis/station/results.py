@@ -102,7 +102,14 @@ def analyze_station(
         )
     if lacking := list(module_days["module"][module_days["status"] == "no reference"].unique()):
         notes.append(
-            f"The reference day has no sweeps of {', '.join(lacking)}, so they have an efficiency but no ratios."
+            f"The reference day has no sweeps of {', '.join(lacking)}, so they have an efficiency but no ratios. "
+            "If one was renamed, give it its old name again. Else wash all modules, and choose a new reference day."
+        )
+    usual = module_days.groupby("module", sort=False)["yield_ratio"].median()
+    if doubted := list(usual.index[(usual < 0.3) | (usual > 1.3)]):
+        notes.append(
+            f"The yield ratio of {', '.join(doubted)} is too far from 100 % for dust. Check the reference day's "
+            "sweeps and irradiance, and that the config's site and zone are those of the data."
         )
     clear_days = days.index[days["status"] == "clear"]
     relative = ratios.relative_output().reindex(clear_days).drop(reference.day, errors="ignore")

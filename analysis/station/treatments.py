@@ -6,9 +6,20 @@ would call any two modules different.
 
 import pandas as pd
 
-from ..statistics import slope_within_blocks
+from ..statistics import slope_within_blocks, student_limit
 
-_COLUMNS = ["effect", "technology", "difference", "difference_u", "p_value", "significant", "modules", "days", "caveat"]
+_COLUMNS = [
+    "effect",
+    "technology",
+    "difference",
+    "difference_u",
+    "p_value",
+    "significant",
+    "modules",
+    "days",
+    "caveat",
+    "detection_limit",
+]
 _LEAST_DAYS = 3
 
 
@@ -16,6 +27,8 @@ def treatment_effects(
     relative_output: pd.DataFrame, reference_u: pd.Series, modules: pd.DataFrame, significance: float
 ) -> pd.DataFrame:
     """`difference` is the mean output of coated less bare modules, or wet less dry, as a fraction.
+
+    Its 95 % interval reaches `detection_limit` to each side.
 
     `relative_output` has a row for each clear day and a column for each module. `reference_u` is the relative
     uncertainty of each module on the reference day, which stays in all of its days.
@@ -44,5 +57,8 @@ def treatment_effects(
                 caveat = "One module on each side can't show significance."
             elif tested.groupby(["block", "type"])["treated"].nunique().max() == 1:
                 caveat = "The two sides are also different module types, which may be the cause."
-            rows.append((effect, technology, *found, found.p_value < significance, len(tested), len(output), caveat))
+            limit = student_limit(found.u, len(tested) - tested["block"].nunique() - 1)
+            rows.append(
+                (effect, technology, *found, found.p_value < significance, len(tested), len(output), caveat, limit)
+            )
     return pd.DataFrame(rows, columns=_COLUMNS)

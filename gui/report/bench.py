@@ -3,7 +3,7 @@
 from ...analysis.notation import SYMBOLS
 from .bench_figures import angle_picture, line_picture, spectrum_pictures, week_picture
 from .page import Block, Section, Tile
-from .tables import Row, counted, number, p_value, plain, spread, status_table, table, with_interval
+from .tables import Row, counted, number, p_value, plain, spread, status_table, table, tested
 
 _QUANTITIES = {"density_mg_m2": ("Dust (mg/m²)", ".1f", 1), "delta_tau": ("Δτ (points)", ".2f", 100)}
 _DENSITY = spread("density_mg_m2", ".1f", u="density_u_mg_m2")
@@ -14,7 +14,7 @@ def tiles(tables: Row) -> list[Tile]:
         Tile(
             f"Light lost on {line['coating']} glass",
             f"{number(line['slope'], '.3f', -1000)} points",
-            f"± {number(line['slope_u'], '.3f', 2000)}, for each 10 mg/m² of dust",
+            f"± {number(line['detection_limit'], '.3f', 1000)}, for each 10 mg/m² of dust",
         )
         for line in tables["lines"]
         if line["status"] == "ok"
@@ -43,8 +43,8 @@ def sections(tables: Row) -> list[Section]:
     lines = {
         "Coating": "coating",
         ">Scans": "points",
-        ">Δτ for 10 mg/m² (points)": spread("slope", ".3f", 1000),
-        ">Intercept (points)": spread("intercept", ".3f", 100),
+        ">Δτ for 10 mg/m² (points)": tested("slope", ".3f", 1000),
+        ">Intercept (points)": plain("intercept", ".3f", 100),
         ">R²": plain("r_squared", ".3f"),
         "Status": "status",
     }
@@ -53,9 +53,7 @@ def sections(tables: Row) -> list[Section]:
         "Quantity": lambda row: _QUANTITIES[row["quantity"]][0],
         ">Weeks": "weeks",
         ">Bare glass": lambda row: number(row["reference_mean"], *_QUANTITIES[row["quantity"]][1:]),
-        ">Difference": lambda row: with_interval(
-            row["difference"], row["difference_u"], *_QUANTITIES[row["quantity"]][1:]
-        ),
+        ">Difference": lambda row: tested("difference", *_QUANTITIES[row["quantity"]][1:])(row),
         ">p": p_value,
         "Status": "status",
     }

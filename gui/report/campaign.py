@@ -112,8 +112,7 @@ def _settings(summary: Row, config: Config, changed: Row, *, with_bench: bool) -
         f"azimuth {site.azimuth:g}°. Dates and times are those of {site.timezone}."
     ]
     if reference:
-        reason = "as asked for" if str(changed.get("reference_day")) == reference["day"] else reference["reason"]
-        facts.append(f"Reference day: {reference['day']}, {reason}.")
+        facts.append(f"Reference day: {reference['day']}, {reference['reason']}.")
     analysis = AnalysisSettings.model_validate(config.analysis.model_dump() | dict(changed))
     return [
         Bullets("", facts),

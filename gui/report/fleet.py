@@ -127,7 +127,7 @@ def _performance(series: Sequence[Row]) -> list[Block]:
     trends = [one["performance"] | {"name": one["name"]} for one in rated]
     trends = [one for one in trends if (one["degradation_points"], one["year_on_year"]) != (None, None)]
     blocks: list[Block] = [
-        "No rating was given, so the performance ratio (PR) is relative to the clean level." if relative else None,
+        "No rating was given, so the performance ratio (PR) is relative to clean at 25 °C." if relative else None,
         performance_picture(rated),
     ]
     if len(rated) == 1:

@@ -22,6 +22,7 @@ from .tables import (
     spread,
     status_table,
     table,
+    tested,
     with_interval,
 )
 
@@ -116,7 +117,7 @@ def _months(months: Sequence[Row]) -> Table:
 
 def _effects(summary: Row) -> list[Block]:
     test = {">p": p_value, "Significant": "significant"}
-    treatments = {"Effect": "effect", "Technology": "technology", ">Difference (%)": spread("difference", ".2f", 100)}
+    treatments = {"Effect": "effect", "Technology": "technology", ">Difference (%)": tested("difference", ".2f", 100)}
     group = "{technology} {group}".format_map
     change = {">Efficiency change (points)": spread("efficiency_change", ".2f", 100)}
     washes = {"Date": "date", "Cause": "cause", ">Rain (mm)": plain("rain", ".1f"), "Group": group} | change

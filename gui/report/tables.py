@@ -81,6 +81,11 @@ def spread(key: str, layout: str, scale: float = 1, *, u: str | None = None) -> 
     return lambda row: with_interval(row.get(key), row.get(u or f"{key}_u"), layout, scale)
 
 
+def tested(key: str, layout: str, scale: float = 1) -> Callable[[Row], str]:
+    """For a result of few degrees of freedom, whose 95 % interval is its detection limit."""
+    return lambda row: with_interval(row[key], row["detection_limit"] and row["detection_limit"] / 2, layout, scale)
+
+
 def loss_spread(key: str) -> Cell:
     return lambda row: with_interval(loss(row[key]), row[f"{key}_u"], ".2f", 100)
 

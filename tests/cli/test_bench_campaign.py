@@ -2,6 +2,7 @@
 
 import pandas as pd
 import pytest
+from scipy import stats
 
 from sundust.config import InputError
 from support.commands import as_json
@@ -32,3 +33,9 @@ def test_a_flag_that_a_campaign_would_ignore_is_refused(demo, given):
     command, *flag = given.split()
     with pytest.raises(InputError, match=f"{flag[0]} is for files"):
         as_json(command, demo / "bench", *flag)
+
+
+def test_the_findings_intervals_are_students(default):
+    weeks = pd.DataFrame(default["weeks"]).pivot(index="date", columns="coating", values="density_mg_m2")
+    low, high = stats.ttest_rel(weeks["coated"], weeks["bare"]).confidence_interval()
+    assert f"held {(low + high) / 2:.0f} ± {(high - low) / 2:.0f} mg/m²" in default["findings"][-1]

@@ -15,8 +15,8 @@ from sundust.config.errors import quoted
 RUN = ("--simulate", "--start", "2024-06-01T12:00", "--until", "2024-06-01T12:05")
 
 
-def said(*arguments: object) -> str:
-    done = CliRunner().invoke(app, list(map(str, arguments)))
+def said(*arguments: object, typed: str = "") -> str:
+    done = CliRunner().invoke(app, list(map(str, arguments)), typed)
     if isinstance(done.exception, SundustError):
         return str(done.exception)
     assert done.exit_code == 0, done.output
@@ -76,3 +76,18 @@ def test_a_cleaning_plan_doubts_values_in_the_wrong_unit():
     assert all(f"give {meant}." in notes for meant in (0.2, 80, 7))
     assert "give" not in said(*plan, "--rate", 0.2, "--price", 80)
     assert "is in %" in said(*plan, "--rate", 0.2, "--price", 80, "--loss-now", 150)
+
+
+def test_a_bench_and_a_station_do_not_replace_each_others_config():
+    for preset, name in (("two-module", "station.toml"), ("kjeller", "bench.toml")):
+        said("init", preset, name)
+    said("run", "station.toml", "roof", *RUN)
+    assert "Give the bench a folder of its own" in said("bench", "sample", "bench.toml", "roof", "g")
+    for config, folder in (("station.toml", "roof"), ("bench.toml", "lab")):
+        said("bench", "sample", config, folder, "g", "--area", 0.3, "--exposed-from", "2024-05-25")
+        said("bench", "cloth", config, folder, "g", "--simulate", "--at", "2024-06-01T14:00", typed="9 g\n" * 18)
+    assert "Give the station a folder of its own" in said("run", "station.toml", "lab", *RUN)
+    both = said("analyze", "roof")
+    assert "Two-module station" in both and "efficiency at 25 °C" in both and "Dust mg/m²" in both
+    said("report", "roof")
+    assert all(part in Path("roof/report.html").read_text("utf-8") for part in ("Midday means", "Dust on the samples"))

@@ -189,3 +189,10 @@ def test_a_code_for_no_value_is_left_out(qtbot, window, fill):
     dialog.reading.changed.emit()
     settle(qtbot, window)
     assert dialog.rows.text_at(1, 1) == "-"
+
+
+def test_a_pair_logged_by_isc_and_pmax_is_one_station(fill):
+    ratio = sawtooth(30)
+    pair = {"isc_soiled_a": 8 * ratio, "isc_clean_a": 8.0, "pmax_soiled_w": 250 * ratio, "pmax_clean_w": 250.0}
+    pd.DataFrame(pair).to_csv("pair.csv")
+    assert fill("pair.csv").columns.roles == {"isc_soiled_a": "soiled", "isc_clean_a": "clean"}

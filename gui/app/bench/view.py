@@ -96,13 +96,16 @@ class BenchView(View):
         config, directory = self.shell.config, self.shell.directory
         if self.run.operator:
             return
-        if config is None or directory is None or config.modules:
+        if config is None or directory is None:
             self._open = None
             return
 
         def show(found: Overview) -> None:
             if (config, directory) == (self.shell.config, self.shell.directory) and not self.run.operator:
-                self._show(config, directory, found)
+                if found.samples or not config.modules:  # a station has a bench only once it has samples
+                    self._show(config, directory, found)
+                else:
+                    self._open = None
 
         self.shell.tasks.run("Reading the samples", lambda _: overview(config, directory), show, key=self)
 

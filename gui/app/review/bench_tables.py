@@ -67,7 +67,8 @@ _TABLES = {
     "lines": (
         "Δτ against dust",
         _WHICH
-        | {"slope": Shown("Loss per 10 mg/m² (points)", ".3f", -1000), "slope_u": Shown("± (points)", ".3f", 2000)}
+        | {"slope": Shown("Loss per 10 mg/m² (points)", ".3f", -1000)}
+        | {"detection_limit": Shown("± (points)", ".3f", 1000)}
         | {"intercept": Shown("Δτ without dust (points)", ".2f", 100), "r_squared": Shown("R²", ".3f")}
         | {"points": Shown("Scans")}
         | _STATUS,
@@ -76,7 +77,7 @@ _TABLES = {
         "Coatings against bare glass",
         _WHICH
         | {"quantity": Shown("Quantity"), "reference_mean": Shown("Bare glass", ".2f")}
-        | {"difference": Shown("Difference", ".2f"), "difference_u": Shown("±", ".2f", 2)}
+        | {"difference": Shown("Difference", ".2f"), "detection_limit": Shown("±", ".2f")}
         | {"weeks": Shown("Weeks"), "p_value": Shown("p", ".2g")}
         | _STATUS,
     ),
@@ -97,7 +98,8 @@ def show_table(table: Table, name: str, frame: pd.DataFrame) -> None:
     if name == "coatings":
         optical = frame["quantity"] == "delta_tau"
         scaled = {
-            key: frame[key].mask(optical, 100 * frame[key]) for key in ("reference_mean", "difference", "difference_u")
+            key: frame[key].mask(optical, 100 * frame[key])
+            for key in ("reference_mean", "difference", "detection_limit")
         }
         frame = frame.assign(**scaled, quantity=frame["quantity"].mask(optical, "Δτ (points)"))
     if "quantity" in frame:

@@ -38,7 +38,7 @@ _TABLES = {
     "Coating and way of cleaning": (
         "treatments",
         _named("effect", "technology")
-        | _with_interval("difference", "Difference in power (%)")
+        | {"difference": Shown("Difference in power (%)", ".2f", 100), "detection_limit": Shown("±", ".2f", 100)}
         | _TESTED
         | _named("modules", "days", "caveat"),
     ),

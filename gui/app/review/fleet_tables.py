@@ -31,7 +31,7 @@ _TABLES = {
         {"span": Shown("Span")} | _SPAN | {"r": Shown("r", ".3f"), "p_value": Shown("p", ".2g")},
     ),
     "Yearly means": (
-        "The mean of the monthly means, with dust. Without a rating, PR is relative to the clean level.",
+        "The mean of the monthly means, with dust. Without a rating, PR is relative to clean at 25 °C.",
         {"start": Shown("From"), "months": Shown("Months")}
         | {"pr_corrected": Shown("Weather-corrected PR (%)", ".2f", 100)}
         | {"pr_corrected_sd": Shown("Scatter (points)", ".2f", 100)},

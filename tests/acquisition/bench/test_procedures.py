@@ -244,3 +244,11 @@ def test_masses_typed_at_the_terminal_with_a_stop_between(tmp_path):
     assert sundust("bench", "resume", path, tmp_path / "c", input="\n2.5150 g\n2.595 g\n").returncode == 0
     (sample,) = json.loads(sundust("dust", tmp_path / "c", "--json").stdout)["samples"]
     assert sample["density_mg_m2"] == pytest.approx(40)
+
+
+def test_a_wipe_in_an_abandoned_measurement_starts_the_next_exposure(tmp_path):
+    config = with_sample(preset("kjeller", ("weighings = 3", "weighings = 1")), tmp_path)
+    with pytest.raises(Aborted):
+        measure(config, tmp_path, "cloth", "g", Watching(rows=2), blanks=0, simulate=True, at=AT)
+    measure(config, tmp_path, "cloth", "g", Unattended(), blanks=0, simulate=True, at="2014-09-22T10:00")
+    assert analyze_bench(tmp_path).weeks["days"].item() == pytest.approx(7, abs=0.01)

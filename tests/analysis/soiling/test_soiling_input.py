@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from sundust.analysis.soiling import estimate_soiling, fit_intervals
+from sundust.config import InputError
 from support.soiling_series import showers
 
 
@@ -77,3 +78,14 @@ def test_intervals_by_hand_leave_out_season_and_degradation():
     low, high = result.mean_soiling_ratio_ci
     assert low < truth.mean_ratio < high < low + 0.02
     assert result.soiling_rate == pytest.approx(truth.rate, rel=0.1)
+
+
+def test_a_steady_fall_may_be_dust():
+    result = estimate_soiling(daily(np.linspace(1, 0.968, 400) + np.random.default_rng(0).normal(0, 0.001, 400)))
+    assert result.quality == "no cleaning found"
+    assert result.mean_soiling_ratio_ci[0] <= 1 - 0.032 / 2 + 0.001
+
+
+def test_a_table_is_no_series():
+    with pytest.raises(InputError, match="Pick one column"):
+        estimate_soiling(daily([1, 1]).to_frame())

@@ -125,3 +125,7 @@ def test_the_rain_that_cleans_reaches_the_estimator():
     found = analyze_ratios(ratio.to_frame("ws"), settings, rain=rain).series["ws"].soiling.soiling_rate
     rates = [estimate_soiling(ratio, rain=rain, absolute=True, cleaning_rain_mm=mm).soiling_rate for mm in (1.5, 3.5)]
     assert found == rates[0] != rates[1]
+
+
+def test_one_name_is_not_taken_letter_by_letter():
+    assert analysed(2 - sawtooth(), flip="ws").soiling.soiling_rate == pytest.approx(0.1, rel=0.05)

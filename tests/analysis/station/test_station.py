@@ -150,3 +150,14 @@ def test_wind_is_judged_only_in_spells_known_to_be_dry():
     assert analyze_station(sweeps, CONFIG, weather).weather_effects.empty
     effects = analyze_station(sweeps, CONFIG, weather | {"rain": 0 * weather["wind_speed"]}).weather_effects
     assert effects.query("series == 'poly-Si A'")["slope"].item() == pytest.approx(-0.002, rel=0.01)
+
+
+def test_a_module_that_is_put_up_or_taken_down_later_changes_no_earlier_result():
+    sweeps = made_up(6, steady)
+    late = sweeps["time"] > NOON + 4.5 * DAY
+    bare = sweeps["module"].map(lambda name: CONFIG.modules[name].group == "B")
+    washed = pd.DataFrame({"time": [NOON - 20_000], "modules": [[name for name in CONFIG.modules if name != "poly1"]]})
+    kept = np.where(sweeps["module"] == "poly1", late, ~(late & bare))
+    results = analyze_station(sweeps[kept], CONFIG, cleanings=washed)
+    assert not results.reference.provisional
+    assert results.months.set_index("series")["days"][["poly-Si A", "poly-Si B"]].tolist() == [6, 5]
