@@ -19,7 +19,7 @@ class Cost(NamedTuple):
 
 
 def cost(*arguments: object, out: str | Path = os.devnull) -> Cost:
-    """Of Python with these arguments. What it prints goes to `out`."""
+    """Of Python with these arguments. What it prints goes to `out`. The memory is at least this process's own."""
     began = time.perf_counter()
     with Path(out).open("w") as printed, Path(os.devnull).open("w") as remarks:
         process = subprocess.Popen([sys.executable, "-P", *map(str, arguments)], stdout=printed, stderr=remarks)

@@ -67,8 +67,10 @@ def analyse(folder: Path, days: int) -> tuple[Cost, Cost]:
     shutil.rmtree(directory / "cache", ignore_errors=True)
     peer = cost("-c", _READ_ALL, directory)
     first, repeat = (cost(*SUNDUST, "analyze", directory) for _ in range(2))
-    print(f"{days} days\n  h5py {peer}\n  first analyze {first}, {first.seconds / peer.seconds:.1f} times h5py")
-    print(f"  repeat {repeat}", flush=True)
+    print(
+        f"{days} days\n  h5py {peer.seconds:.2f} s\n  first analyze {first}, {first.seconds / peer.seconds:.1f} times h5py"
+    )
+    print(f"  repeat {repeat.seconds:.2f} s", flush=True)
     subprocess.run([sys.executable, __file__, directory, "--app"], check=True)
     return first, repeat
 
@@ -79,7 +81,7 @@ def main(folder: Path) -> None:
     helping, bare = (
         sorted(cost(*arguments) for _ in range(5))[2] for arguments in ((*SUNDUST, "--help"), ("-c", "import typer"))
     )
-    print(f"--help {helping}; importing typer alone {bare}")
+    print(f"--help {helping.seconds:.2f} s; importing typer alone {bare.seconds:.2f} s")
     met = {
         "first analyze under 10 s": first.seconds < 10,
         "repeat under 1 s": repeat.seconds < 1,

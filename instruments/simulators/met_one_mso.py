@@ -5,7 +5,7 @@ import math
 from .device import Simulator
 
 _PER_SI = {"m/s": 1, "mph": 2.236936, "km/h": 3.6, "hPa": 0.01, "inHg": 2.952998e-4, "mm": 1, "in": 0.03937008}
-_UPDATE_S = 5
+UPDATE_S = 5
 _BUFFERED_RECORDS = 60
 
 
@@ -22,11 +22,11 @@ class MetOneMsoSimulator(Simulator):
         return [self._record_at(second) for second in seconds]
 
     def _record_at(self, second: int) -> bytes:
-        if second // _UPDATE_S != self._record[0] or self.settings.rain == "per-record":
+        if second // UPDATE_S != self._record[0] or self.settings.rain == "per-record":
             body = "".join(f"{self._field(name, second)}," for name in self.settings.fields)
             summed = body[:-1] if self.settings.checksum == "sum-without-comma" else body
             self._record = (
-                second // _UPDATE_S,
+                second // UPDATE_S,
                 f"{body}*{sum(summed.encode()):05d}{self.settings.terminator}".encode(),
             )
         return self._record[1]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sundust.acquisition.store import Campaign
+from sundust.instruments.simulators.met_one_mso import UPDATE_S
 from sundust.instruments.simulators.world import NOISE
 
 # Six standard deviations of noise, and half of the coarsest step in which an instrument reports.
@@ -41,8 +42,10 @@ def _judge_readings(campaign, world, instrument, quantity):
         yield rows["value"].sum() <= world.rain_total(_seconds(rows.index)[-1] + 10) + 1e-6, (instrument, "rain")
     if quantity not in _HALF_STEP:
         return
+    # The simulated MSO repeats its values for a while, so the record before a lost one can be that much older.
+    held = UPDATE_S * (world.config.instruments[instrument].driver == "met-one-mso")
     for end, row in zip(_seconds(rows.index), rows.itertuples(), strict=True):
-        times = np.arange(end - row.duration, end + 6, 5)
+        times = np.arange(end - row.duration - held, end + 6, 5)
         true = np.array([world.sky.at(quantity, time) for time in times]) * world.gain(instrument, quantity)
         margin = _tolerance(quantity)
         yield true.min() - margin <= row.min <= row.value + 1e-6 <= row.max + 2e-6 <= true.max() + margin, row
