@@ -67,9 +67,8 @@ def analyse(folder: Path, days: int) -> tuple[Cost, Cost]:
     shutil.rmtree(directory / "cache", ignore_errors=True)
     peer = cost("-c", _READ_ALL, directory)
     first, repeat = (cost(*SUNDUST, "analyze", directory) for _ in range(2))
-    print(
-        f"{days} days\n  h5py {peer.seconds:.2f} s\n  first analyze {first}, {first.seconds / peer.seconds:.1f} times h5py"
-    )
+    print(f"{days} days\n  h5py {peer.seconds:.2f} s")
+    print(f"  first analyze {first}, {first.seconds / peer.seconds:.1f} times h5py")
     print(f"  repeat {repeat.seconds:.2f} s", flush=True)
     subprocess.run([sys.executable, __file__, directory, "--app"], check=True)
     return first, repeat
