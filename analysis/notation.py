@@ -26,5 +26,10 @@ def number(value: float | None, layout: str, scale: float = 1) -> str:
 
 def with_interval(value: float | None, u: float | None, layout: str, scale: float = 1) -> str:
     """The ± is a 95 % interval: twice the standard uncertainty `u`."""
-    shown, half = number(value, layout, scale), number(u, layout, 2 * abs(scale))
+    return with_margin(value, u and 2 * u, layout, scale)
+
+
+def with_margin(value: float | None, margin: float | None, layout: str, scale: float = 1) -> str:
+    """For an interval that is known already, such as Student's."""
+    shown, half = number(value, layout, scale), number(margin, layout, abs(scale))
     return shown if MISSING in (shown, half) else f"{shown} ± {half}"

@@ -103,9 +103,9 @@ def _series_in(source: Path) -> list[dict[str, Any]]:
     from ..config import InputError
 
     if source.is_dir():
-        from ..analysis.campaign import summarize_campaign
+        from ..analysis.campaign.summary import station_summary
 
-        return summarize_campaign(source)["series"]
+        return station_summary(source)["series"]
     try:
         return list(json.loads(source.read_bytes())["series"])
     except (ValueError, KeyError, TypeError):

@@ -40,12 +40,9 @@ def sphere_spectra(points: pd.DataFrame, settings: BenchSettings, method: str) -
             ]
             if ratios:
                 ratio = pd.concat(ratios, ignore_index=True)
-                if settings.filter_step_nm and (
-                    method == "default" or state == "clean"
-                ):  # Pedersen corrects only those
-                    ratio = optics.correct_step(ratio, step_nm=settings.filter_step_nm, method=method).drop(
-                        columns="step"
-                    )
+                # Pedersen corrects the clean scans only.
+                if (step_nm := settings.filter_step_nm) and (method == "default" or state == "clean"):
+                    ratio = optics.correct_step(ratio, step_nm=step_nm, method=method).drop(columns="step")
                 quantity = f"{'tau' if mount == 'front' else 'tau_plus_rho'}_{state}"
                 yield Measured(int(str(number)), scan["time"].min(), str(sample), str(mount), quantity, ratio)
 

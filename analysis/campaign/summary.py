@@ -64,16 +64,35 @@ def summarize_campaign(
 
     `bench` is None, or the findings and tables of `analyze_bench` but the spectra.
     """
+    summary = station_summary(directory, config=config, on_progress=on_progress, **settings)
+    if not outline(directory)["measurements"]:
+        return summary | {"bench": None}
+    return summary | {"bench": _cached(Campaign(directory), "bench", (), lambda: _bench_document(directory))}
+
+
+def station_summary(
+    directory: str | os.PathLike[str],
+    *,
+    config: Config | None = None,
+    on_progress: Callable[[float], None] = lambda _: None,
+    **settings: Any,
+) -> dict[str, Any]:
+    """The same without `bench`, for those who analyse the bench themselves or have no use for it."""
     campaign = Campaign(directory)
-    path = campaign.folder.cache / "summary"
-    inputs = (campaign.fingerprint(), config and config.model_dump_json(), sorted(settings.items()))
+
+    def make() -> dict[str, Any]:
+        results = analyze_campaign(directory, config=config, on_progress=on_progress, **settings)
+        return {"simulated": campaign.simulated} | _as_document(results)
+
+    return _cached(campaign, "summary", (config and config.model_dump_json(), sorted(settings.items())), make)
+
+
+def _cached(campaign: Campaign, name: str, choices: object, make: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+    path, inputs = campaign.folder.cache / name, (campaign.fingerprint(), choices)
     if kept := cache.recall(path, inputs):
         return json.loads(kept)
-    results = analyze_campaign(directory, config=config, on_progress=on_progress, **settings)
-    bench = _bench_document(directory) if outline(directory)["measurements"] else None
-    summary = {"simulated": campaign.simulated} | _as_document(results) | {"bench": bench}
-    cache.keep(path, inputs, json.dumps(summary).encode())
-    return summary
+    cache.keep(path, inputs, json.dumps(document := make()).encode())
+    return document
 
 
 def _with_former_modules(contents: Contents) -> Config:

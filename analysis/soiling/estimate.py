@@ -123,12 +123,15 @@ def _unsoiled(days: Days, posterior: "Posterior", absolute: bool) -> SoilingResu
     result = SoilingResult("no soiling found", ratio, interval, 0.0, noise=noise)
     result.soiling_rate_u = float(100 * np.sqrt(np.mean(posterior.rate.mean(1) ** 2)))
     result.daily = daily_table(days, 1.0 if absolute else fit, ratio, hidden / 2)
-    result.notes.append(f"No soiling stands out from the noise, which could hide a mean loss of {100 * hidden:.1f} %.")
     if steady:
         result.quality = "no cleaning found"
-        result.notes[0] = (
+        result.notes.append(
             f"The index falls steadily, by {fall:.1%}. Without a cleaning, dust can't be told from degradation or "
             f"the season, so none is counted. If it is dust, the mean loss is {100 * hidden:.1f} %."
+        )
+    else:
+        result.notes.append(
+            f"No soiling stands out from the noise, which could hide a mean loss of {100 * hidden:.1f} %."
         )
     return result
 

@@ -10,7 +10,7 @@ from ...acquisition.store.campaign import Campaign
 from ...acquisition.store.contents import Contents
 from ...analysis.campaign.bench import analyze_bench
 from ...analysis.campaign.bench_findings import bench_findings
-from ...analysis.campaign.summary import summarize_campaign
+from ...analysis.campaign.summary import station_summary
 from ...analysis.records import as_records
 from ...config.analysis import AnalysisSettings
 from ...config.schema import Config
@@ -45,7 +45,7 @@ def campaign_report(
     """
     contents = Campaign(directory).contents()
     path, given = checked_target(out), economics(price, cost, daily_yield)
-    summary = summarize_campaign(directory, config=config, on_progress=on_progress, **settings)
+    summary = station_summary(directory, config=config, on_progress=on_progress, **settings)
     config = config or contents.config()
     findings, notes, tables = list(summary["findings"]), list(summary["notes"]), {}
     if contents.of_kind("measurement"):

@@ -83,7 +83,7 @@ def spread(key: str, layout: str, scale: float = 1, *, u: str | None = None) -> 
 
 def tested(key: str, layout: str, scale: float = 1) -> Callable[[Row], str]:
     """For a result of few degrees of freedom, whose 95 % interval is its detection limit."""
-    return lambda row: with_interval(row[key], row["detection_limit"] and row["detection_limit"] / 2, layout, scale)
+    return lambda row: _typeset(notation.with_margin(row[key], row["detection_limit"], layout, scale))
 
 
 def loss_spread(key: str) -> Cell:

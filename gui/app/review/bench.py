@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from ....analysis.campaign.bench import BenchResults
 from ....analysis.campaign.bench_findings import bench_findings
-from ....analysis.notation import with_interval
+from ....analysis.notation import with_interval, with_margin
 from ....analysis.optics.weeks import LossLine
 from ...colours import RAIN, colour
 from ..plot import Plot, clock_seconds
@@ -59,7 +59,7 @@ class FindingsPage(QWidget):
         lines = [LossLine(**one) for one in results.lines.rename(columns=str).to_dict("records")]  # pyright: ignore[reportCallIssue]
         fitted = {line.coating: line for line in lines if line.status != "too few points"}
         if line := fitted.get("bare", next(iter(fitted.values()), None)):
-            figure = f"{with_interval(line.slope, line.detection_limit / 2, '.3f', -1000)} points"
+            figure = f"{with_margin(line.slope, line.detection_limit, '.3f', -1000)} points"
             self.cost.say(figure, f"of light, on {line.coating} glass" + f": {line.status}" * (line.status != "ok"))
         else:
             self.cost.say("-", "It takes three weeks with both a weighing and a scan.")

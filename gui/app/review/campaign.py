@@ -12,6 +12,7 @@ from ....acquisition.logbook import Logbook
 from ....acquisition.store.layout import SWEEPS
 from ....analysis import campaign as pipeline
 from ....analysis.campaign.browse import outline
+from ....analysis.campaign.summary import station_summary
 from ..shell import Shell
 from ..tasks import Job
 from ..widgets import empty_state
@@ -52,7 +53,7 @@ class CampaignReview(QObject):
             found = outline(directory)
             summary = {}
             if found["config"] and any(table["key"][0] == SWEEPS for table in found["tables"]):
-                summary = pipeline.summarize_campaign(directory, on_progress=job.report, **settings)
+                summary = station_summary(directory, on_progress=job.report, **settings)
             job.report()
             return found, summary, pipeline.analyze_bench(directory, method=method) if found["measurements"] else None
 

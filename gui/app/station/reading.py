@@ -166,9 +166,9 @@ def _reading(name: str, value: float) -> str:
 
 def latest_ratios(directory: Path, on_progress: Any) -> tuple[dict[str, Mapping[str, Any]], str]:
     """Each module's row for the last clear day, or else the last day with ratios, and words for that day."""
-    from ....analysis.campaign import summarize_campaign
+    from ....analysis.campaign.summary import station_summary
 
-    summary = summarize_campaign(directory, on_progress=on_progress)
+    summary = station_summary(directory, on_progress=on_progress)
     known = [row for row in summary["module_days"] if row["soiling_ratio"] is not None]
     clear = [row for row in known if row["status"] == "clear"]
     if not known:
