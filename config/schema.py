@@ -75,6 +75,8 @@ class ModuleType(Section):
     """Cells in series, if known."""
     noct: float = Field(default=45, ge=20, le=80)
     """Nominal operating cell temperature, in °C."""
+    bifaciality: float = Field(default=0, ge=0, le=1)
+    """The rear side's efficiency over the front's. Above 0, the rear irradiance counts as light too."""
 
     @model_validator(mode="after")
     def _knee_inside_curve(self) -> Self:
@@ -91,11 +93,38 @@ class ModuleType(Section):
         return self.v_mp * self.i_mp
 
 
+class Tracker(Section):
+    axis_azimuth: float = Field(default=180, ge=0, le=360)
+    """The direction of the axis, in degrees: 180 for one that runs north to south."""
+    axis_tilt: float = Field(default=0, ge=0, le=90)
+    """Degrees from horizontal."""
+    max_angle: float = Field(default=60, gt=0, le=90)
+    """The largest rotation to each side, in degrees."""
+    gcr: float | None = Field(default=None, gt=0, lt=1)
+    """The ground coverage ratio, if the tracker backtracks: a row's width over the distance between rows."""
+
+
 class Group(Section):
     cleaning: Literal["never", "wet", "dry"]
     """How the group is regularly cleaned: "never", "wet" or "dry"."""
     coated: bool = False
     """Whether its glass has an anti-soiling coat."""
+    tilt: float | None = Field(default=None, ge=0, le=90)
+    """Degrees from horizontal. By default the site's."""
+    azimuth: float | None = Field(default=None, ge=0, le=360)
+    """Where its modules face, in degrees. By default the site's."""
+    tracker: Tracker | None = None
+    """The single-axis tracker that carries it, as { max_angle = 55 }."""
+    pyranometer: str | None = None
+    """The instrument or imported column that gives the irradiance in this group's own plane."""
+    rear_pyranometer: str | None = None
+    """The one that gives the irradiance on the rear of its modules. By default the first that gives poa_rear."""
+
+    @model_validator(mode="after")
+    def _fixed_or_tracking(self) -> Self:
+        if self.tracker and (self.tilt is not None or self.azimuth is not None):
+            raise ValueError("a group on a tracker has no fixed tilt or azimuth. Leave them out, or the tracker.")
+        return self
 
 
 class Module(Section):

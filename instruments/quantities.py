@@ -23,6 +23,7 @@ _IRRADIANCE = Quantity("W/m2", -30, 2000, 0.75 * _HOUR, rests_below=20)
 
 QUANTITIES = {
     "poa_global": _IRRADIANCE,
+    "poa_rear": _IRRADIANCE,
     "ghi": _IRRADIANCE,
     "temp_module": Quantity("degC", -60, 120, 6 * _HOUR),
     "temp_air": Quantity("degC", -70, 65, 6 * _HOUR),
