@@ -1,6 +1,6 @@
 """The whole station analysis, from fitted sweeps to tables."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -54,6 +54,10 @@ def analyze_station(
     config: Config,
     weather: Mapping[str, pd.Series] | None = None,
     cleanings: pd.DataFrame | None = None,
+    *,
+    earlier_configs: Sequence[tuple[float, Config]] = (),
+    replacements: pd.DataFrame | None = None,
+    sensors: Mapping[str, pd.Series] | None = None,
 ) -> StationResults:
     """Analyse fitted sweeps by the config's method. Times are seconds since 1970 in UTC.
 
