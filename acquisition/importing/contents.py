@@ -20,6 +20,7 @@ from ..readers.table import FileTable
 from ..readers.time_column import in_time_order
 from ..readers.zones import to_utc
 from ..store.layout import SPECTRA, SWEEPS, Key, Record, Table, join, padded, table_from_rows
+from .owners import module_called, module_in_path
 from .series import TimeSeries, seconds
 
 KINDS = ("series", "curves", "spectra", "cleanings")
@@ -64,6 +65,17 @@ class FileContents:
     def _zone(self) -> str | None:
         return self.options.tz or (self.config.site.timezone if self.config else None)
 
+    @property
+    def _modules(self) -> list[str]:
+        return list(self.config.modules) if self.config else []
+
+    def _name_in_config(self) -> str | None:
+        """The given name, as the config spells it if it is a module's."""
+        module = module_called(self.name, self._modules)
+        if module and module != self.name:
+            self.table.notes.append(f"'{self.name}' is taken to be the config's module '{module}'.")
+        return module or self.name
+
     def _in_utc(self, times: pd.Series | None) -> pd.DatetimeIndex:
         if times is None:
             raise InputError(
@@ -84,7 +96,7 @@ class FileContents:
         table.frame[table.time] = self._in_utc(table.frame[table.time] if table.time else None)
         in_time_order(table)
         options = dataclasses.replace(self.options, tz=self._zone)
-        for channel in TimeSeries(table, options, self.config, self.name).channels():
+        for channel in TimeSeries(table, options, self.config, self._name_in_config()).channels():
             self.tables[channel.key] = channel.table
             self.columns.append((channel.column, "/".join(channel.key)))
             if channel.module:
@@ -119,11 +131,19 @@ class FileContents:
     def _modules_of(self, about: pd.DataFrame) -> pd.Series:
         """The given name replaces the file's, unless that would put several modules' curves together."""
         in_file = about.get("module", pd.Series(None, about.index, dtype=object))
-        if self.name and in_file.nunique() <= 1:
-            return pd.Series(self.name, about.index)
-        if self.name:
+        in_file = in_file.map(lambda label: module_called(label, self._modules) or label, na_action="ignore")
+        name = self._name_in_config()
+        if name is None and in_file.isna().all():
+            name = module_in_path(self.path, self._modules)
+            if name:
+                self.table.notes.append(
+                    f"By its path, its curves are of '{name}'. If they are not, give the module's name (--name)."
+                )
+        if name and in_file.nunique() <= 1:
+            return pd.Series(name, about.index)
+        if name:
             self.table.notes.append("It holds curves of several modules, which keep the names that it gives them.")
-            return in_file.fillna(self.name)
+            return in_file.fillna(name)
         if in_file.isna().any():
             raise InputError("it doesn't say which module each curve is of. Give the module's name (--name).")
         return in_file

@@ -1,5 +1,6 @@
 """A time series as the store's channels: one for each column, or for each column and module."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -11,12 +12,16 @@ from ...config.schema import Config
 from ...instruments.quantities import QUANTITIES as RANGES
 from ...instruments.roles import Flag
 from ..readers.curves import module_column
-from ..readers.meanings import QUANTITIES, Column, recognise, said_of, values_of, words_of
+from ..readers.meanings import QUANTITIES, Column, plane_sensors, recognise, said_of, values_of, words_of
 from ..readers.options import ReadOptions
-from ..readers.table import FileTable, labels
+from ..readers.table import FileTable, labels, plain
 from ..store.layout import READINGS, Key, Table
+from .owners import module_called
 
-_OF_A_MODULE = {"p_mp": "p_mp", "power": "p_mp", "i_sc": "i_sc", "v_oc": "v_oc", "temp_module": "temp_module"}
+_OF_A_MODULE = {name: name for name in ("p_mp", "v_mp", "i_mp", "i_sc", "v_oc", "temp_module")} | {"power": "p_mp"}
+_LIGHT = ("irradiance", "poa_global", "poa_rear", "ghi")
+# A tracer's word for one of its inputs, but also a weather service's for a whole site.
+_STATION_KEY = re.compile(r"station(_?(id|no|nr|number))?")
 
 Rows = np.ndarray | slice
 
@@ -36,40 +41,93 @@ class TimeSeries:
     """The table must be in order of time, in UTC. `name` is the module or the logger that it is of."""
 
     def __init__(self, table: FileTable, options: ReadOptions, config: Config | None, name: str | None) -> None:
-        self._table, self._options, self._name = table, options, name
+        self._table, self._options, self._config, self._name = table, options, config, name
         self._modules = config.modules if config else {}
         self._times = seconds(pd.DatetimeIndex(table.frame[table.time]))
         steps = np.diff(np.unique(self._times[:10_000]))
         self._step = float(np.median(steps)) if steps.size else 0.0
         self._owner_column, self._rows_by_owner = self._owners()
+        self._module = name if name in self._modules else None
+        """The module that the whole file is of."""
+        if len(self._rows_by_owner) == 1:
+            self._settle_only_owner()
 
     def channels(self) -> list[Channel]:
         channels: dict[Key, Channel] = {}
-        # A sensor that is known to be in the modules' plane ranks before one that may be.
-        for column in sorted(recognise(self._table, self._options), key=lambda one: one.quantity == "irradiance"):
-            if column.quantity == "skip" or column.name in (self._owner_column, "RECORD"):
-                continue
-            if self._table.frame[column.name].isna().all():
-                continue
+        for column in self._ranked_columns():
             column, values = self._converted(column)
             for module, own_name, rows in self._parts(column):
                 quantity = self._quantity(column, module)
-                key = (READINGS, module or f"{self._name or ''} {own_name}".strip(), quantity)
+                key = (READINGS, module or self._channel_name(column, own_name), quantity)
                 if key in channels:  # a module's second column of this quantity
                     key = (READINGS, own_name, quantity)
                 if (table := self._stored(column, quantity, self._times[rows], values[rows])).columns["time"].size:
                     channels[key] = Channel(key, column, table, module)
+        self._note_if_ownerless(list(channels.values()))
         return list(channels.values())
+
+    def _ranked_columns(self) -> list[Column]:
+        """The columns to store. Of several for one quantity, the analysis takes the first."""
+        columns = [
+            column
+            for column in recognise(self._table, self._options)
+            if column.quantity != "skip"
+            and column.name not in (self._owner_column, "RECORD")
+            and self._table.frame[column.name].notna().any()
+        ]
+        sensors = plane_sensors(self._table, columns, self._options)
+        return [*sensors, *(column for column in columns if column not in sensors)]
+
+    def _channel_name(self, column: Column, own_name: str) -> str:
+        if column.quantity in _LIGHT and self._shares_sensor(column):
+            return own_name
+        return f"{self._name or self._module or ''} {own_name}".strip()
+
+    def _shares_sensor(self, column: Column) -> bool:
+        """Whether one module's file holds the site's irradiance, so that the other modules' files add to one record."""
+        if self._config is None or self._module is None or self._name not in (None, self._module):
+            return False
+        group = self._config.group_of(self._module)
+        has_own_plane = group.tracker or group.tilt is not None or group.azimuth is not None
+        if column.name in (group.pyranometer, group.rear_pyranometer):
+            return True
+        return not (has_own_plane or group.pyranometer)
+
+    def _note_if_ownerless(self, channels: list[Channel]) -> None:
+        powers = [one.column.name for one in channels if one.column.quantity == "p_mp" and one.module is None]
+        if powers and self._modules:
+            self._table.notes.append(
+                f"'{powers[0]}' belongs to no module of the config, so it is not analysed. "
+                f"Give the module's name (--name): {', '.join(list(self._modules)[:12])}."
+            )
 
     def _owners(self) -> tuple[str | None, dict[str, np.ndarray]]:
         """The column that names each row's module, and each module's rows. Those that name none are under ""."""
-        name = module_column(self._table)
+        name = module_column(self._table) or self._station_column()
         if name is None or said_of(self._table, name, self._options.columns):
             return None, {}
         owners = labels(self._table.frame[name]).fillna("")
         if self._counts_rows(owners):
             return None, {}
+        owners = owners.map({label: module_called(label, self._modules) or label for label in owners.unique()})
         return name, {str(owner): np.asarray(rows) for owner, rows in owners.groupby(owners).indices.items()}
+
+    def _station_column(self) -> str | None:
+        return next((str(name) for name in self._table.frame if _STATION_KEY.fullmatch(plain(str(name)))), None)
+
+    def _settle_only_owner(self) -> None:
+        """All rows have one label. A given name replaces it, unless the file itself names a module of the config."""
+        (owner,) = self._rows_by_owner
+        is_station = self._owner_column == self._station_column()
+        if owner in self._modules and not (is_station and self._module):
+            self._module = owner
+        elif owner in self._modules and owner != self._module:
+            self._table.notes.append(
+                f"It is stored as '{self._module}', though '{self._owner_column}' points to '{owner}'. "
+                "If the file is right, leave the name out (--name)."
+            )
+        if self._module or is_station:
+            self._rows_by_owner = {}
 
     def _counts_rows(self, owners: pd.Series) -> bool:
         """A new number at each new time, as under "Sample", names no module."""
@@ -81,7 +139,7 @@ class TimeSeries:
         try:
             return column, values_of(self._table, column, self._options)
         except InputError as doubt:
-            is_a_modules = self._module_of(column) or (self._owner_column and column.quantity in _OF_A_MODULE)
+            is_a_modules = self._module_of(column) or (self._rows_by_owner and column.quantity in _OF_A_MODULE)
             if is_a_modules or said_of(self._table, column.name, self._options.columns):
                 raise
             self._table.notes.append(f"Stored as written, and not analysed: {doubt}")
@@ -111,7 +169,7 @@ class TimeSeries:
         if told := said_of(self._table, column.name, self._options.columns).rpartition(".")[0]:
             return told
         named = [module for module in self._modules if f" {words_of(module)} " in f" {words_of(column.name)} "]
-        return max(named, key=len) if named else self._name if self._name in self._modules else None
+        return max(named, key=len) if named else self._module
 
     def _quantity(self, column: Column, module: str | None) -> str:
         if column.quantity == "irradiance":

@@ -10,16 +10,14 @@ import pandas as pd
 from ...config.errors import InputError
 from .dates import parse_dates
 from .files import PathLike, about, read_table
-from .meanings import Column, convert, describe, recognise, settled_unit, values_of
+from .meanings import Column, convert, describe, plane_sensors, recognise, settled_unit, values_of
 from .numbers import decimal_mark, is_number_list, parse_cells, split_list
 from .options import MOST_CURVE_POINTS, ReadOptions, refuse_over
-from .table import FileTable, as_label, labels, plain
+from .table import FileTable, as_label, curve_column, labels, plain
 from .zones import placed_in
 
-_CURVE_KEY = re.compile(r"((iv_)?(curve|sweep|trace|scan|run|measurement|test)(_?(id|no|nr|number|name|index))?|id)")
 _MODULE_KEY = re.compile(r"(module|panel|device|sample|cell|channel)(_?(id|no|nr|number|name))?")
 _LEAST_POINTS = 7
-_CONTEXT = {"poa_global": ("poa_global", "irradiance"), "temp_module": ("temp_module",), "temp_cell": ("temp_cell",)}
 
 
 @dataclass
@@ -80,7 +78,8 @@ def curves_in(table: FileTable, options: ReadOptions, file_name: str = "") -> Cu
         raise InputError("it holds an IV Swinger's raw counts. Use the iv_swinger2 file beside it.")
     recognise(table, options)
     described = [describe(table, str(name), options) for name in frame if name != table.time]
-    if list(frame)[:2] == ["column_1", "column_2"] and len(described) <= 3 and not options.columns:
+    measured = [column.name for column in described if column.name not in (curve_column(table), module_column(table))]
+    if measured[:2] == ["column_1", "column_2"] and len(measured) <= 3 and not options.columns:
         described = [describe(table, f"column_{n}", options, kind) for n, kind in ((1, "voltage"), (2, "current"))]
         table.notes.append(
             "It has no header, so its columns are taken as voltage and current. "
@@ -98,14 +97,14 @@ def curves_in(table: FileTable, options: ReadOptions, file_name: str = "") -> Cu
     if all(lists):
         voltages, currents = lists[0][:1], lists[1][:1]
         pairs = list(zip(*(_listed(table, found[0]) for found in lists), strict=True))
-        rows, names = np.arange(len(frame)), None
+        points, names = list(np.arange(len(frame))[:, None]), None
     elif len(voltages) == len(currents) >= _LEAST_POINTS and _numbered_points(voltages, table, options):
         wide = (
             np.column_stack([values_of(table, c, options) for c in _by_number(found)]) for found in (voltages, currents)
         )
-        pairs, rows, names = list(zip(*wide, strict=True)), np.arange(len(frame)), None
+        pairs, points, names = list(zip(*wide, strict=True)), list(np.arange(len(frame))[:, None]), None
     else:
-        pairs, rows, names = _point_per_row(table, voltages, currents, options)
+        pairs, points, names = _point_per_row(table, voltages, currents, options)
     for position, (voltage, current) in enumerate(pairs):
         refuse_over(len(voltage), MOST_CURVE_POINTS, "points in a curve")
         if len(voltage) != len(current):
@@ -113,17 +112,14 @@ def curves_in(table: FileTable, options: ReadOptions, file_name: str = "") -> Cu
                 f"Curve {position + 1} has {len(voltage)} voltages but {len(current)} currents, so it is empty."
             )
             pairs[position] = (np.empty(0), np.empty(0))
-    context, used = _context(table, described, rows, options)
+    rows = np.array([own[0] for own in points])
+    context, used = _context(table, described, points, options)
     if "time" not in context and (stamp := re.search(r"iv_swinger2_(\d{6})_(\d\d)_(\d\d)_(\d\d)", file_name)):
         times = parse_dates(pd.Series(["20{} {}:{}:{}".format(*stamp.groups())] * len(rows)), None, table.notes)
         context["time"] = placed_in(times, options.tz, table.notes)
-    keys = [key for key in (_key_column(table), table.time, module_column(table)) if key]
+    keys = [key for key in (curve_column(table), table.time, module_column(table)) if key]
     context.insert(0, "curve", names or _curve_names(frame, keys, rows))
     return Curves([v for v, _ in pairs], [i for _, i in pairs], context, [*voltages, *currents, *used], table.notes)
-
-
-def _key_column(table: FileTable) -> str | None:
-    return next((str(name) for name in table.frame if _CURVE_KEY.fullmatch(plain(str(name)))), None)
 
 
 def _curve_names(frame: pd.DataFrame, keys: list[str], rows: np.ndarray) -> list[str]:
@@ -157,7 +153,8 @@ def _numbered_points(voltages: list[Column], table: FileTable, options: ReadOpti
 
 def _point_per_row(
     table: FileTable, voltages: list[Column], currents: list[Column], options: ReadOptions
-) -> tuple[list[tuple[np.ndarray, np.ndarray]], np.ndarray, list[str] | None]:
+) -> tuple[list[tuple[np.ndarray, np.ndarray]], list[np.ndarray], list[str] | None]:
+    """Each curve's voltage and current, its rows, and its name if curves stand side by side."""
     if len(voltages) != len(currents):
         names = ", ".join(repr(column.name) for column in (*voltages, *currents))
         raise InputError(
@@ -165,13 +162,13 @@ def _point_per_row(
             'Say which is the voltage and which the current (--column "NAME=voltage").'
         )
     frame = table.frame
-    keys = [key for key in (_key_column(table), module_column(table)) if key and 2 * frame[key].nunique() < len(frame)]
+    keys = [key for key in (curve_column(table), module_column(table)) if key and 2 * frame[key].nunique() < len(frame)]
     by = [frame[key].ffill() for key in keys]
     if table.time:
         seconds = frame[table.time].diff().dt.total_seconds().abs()
         if frame[table.time].nunique() * (_LEAST_POINTS - 2) <= len(frame) and seconds[seconds > 0].median() > 2:
             by.append(frame[table.time])
-        elif _key_column(table) not in keys:  # each point has its own time, and a pause ends a curve
+        elif curve_column(table) not in keys:  # each point has its own time, and a pause ends a curve
             by.append((seconds > max(2.0, 10 * seconds.median())).cumsum())
     groups = (
         [np.asarray(rows) for rows in frame.groupby(by, sort=False, dropna=False).indices.values()]
@@ -183,26 +180,30 @@ def _point_per_row(
         (values_of(table, v, options), values_of(table, i, options)) for v, i in zip(voltages, currents, strict=True)
     ]
     pairs = [(voltage[rows], current[rows]) for rows in groups for voltage, current in columns]
-    first_rows = np.repeat([rows[0] for rows in groups], len(columns))
-    return pairs, first_rows, [column.name for _ in groups for column in voltages] if len(columns) > 1 else None
+    points = [rows for rows in groups for _ in columns]
+    return pairs, points, [column.name for _ in groups for column in voltages] if len(columns) > 1 else None
 
 
 def _context(
-    table: FileTable, described: list[Column], rows: np.ndarray, options: ReadOptions
+    table: FileTable, described: list[Column], points: list[np.ndarray], options: ReadOptions
 ) -> tuple[pd.DataFrame, list[Column]]:
+    """What is known of each curve, from its rows. Irradiance and temperatures are the means over its points."""
+    rows = np.array([own[0] for own in points])
     context, used = pd.DataFrame(index=range(len(rows))), []
     if table.time:
         context["time"] = table.frame[table.time].array[rows]
     if name := module_column(table):
         context["module"] = labels(table.frame[name].ffill().iloc[rows]).to_numpy()
-    for key, kinds in _CONTEXT.items():
-        fitting = (
-            c
-            for kind in kinds
-            for c in described
-            if c.quantity == kind and c.unit and table.frame[c.name].dtype.kind == "f"
-        )
-        if column := next(fitting, None):
-            context[key] = values_of(table, column, options)[rows]
-            used.append(column)
+    usable = [column for column in described if column.unit and table.frame[column.name].dtype.kind == "f"]
+    candidates = {
+        "poa_global": plane_sensors(table, usable, options),
+        "temp_module": [column for column in usable if column.quantity == "temp_module"],
+        "temp_cell": [column for column in usable if column.quantity == "temp_cell"],
+    }
+    curve_of_point = np.repeat(np.arange(len(points)), [len(own) for own in points])
+    for key, columns in candidates.items():
+        if columns:
+            values = values_of(table, columns[0], options)[np.concatenate(points)]
+            context[key] = pd.Series(values).groupby(curve_of_point).mean()
+            used.append(columns[0])
     return context, used

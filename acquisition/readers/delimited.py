@@ -23,7 +23,10 @@ _LABELS = {"sample", "module", "group", "name", "id", "kind", "serial"}  # 007 i
 
 
 def read_delimited(text: Content, options: ReadOptions, notes: list[str]) -> FileTable:
-    layout = find_layout(text, options, notes)
+    return read_rows(text, find_layout(text, options, notes), options, notes)
+
+
+def read_rows(text: Content, layout: Layout, options: ReadOptions, notes: list[str]) -> FileTable:
     labels = [name for name in layout.names if plain(name) in _LABELS]
     start = 0
     for _ in range(layout.data_line):

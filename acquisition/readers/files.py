@@ -14,6 +14,7 @@ from .encoding import Content, to_utf8
 from .meanings import quantity_of
 from .options import LARGEST_FILE_BYTES, LARGEST_INSTRUMENT_FILE_BYTES, ReadOptions, refuse_over
 from .spectrometer_files import WOOLLAM_UNIT, read_ocean, read_sed, read_woollam
+from .stacked import read_stacked
 from .table import FileTable
 from .tracer_files import read_daystar, read_ivcurves_json, read_pvstand
 from .workbook import sheet_as_text
@@ -23,6 +24,7 @@ PathLike = str | os.PathLike[str]
 
 _MAPPED_FROM_BYTES = 50_000_000
 _HEAD_BYTES = 30_000
+_DOCUMENT = re.compile(r"(readme|licen[cs]e|copying)(\.(md|txt|rst))?|sources\.md", re.IGNORECASE)
 
 
 class _Located(InputError):
@@ -41,7 +43,10 @@ def about(path: PathLike) -> Iterator[None]:
 
 
 def files_in(paths: Iterable[PathLike]) -> list[Path]:
-    """A folder stands for the files in it. A pattern is expanded here, since Windows shells leave that to us."""
+    """A folder stands for the files in it. A pattern is expanded here, since Windows shells leave that to us.
+
+    A README or a licence that comes along with other files is passed over.
+    """
     files = []
     for path in map(Path, paths):
         if path.is_dir() or (not path.exists() and set(path.name) & set("*?")):
@@ -51,7 +56,7 @@ def files_in(paths: Iterable[PathLike]) -> list[Path]:
             files += inside
         else:
             files.append(path)
-    return files
+    return [file for file in files if not _DOCUMENT.fullmatch(file.name)] or files
 
 
 def read_bytes(path: PathLike) -> Content:
@@ -90,7 +95,7 @@ def table_from_bytes(raw: Content, path: PathLike, options: ReadOptions) -> File
         if reader := _instrument_reader(text[:_HEAD_BYTES].decode(errors="ignore")):
             refuse_over(len(text), LARGEST_INSTRUMENT_FILE_BYTES, "bytes for this format")
             return reader(re.sub(r"(?m)^```\w*\s*$", "", text[:].decode()).strip(), options, notes)
-        table = read_delimited(text, options, notes)
+        table = read_stacked(text, options, notes) or read_delimited(text, options, notes)
     wavelength = next((str(name) for name in table.frame if quantity_of(str(name)) == "wavelength"), None)
     if wavelength and not table.time:
         table.frame.insert(0, wavelength, table.frame.pop(wavelength))

@@ -75,6 +75,8 @@ def _is_text(cell: str) -> bool:
 def _is_annotation(cells: list[str]) -> bool:
     """Whether it is a row of units, or of a logger's processing words."""
     said = [cell for cell in cells[:_SAMPLE_COLUMNS] if cell]
+    if "I" in said or "i" in said:  # V and G beside it look like units, but are names too
+        return False
     known = [
         cell
         for cell in said
@@ -84,7 +86,7 @@ def _is_annotation(cells: list[str]) -> bool:
 
 
 def find_layout(text: Content, options: ReadOptions, notes: list[str]) -> Layout:
-    lines = _first_lines(text)
+    lines = first_lines(text)
     separator = {"tab": "\t", "space": SPACES}.get(options.separator or "", options.separator)
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.DOTALL):
         separator, lines[0] = separator or declared[1], "\n"
@@ -115,7 +117,7 @@ def find_layout(text: Content, options: ReadOptions, notes: list[str]) -> Layout
     return layout
 
 
-def _first_lines(text: Content) -> list[str]:
+def first_lines(text: Content) -> list[str]:
     lines, position = [], 0
     while position < len(text) and len(lines) < _SAMPLE_LINES and (position < _SAMPLE_BYTES or len(lines) < 20):
         end = text.find(b"\n", position) + 1 or len(text)

@@ -28,6 +28,8 @@ class Quantity(NamedTuple):
 
 
 _TEMPERATURE = r"(t|temp\w*|tmp)"
+_REAR = r"(rear|back) ?(side)?"
+_ANY_LIGHT = r"([gr]?poa\w*|gti|g|e|\w*irr|\w*irrad\w*|pyr\w*|radiation|global|ref ?cell)"
 _LIGHT = {"usual": ("W/m2", "kW/m2"), "typical": (2.5, 2500)}
 _HEAT = {"usual": ("degC", "K")}
 _SHARE = {"usual": ("fraction", "%"), "typical": (0.016, 1.6)}
@@ -44,7 +46,8 @@ QUANTITIES = {
     "temp_cell": Quantity("degC", rf"cell {_TEMPERATURE}|{_TEMPERATURE} ?cell", **_HEAT, typical=(-50, 110)),
     "temp_module": Quantity(
         "degC",
-        rf"(mod|module|back|bom|pv) ?{_TEMPERATURE}|{_TEMPERATURE} ?(mod\w*|back|bom|panel|soiled|dirty|clean)|tm",
+        rf"(mod|module|{_REAR}|bom|pv) ?{_TEMPERATURE}"
+        rf"|{_TEMPERATURE} ?(mod\w*|{_REAR}|bom|panel|soiled|dirty|clean)|tm",
         **_HEAT,
         typical=(-50, 110),
     ),
@@ -55,11 +58,17 @@ QUANTITIES = {
         **_HEAT,
         typical=(-70, 60),
     ),
+    "poa_rear": Quantity(
+        "W/m2",
+        rf"{_ANY_LIGHT}( \w+)* {_REAR}|{_REAR}( \w+)* {_ANY_LIGHT}|(poa|g|irr){_REAR}|{_REAR}(poa|irr\w*)|[rb] ?poa"
+        r"|po a(rear|back)|^(rear ?(side)?|back ?side)( \d+)?( avg)?$",
+        **_LIGHT,
+    ),
     "dni": Quantity("W/m2", r"dni|direct|beam", **_LIGHT),
     "dhi": Quantity("W/m2", r"dhi|diffuse\w*", **_LIGHT),
     "poa_global": Quantity("W/m2", r"poa\w*|gti|gpoa|tilted|in plane", **_LIGHT),
     "ghi": Quantity("W/m2", r"ghi|global|horizontal", **_LIGHT),
-    "irradiance": Quantity("W/m2", r"\w*irr|\w*irrad\w*|pyr\w*|radiation|^g$", **_LIGHT),
+    "irradiance": Quantity("W/m2", r"\w*irr|\w*irrad\w*|pyr\w*|radiation|^g( front)?$", **_LIGHT),
     "wind_direction": Quantity("degree", r"wind ?dir\w*|wd|wdir", ("degree",)),
     "wind_speed": Quantity("m/s", r"wind(?!ow)\w*|ws|wspd", ("m/s",), (0, 75)),
     "relative_humidity": Quantity("%", r"rh|\w*humid\w*", ("%", "fraction"), (1.5, 110)),
@@ -87,6 +96,7 @@ _NOT_ITSELF = re.compile(
     r"\b(std\w*|\w*stdev|sd|gust|wsgust|tmn|tmx|smm|uncertainty|error|flag|batt\w*|logger|max$"
     r"|duration|wind ?(chill|run))\b"
 )
+_PYRANOMETER = re.compile(r"\b(pyr\w*|[cs]mp ?\d+)\b")
 _RAIN_RATE = re.compile(r"rate\b|intensit")
 # Only the first value of a Campbell wind vector is always the mean speed; the logger's program decides the others.
 _REST_OF_WIND_VECTOR = re.compile(r"wvc\([2-4]\)$", re.IGNORECASE)
@@ -207,6 +217,27 @@ def recognise(table: FileTable, options: ReadOptions) -> list[Column]:
 
 def number_columns(table: FileTable, options: ReadOptions) -> list[Column]:
     return [describe(table, str(name), options) for name, dtype in table.frame.dtypes.items() if dtype.kind == "f"]
+
+
+def plane_sensors(table: FileTable, columns: list[Column], options: ReadOptions) -> list[Column]:
+    """The columns that may give the irradiance in the modules' plane, the best first. A note says which that is.
+
+    One that the user named comes first, then one that is known to be in the plane. Among equals a pyranometer comes
+    first, since a reference cell's flat glass soils as the modules do, and so hides their loss.
+    """
+
+    def rank(column: Column) -> tuple[bool, bool, bool]:
+        is_named = bool(said_of(table, column.name, options.columns))
+        return not is_named, column.quantity != "poa_global", not _PYRANOMETER.search(words_of(column.name))
+
+    sensors = sorted((column for column in columns if column.quantity in ("poa_global", "irradiance")), key=rank)
+    if len(sensors) > 1 and not said_of(table, sensors[0].name, options.columns):
+        best, second = sensors[0].name, sensors[1].name
+        table.notes.append(
+            f"'{best}' is used for the irradiance in the plane, before '{second}'. "
+            f'To prefer that one, say so (--column "{second}=poa_global").'
+        )
+    return sensors
 
 
 def raw_numbers(table: FileTable, name: str) -> np.ndarray:

@@ -11,6 +11,7 @@ import pandas as pd
 from ...config.errors import InputError, suggest
 
 YES_NO = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
+_CURVE_KEY = re.compile(r"((iv_)?(curve|sweep|trace|scan|run|measurement|test)(_?(id|no|nr|number|name|index))?|id)")
 
 
 @dataclass
@@ -46,6 +47,11 @@ def find_column(table: FileTable, name: str) -> str | None:
         return name
     alike = [str(column) for column in table.frame if plain(str(column)) == plain(name)]
     return alike[0] if len(alike) == 1 else None
+
+
+def curve_column(table: FileTable) -> str | None:
+    """The column that says which curve a row is of."""
+    return next((str(name) for name in table.frame if _CURVE_KEY.fullmatch(plain(str(name)))), None)
 
 
 def as_label(cell: Any) -> str | None:

@@ -124,8 +124,8 @@ def test_a_row_for_each_module_loses_nothing_and_counts_the_weather_once(tmp_pat
         "Pmax (W)/p_mp": [140],
         "soiled Power (W)/p_mp": [90, 91],
         "clean Power (W)/p_mp": [95, 96],
-        "soiled Imp/i_mp": [1, 2],
-        "clean Imp/i_mp": [3, 4],
+        "soiled/i_mp": [1, 2],
+        "clean/i_mp": [3, 4],
         "Rain/rain": [2, 0, 0],
     }
 
