@@ -240,7 +240,7 @@ def _add_headings(
     table.time = "time_" if "time" in frame else "time"  # a sweep may have its own column of seconds
     frame.insert(0, table.time, times[curve_of_row])
     if times.hasnans:
-        table.notes.append(f"{times.isna().sum()} curve(s) without a readable date and time were left out.")
+        table.notes.append(f"{np.sum(times.isna())} curve(s) without a readable date and time were left out.")
         table.frame = frame[frame[table.time].notna()].reset_index(drop=True)
 
 
@@ -269,7 +269,8 @@ def _times(titles: list[list[str]], options: ReadOptions, notes: list[str]) -> p
     if not any(stamps):
         return None
     times = parse_dates(pd.Series(stamps, dtype=object, name="time"), options.date_order, notes)
-    if times.notna().mean() < _LEAST_DATED_SHARE:
-        notes.append(f"Only {times.notna().sum()} of its {len(times)} curves have a date and time, so none is used.")
+    dated = np.sum(times.notna())
+    if dated < _LEAST_DATED_SHARE * len(times):
+        notes.append(f"Only {dated} of its {len(times)} curves have a date and time, so none is used.")
         return None
     return placed_in(times, options.tz, notes)

@@ -11,8 +11,8 @@ from ..quantities import QUANTITIES
 
 
 class PyranometerSettings(ModbusSettings):
-    quantity: Literal["poa_global", "ghi"] = "poa_global"
-    """Either "poa_global" in the modules' plane, or "ghi" if it is horizontal."""
+    quantity: Literal["poa_global", "poa_rear", "ghi"] = "poa_global"
+    """It is "poa_global" in the modules' plane, "poa_rear" on their rear, or "ghi" if it is horizontal."""
 
 
 class Channel(Section):
