@@ -12,6 +12,7 @@ from ...instruments.simulators.world import World
 from ...instruments.wiring import by_bus, wire
 from ..clock import RealClock, SimulatedClock
 from ..logbook import cleaning_event
+from ..store.layout import Record, event
 from ..store.writer import Writer
 from .bus import Shift
 from .station import Station
@@ -52,8 +53,18 @@ def _with_operator(station: Station, world: World) -> Station:
     return station
 
 
+def operator_events(world: World, start: float, end: float) -> list[Record]:
+    """What the simulated operator logs in that period, in order of time."""
+    cleanings = [cleaning_event(moment, modules, method) for moment, method, modules in world.cleanings(start, end)]
+    replacements = [
+        event(moment, "replacement", name, modules=[name], instruments=[])
+        for moment, name in world.replacements(start, end)
+    ]
+    return sorted(cleanings + replacements, key=lambda record: record.time)
+
+
 class _Operator:
-    """Logs the world's cleanings, as a person would."""
+    """Logs the world's cleanings and replacements, as a person would."""
 
     def __init__(self, shift: Shift, world: World) -> None:
         self._shift = shift
@@ -64,8 +75,8 @@ class _Operator:
         return self._logged_until + 60 - now
 
     def run(self, now: float) -> None:
-        for moment, method, modules in self._world.cleanings(self._logged_until, now):
-            self._shift.recorder.record(cleaning_event(moment, modules, method))
+        for record in operator_events(self._world, self._logged_until, now):
+            self._shift.recorder.record(record)
         self._logged_until = now
 
     def finish(self) -> None:

@@ -30,14 +30,14 @@ class Mounting:
 
     def sense(self, quantity: str, *, time: float | None = None) -> float:
         """A reading of irradiance or weather, in the unit of `quantities`."""
-        true = self.world.sky.at(quantity, self.now() if time is None else time)
+        true = self.world.at_sensor(self.name, quantity, self.now() if time is None else time)
         return true * self.world.gain(self.name, quantity) + self._gauss(0, NOISE[quantity])
 
     def back_temperature(self, channel: int | str) -> float:
         """What a sensor on that input reads. One that is on no module hangs in the air."""
         if (module := self.touched.get(channel)) is None:
             return self.sense("temp_air")
-        true = self.world.temp_module(module, self.now())
+        true = self.world.at_back_sensor(module, self.now())
         return true + self.world.temperature_offset(module) + self._gauss(0, NOISE["temp_module"])
 
     def channel(self, quantity: str, unit: str | None) -> float:
@@ -45,8 +45,7 @@ class Mounting:
         if quantity in self.touched or (unit == "degC" and quantity != "temp_air"):
             return self.back_temperature(quantity)
         if quantity == "soiling_ratio":
-            dust = self.world.dust.transmittance(self.world.sky.day_of(self.now()))
-            return float(dust.min(initial=1)) + self._gauss(0, 0.001)
+            return self.world.at_soiling_sensor(self.world.sky.day_of(self.now())) + self._gauss(0, NOISE[quantity])
         if quantity == "rain":
             return self.world.rain_total(self.now())
         return self.sense(quantity) if quantity in NOISE else 1.0

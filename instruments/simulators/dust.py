@@ -5,11 +5,14 @@ import numpy as np
 from ...config.schema import Config
 from ...config.simulation import SimulatedModuleType
 from .sky import Array, Sky, date_of
+from .troubles import Troubles
 
 _WASH_FROM_MM = 2.0
 _FULL_WASH_MM = 12.0
 _MODULE_SCATTER = 0.06
 _MOST_LOSS = 0.5
+_GRAZING_COSINE = 0.05
+DIFFUSE_COSINE = 0.5  # diffuse light acts as a beam at about 60°
 
 
 def washed_off(rain_mm: float) -> float:
@@ -17,10 +20,18 @@ def washed_off(rain_mm: float) -> float:
     return min(max((rain_mm - _WASH_FROM_MM) / (_FULL_WASH_MM - _WASH_FROM_MM), 0.0), 1.0)
 
 
+def oblique_transmittance(normal: float, cos_aoi: Array | float, growth: float) -> Array:
+    """What passes dust at an angle, by Beer's law. With a `growth` of 1 the path through it is 1 / cos(aoi)."""
+    path = 1 + growth * (1 / np.maximum(cos_aoi, _GRAZING_COSINE) - 1)
+    return np.asarray(normal**path)
+
+
 class Dust:
     """Every module is clean on the first day. Within a day the dust is constant."""
 
-    def __init__(self, config: Config, sky: Sky, first_day: int) -> None:
+    def __init__(self, config: Config, sky: Sky, first_day: int, troubles: Troubles) -> None:
+        self._troubles = troubles
+        self._modules = list(config.modules)
         self._settings = settings = config.simulation
         self._sky = sky
         self._first_day = first_day
@@ -50,4 +61,14 @@ class Dust:
         season = self._settings.soiling_by_month[date_of(day - 1).month - 1]
         loss = np.minimum(self._losses[-1] + self._rates * season * yesterday.dustiness, _MOST_LOSS)
         loss = loss * (1 - washed_off(yesterday.rain_mm) * self._rain_recovery)
-        return loss * (1 - self._cleaning_recovery) if self.is_cleaning_day(day) else loss
+        return loss * (1 - self._removed_by_operator(day))
+
+    def _removed_by_operator(self, day: int) -> Array:
+        removed = self._cleaning_recovery if self.is_cleaning_day(day) else np.zeros(len(self._modules))
+        if not self._settings.troubles:
+            return removed
+        if self._troubles.washes_of_all(day):
+            removed = np.ones(len(self._modules))
+        neglected = [self._troubles.is_neglected(name, day) for name in self._modules]
+        replaced = [self._troubles.is_replaced_on(name, day) for name in self._modules]
+        return np.where(replaced, 1.0, np.where(neglected, 0.0, removed))

@@ -1,6 +1,7 @@
 """A module's I-V curve from pvlib's CEC model, which shares no code with Sundust's fit."""
 
 import functools
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ _CEC_KEYS = ("alpha_sc", "a_ref", "I_L_ref", "I_o_ref", "R_sh_ref", "R_s", "Adju
 _DARK = 1e-3  # W/m²; the model is undefined without light
 # Shares of the open-circuit voltage, dense where the curve bends.
 _GRID = np.concatenate([np.linspace(0, 0.6, 16, endpoint=False), np.linspace(0.6, 1.02, 300)])
+_BYPASS_DIODE_V = 0.5
 
 
 @functools.cache
@@ -51,10 +53,17 @@ class Curve:
     def current_at(self, voltage: float) -> float:
         return float(np.interp(voltage, self._voltage, self._current))
 
+    @property
+    def p_mp(self) -> float:
+        return float(np.max(self._voltage * self._current))
+
     def at_conductance(self, siemens: float) -> tuple[float, float]:
         """Voltage and current into a resistor."""
         voltage = float(np.interp(0.0, siemens * self._voltage - self._current, self._voltage))
         return voltage, siemens * voltage
+
+    def currents_at(self, voltages: Array) -> Array:
+        return np.interp(voltages, self._voltage, self._current)
 
 
 class PvModule:
@@ -68,6 +77,30 @@ class PvModule:
         grid = _GRID * pvlib.singlediode.estimate_voc(diode[0], diode[1], diode[4])
         current, voltage, *_ = pvlib.singlediode.bishop88(grid, *diode)
         return Curve(voltage, current)
+
+    def scaled(self, strength: float) -> "PvModule":
+        """A module that gives `strength` times the current at every voltage."""
+        if strength == 1:
+            return self
+        currents = {key: self._parameters[key] * strength for key in ("I_L_ref", "I_o_ref", "alpha_sc")}
+        resistances = {key: self._parameters[key] / strength for key in ("R_s", "R_sh_ref")}
+        return PvModule(self._parameters | currents | resistances)
+
+    def stepped_curve(self, irradiances: Sequence[float] | Array, temp_cell: float) -> Curve:
+        """The curve of equal substrings in series, each in its own light and across its own bypass diode."""
+        if max(irradiances) <= _DARK:
+            return self.curve(0.0, temp_cell)
+        count, tables = len(irradiances), []
+        for irradiance in irradiances:
+            diode = self._diode(irradiance, temp_cell)
+            forward = _GRID * pvlib.singlediode.estimate_voc(diode[0], diode[1], diode[4])
+            # As a whole module in this light, and far enough into reverse for the bypass diode to conduct.
+            current, voltage, *_ = pvlib.singlediode.bishop88(np.append(-count * _BYPASS_DIODE_V, forward), *diode)
+            tables.append((current[::-1], voltage[::-1] / count))
+        currents = np.unique(np.concatenate([current for current, _ in tables]))
+        currents = currents[currents >= max(current[0] for current, _ in tables)][::-1]
+        voltages = [np.maximum(np.interp(currents, *table), -_BYPASS_DIODE_V) for table in tables]
+        return Curve(np.sum(voltages, axis=0), currents)
 
     def v_oc(self, irradiance: ArrayLike, temp_cell: ArrayLike) -> Array:
         return np.asarray(pvlib.pvsystem.v_from_i(0.0, *self._diode(irradiance, temp_cell)))

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import functools
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from scipy.signal import lfilter
 
 from ...config.schema import Config
+from .planes import SITE_PLANE, Plane, plane_of
 
 Array = NDArray[np.float64]
 
@@ -40,14 +42,22 @@ def date_of(day: int) -> dt.date:
 
 
 class Sky:
-    """Days are counted from 1970 at a fixed offset from UTC, so that all have 24 hours."""
+    """Days are counted from 1970 at a fixed offset from UTC, so that all have 24 hours.
 
-    def __init__(self, config: Config, utc_offset_s: float) -> None:
+    `least_cloudiness` gives a day's, from 0 to 1. Irradiance and module temperature are those of a `plane`.
+    """
+
+    def __init__(
+        self, config: Config, utc_offset_s: float, least_cloudiness: Callable[[int], float] = lambda _: 0.0
+    ) -> None:
+        self._least_cloudiness = least_cloudiness
         self._site = config.site
         self._settings = config.simulation
         self.utc_offset_s = utc_offset_s
         self.outlook = functools.cache(self._outlook)
-        self.series = functools.lru_cache(maxsize=3)(self._series)
+        planes = {SITE_PLANE, *map(plane_of, config.groups.values())}
+        # Three days, of each plane's front and rear.
+        self.series = functools.lru_cache(maxsize=3 * 2 * len(planes))(self._series)
 
     def day_of(self, time: float) -> int:
         return int((time + self.utc_offset_s) // DAY_S)
@@ -55,15 +65,15 @@ class Sky:
     def midnight(self, day: int) -> float:
         return day * DAY_S - self.utc_offset_s
 
-    def at(self, quantity: str, time: float) -> float:
+    def at(self, quantity: str, time: float, plane: Plane = SITE_PLANE) -> float:
         day, second = divmod(time + self.utc_offset_s, DAY_S)
-        values = self.series(int(day))[quantity]
+        values = self.series(int(day), plane)[quantity]
         index, part = divmod(second / STEP_S, 1)
         before, after = values[int(index) : int(index) + 2].tolist()
         return before if quantity == "rain_today" else before + part * (after - before)
 
-    def over(self, quantity: str, day: int, times: Array) -> Array:
-        return np.interp(times - self.midnight(day), _SECONDS, self.series(day)[quantity])
+    def over(self, quantity: str, day: int, times: Array, plane: Plane = SITE_PLANE) -> Array:
+        return np.interp(times - self.midnight(day), _SECONDS, self.series(day, plane)[quantity])
 
     def _random(self, day: int, purpose: int) -> np.random.Generator:
         return np.random.default_rng([self._settings.seed, date_of(day).toordinal(), purpose])
@@ -81,7 +91,7 @@ class Sky:
         humidity = float(np.clip(random.normal(45 + 30 * (rain > 0), 11), 12, 90))
         return Outlook(
             rain_mm=round(rain / RAIN_STEP_MM) * RAIN_STEP_MM,
-            cloudiness=0.9 if rain else cloudiness,
+            cloudiness=max(0.9 if rain else cloudiness, self._least_cloudiness(day)),
             wind_speed=wind,
             relative_humidity=humidity,
             temp_air=30 - 0.42 * abs(self._site.latitude) + 7.5 * summer + random.normal(0, 2),
@@ -94,7 +104,7 @@ class Sky:
         """Scripted heavy rain is followed by a clear day, which a campaign can take as its reference."""
         return (self._settings.rain_mm or {}).get(f"{date_of(day - 1):%m-%d}", 0.0) >= 10
 
-    def _series(self, day: int) -> dict[str, Array]:
+    def _series(self, day: int, plane: Plane = SITE_PLANE) -> dict[str, Array]:
         outlook, random = self.outlook(day), self._random(day, 1)
 
         def wander(seconds: float) -> Array:
@@ -107,7 +117,7 @@ class Sky:
             means = [getattr(self.outlook(day + shift), field) for shift in (-1, 0, 1)]
             return np.interp(_SECONDS, [-DAY_S / 2, DAY_S / 2, 1.5 * DAY_S], means)
 
-        clear = self._clear_sky(day, outlook.turbidity)
+        clear = self._clear_sky(day, outlook.turbidity, plane)
         shade = np.zeros(_SECONDS.size)
         if outlook.cloudiness:
             shade = 0.95 / (1 + np.exp(-5 * (wander(600) + 0.4 * wander(60) + 3 * (outlook.cloudiness - 0.6))))
@@ -120,7 +130,7 @@ class Sky:
         share = STEP_S / _THERMAL_LAG_S
         # Rain falls after midday, so it washes the modules for the next day.
         shower = np.clip((_SECONDS - random.uniform(17, 20) * 3600) / (random.uniform(1, 3) * 3600), 0, 1)
-        return {
+        series = {
             "poa_global": poa_global,
             "effective_irradiance": clear["beam_through_glass"] * beam + 0.96 * clear["diffuse"] * diffuse,
             "ghi": (clear["ghi"] - clear["dhi"]) * beam + clear["dhi"] * diffuse,
@@ -132,8 +142,12 @@ class Sky:
             "pressure": pvlib.atmosphere.alt2pres(self._site.altitude) + 120 * wander(10800),
             "rain_today": np.floor(shower * outlook.rain_mm / RAIN_STEP_MM + 1e-9) * RAIN_STEP_MM,
         }
+        if self._settings.dust_incidence:
+            series["beam_through_glass"] = clear["beam_through_glass"] * beam
+            series["cos_aoi"] = clear["cos_aoi"]
+        return series
 
-    def _clear_sky(self, day: int, turbidity: float) -> dict[str, Array]:
+    def _clear_sky(self, day: int, turbidity: float, plane: Plane) -> dict[str, Array]:
         site = self._site
         times = pd.to_datetime(self.midnight(day) + _SUN_SECONDS, unit="s", utc=True)
         sun = pvlib.solarposition.get_solarposition(times, site.latitude, site.longitude, site.altitude)
@@ -144,15 +158,19 @@ class Sky:
         extra = float(pvlib.irradiance.get_extra_radiation(date_of(day).timetuple().tm_yday))
         with np.errstate(divide="ignore", invalid="ignore"):
             sky = pvlib.clearsky.ineichen(zenith, airmass, turbidity, site.altitude, extra)
-            plane = pvlib.irradiance.get_total_irradiance(
-                site.tilt, site.azimuth, zenith, azimuth, sky["dni"], sky["ghi"], sky["dhi"]
+            tilt, facing = plane.orientation(site, zenith, azimuth)
+            poa = pvlib.irradiance.get_total_irradiance(
+                tilt, facing, zenith, azimuth, sky["dni"], sky["ghi"], sky["dhi"]
             )
-            glass = pvlib.iam.physical(pvlib.irradiance.aoi(site.tilt, site.azimuth, zenith, azimuth))
+            aoi = pvlib.irradiance.aoi(tilt, facing, zenith, azimuth)
+            glass = pvlib.iam.physical(aoi)
         coarse = {
-            "beam": plane["poa_direct"],
-            "beam_through_glass": plane["poa_direct"] * glass,
-            "diffuse": plane["poa_diffuse"],
+            "beam": poa["poa_direct"],
+            "beam_through_glass": poa["poa_direct"] * glass,
+            "diffuse": poa["poa_diffuse"],
             "ghi": sky["ghi"],
             "dhi": sky["dhi"],
         }
+        if self._settings.dust_incidence:
+            coarse["cos_aoi"] = np.cos(np.radians(aoi))
         return {name: np.interp(_SECONDS, _SUN_SECONDS, np.nan_to_num(values)) for name, values in coarse.items()}
