@@ -1,16 +1,16 @@
-"""What people tell a campaign: cleanings, calibrations, exclusions and notes."""
+"""What people tell a campaign: cleanings, calibrations, replacements, exclusions and notes."""
 
 import datetime as dt
 import math
 import os
 import time
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from ..config.errors import InputError, quoted, suggest
 from ..config.schema import Config
+from ..instruments.roles import Load, Thermometer, Tracer
 from ..instruments.wiring import measured_by, wire
-from .site_time import is_bare_date, iso_time, parse_time, start_of_day
+from .site_time import is_bare_date, iso_time, parse_time
 from .store.campaign import Campaign
 from .store.contents import Contents, Event
 from .store.imports import set_import_aside
@@ -19,31 +19,7 @@ from .store.writer import record_event
 
 __all__ = ["Logbook"]
 
-_ENTRY_KINDS = ("cleaning", "calibration", "exclusion", "note", "import", "measurement")
-
-
-class Calibrated(NamedTuple):
-    time: float
-    instrument: str
-    quantity: str
-    gain: float
-    offset: float
-    channel: int | str | None
-    due: str | None
-    """An ISO date."""
-
-
-def calibrations(config: Config, contents: Contents) -> list[Calibrated]:
-    """Those of the config and those that were logged, oldest first."""
-    configured = [
-        Calibrated(
-            start_of_day(entry.date, config.site),
-            **entry.model_dump(mode="json", exclude={"date"}),
-        )
-        for entry in config.calibrations
-    ]
-    logged = [Calibrated(entry.time, entry.subject, **entry.details) for entry in contents.of_kind("calibration")]
-    return sorted([*configured, *logged], key=lambda entry: entry.time)
+_ENTRY_KINDS = ("cleaning", "calibration", "replacement", "exclusion", "note", "import", "measurement")
 
 
 def cleaning_event(time: float, modules: Sequence[str], method: str, text: str = "") -> Record:
@@ -110,10 +86,29 @@ class Logbook:
             raise InputError(f"Name what was calibrated on '{instrument}'. {suggest(quantity or '', measured)}")
         if not (0 < gain < math.inf and math.isfinite(offset)):
             raise InputError("The gain must be above zero and the offset a number, such as 1.004 and 0.")
+        if channel is not None:
+            _check_channel(config, instrument, str(quantity), channel)
         site = config.site
         due_day = dt.datetime.fromtimestamp(parse_time(due, site), site.zone).date().isoformat() if due else None
         details = {"quantity": quantity, "gain": gain, "offset": offset, "channel": channel, "due": due_day}
         return self._record(event(_time_or_now(at, config), "calibration", instrument, text, **details))
+
+    def replacement(self, name: str, *, at: str | None = None, text: str = "") -> int:
+        """From `at` on, another module or instrument answers to `name`.
+
+        A new module is taken as clean, with a power of its own. A new instrument does not inherit the old one's
+        calibrations.
+        """
+        config = (contents := self._campaign.contents()).config()
+        if name in config.modules:
+            modules, instruments = [name], []
+        elif name in _measured(config, contents):
+            modules, instruments = [], [name]
+        else:
+            names = [*config.modules, *_measured(config, contents)]
+            raise InputError(f"There is no module or instrument '{name}'. {suggest(name, names)}")
+        time = _time_or_now(at, config)
+        return self._record(event(time, "replacement", name, text, modules=modules, instruments=instruments))
 
     def exclusion(
         self, targets: str | Sequence[str] = (), *, start: str, until: str | None = None, text: str = ""
@@ -160,7 +155,7 @@ def entries_in(contents: Contents) -> list[Event]:
 
 def doubt_about(entry: Event, contents: Contents) -> str | None:
     """Why an entry looks like a slip of the hand, if it does."""
-    if entry.kind not in ("cleaning", "calibration"):
+    if entry.kind not in ("cleaning", "calibration", "replacement"):
         return None
     if not 0.5 <= (gain := entry.details.get("gain", 1)) <= 2:
         return f"Readings will be multiplied by {gain:g}. A gain is a factor: 0.4 % more is 1.004."
@@ -180,6 +175,15 @@ def _measured(config: Config, contents: Contents) -> dict[str, list[str]]:
     for name, quantity in contents.channels:
         measured[name] = list(dict.fromkeys([*measured.get(name, ()), quantity]))
     return measured
+
+
+def _check_channel(config: Config, instrument: str, quantity: str, channel: int) -> None:
+    wired, inputs = wire(config).get(instrument), 1
+    if wired and issubclass(wired.driver_type, Load | Tracer | Thermometer) and quantity not in wired.quantities():
+        inputs = wired.make_driver().channels or math.inf
+    if not 1 <= channel <= inputs:
+        fix = "Leave out the channel." if inputs == 1 else "Give one that it has, counted from 1."
+        raise InputError(f"'{instrument}' has no input {channel} for {quantity}. {fix}")
 
 
 def _time_or_now(text: str | None, config: Config) -> float:

@@ -3,12 +3,14 @@
 import os
 import time
 from pathlib import Path
+from typing import Any
 
 from ..config.errors import InputError
 from ..config.loading import parse_config
 from ..config.schema import Config
 from ..instruments.wiring import wire
-from .store.contents import Contents
+from .history import imports_of_modules
+from .store.contents import RECORDED, Contents
 from .store.folder import Folder, StoreError
 from .store.layout import event
 from .store.writer import AlreadyWriting, Writer
@@ -31,21 +33,23 @@ def create_campaign(directory: str | os.PathLike[str], text: str) -> None:
 
 
 def record_settings(directory: str | os.PathLike[str], text: str) -> None:
-    """The earlier configs stay in the campaign's events."""
+    """They hold from the next run on. In a campaign of imported data alone, they correct that data's config."""
     config = checked_settings(text)
     try:
         writer = Writer(directory)
     except AlreadyWriting:
         raise StoreError("A measurement is going on with the present settings. Stop it, then save again.") from None
     with writer:
-        record_config(writer, config, time.time())
+        contents = writer.contents
+        corrects = [] if RECORDED in contents.module_spans else imports_of_modules(contents)[-1:]
+        record_config(writer, config, time.time(), corrects=corrects)
 
 
-def record_config(writer: Writer, config: Config, moment: float) -> None:
+def record_config(writer: Writer, config: Config, moment: float, **details: Any) -> None:
     """Unless it is the one in force."""
     refuse_other_kind(config, writer.contents)
     if is_new(config, writer.contents):
-        writer.append([event(moment, "config", text=config.text)])
+        writer.append([event(moment, "config", text=config.text, **details)])
 
 
 def is_new(config: Config, contents: Contents) -> bool:
@@ -53,8 +57,8 @@ def is_new(config: Config, contents: Contents) -> bool:
 
 
 def refuse_other_kind(config: Config, contents: Contents) -> None:
-    """The last config serves for all results, so a bench's may not replace a station's, nor the other way round."""
-    if not (contents.of_kind("config") and (contents.sweeps or contents.of_kind("measurement"))):
+    """The last config gives the site of all results, so a bench's and a station's may not replace each other."""
+    if not (contents.of_kind("config") and (contents.measured_modules or contents.of_kind("measurement"))):
         return
     before = contents.config()
     extends = before.instruments.keys() <= config.instruments.keys() and before.site == config.site

@@ -1,6 +1,7 @@
 """What an operator asks of a campaign: is it running, is it healthy, is it whole?"""
 
 import datetime as dt
+import math
 import os
 import shutil
 import time
@@ -8,7 +9,8 @@ from collections import Counter
 from typing import Any
 
 from ..config.schema import Config
-from .logbook import calibrations
+from .calibrations import calibrations
+from .history import config_periods
 from .site_time import iso_time
 from .station.recorder import last_readings
 from .store.campaign import Campaign
@@ -85,7 +87,9 @@ def verify_campaign(directory: str | os.PathLike[str]) -> dict[str, Any]:
 
 def _calibrations_due(config: Config, contents: Contents) -> list[dict[str, Any]]:
     today = dt.datetime.now(config.site.zone).date()
-    latest = {(entry.instrument, entry.quantity, entry.channel): entry for entry in calibrations(config, contents)}
+    holding = [entry for entry in calibrations(config_periods(contents), contents) if entry.until == math.inf]
+    retired = {entry.subject for entry in contents.of_kind("identity")} - config.instruments.keys()
+    latest = {(entry.instrument, entry.quantity, entry.channel): entry for entry in holding}
     return [
         {
             "instrument": entry.instrument,
@@ -94,5 +98,5 @@ def _calibrations_due(config: Config, contents: Contents) -> list[dict[str, Any]
             "overdue": entry.due < str(today),
         }
         for entry in latest.values()
-        if entry.due and entry.due <= str(today + _DUE_SOON)
+        if entry.due and entry.due <= str(today + _DUE_SOON) and entry.instrument not in retired
     ]

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 class Entry(enum.StrEnum):
     CLEANING = "cleaning"
     CALIBRATION = "calibration"
+    REPLACEMENT = "replacement"
     EXCLUSION = "exclusion"
     NOTE = "note"
     UNDO = "undo"
@@ -28,6 +29,7 @@ _OPTIONS = {
     None: set(),
     Entry.CLEANING: {"at", "method", "text"},
     Entry.CALIBRATION: {"at", "gain", "offset", "channel", "due", "text"},
+    Entry.REPLACEMENT: {"at", "text"},
     Entry.EXCLUSION: {"at", "until", "text"},
     Entry.NOTE: {"at", "text"},
     Entry.UNDO: set(),
@@ -48,11 +50,12 @@ def log(
     text: Annotated[str | None, typer.Option(help="A remark to keep with the entry.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Record a cleaning, calibration, exclusion or note, also during a run.
+    """Record a cleaning, calibration, replacement, exclusion or note, also during a run.
 
     \b
     sundust log DIR cleaning [MODULE|GROUP|all]... [--at T] [--method wet|dry]
     sundust log DIR calibration INSTRUMENT [QUANTITY] [--gain G] [--offset O] [--due DATE]
+    sundust log DIR replacement MODULE|INSTRUMENT [--at T]
     sundust log DIR exclusion [MODULE|GROUP|INSTRUMENT]... --from T [--until T]
     sundust log DIR note TEXT...
     sundust log DIR undo NUMBER
@@ -81,13 +84,20 @@ def _record(logbook: "Logbook", kind: Entry, words: list[str], options: dict[str
         return logbook.cleaning(words, **options)
     if kind == Entry.CALIBRATION and 1 <= len(words) <= 2:
         return logbook.calibration(words[0], quantity=words[1] if words[1:] else None, **options)
+    if kind == Entry.REPLACEMENT and len(words) == 1:
+        return logbook.replacement(words[0], **options)
     if kind == Entry.EXCLUSION and "at" in options:
         return logbook.exclusion(words, start=options.pop("at"), **options)
     if kind == Entry.NOTE and (note := " ".join([*words, options.pop("text", "")]).strip()):
         return logbook.note(note, **options)
     if kind == Entry.UNDO and len(words) == 1 and words[0].isdecimal():
         return logbook.retract(int(words[0]))
-    needs = {Entry.CALIBRATION: "an instrument's name", Entry.EXCLUSION: "--from", Entry.NOTE: "its text"}
+    needs = {
+        Entry.CALIBRATION: "an instrument's name",
+        Entry.REPLACEMENT: "the name of one module or instrument",
+        Entry.EXCLUSION: "--from",
+        Entry.NOTE: "its text",
+    }
     raise InputError(f"'{kind}' needs {needs.get(kind, 'the number of one entry')}. See `sundust log --help`.")
 
 

@@ -62,7 +62,7 @@ def run(
             with contextlib.suppress(OSError):
                 if kind == "start":
                     warn(f"Recording {config.name} into {directory}. Press Ctrl-C to stop.", None)
-                elif kind in ("fault", "recovery", "clock"):
+                elif kind in ("fault", "recovery", "clock", "change"):
                     warn(f"{iso_time(moment, config.site)[:19]} {subject or kind}: {text}")
 
         end = run_station(

@@ -38,7 +38,7 @@ class Site(Section):
     azimuth: float = Field(ge=0, le=360)
     """Where the modules face, in degrees: 0 is north, 180 south."""
     pyranometer: str | None = None
-    """The instrument that gives plane irradiance. By default the first that can; any others fill its gaps."""
+    """The instrument or imported column that gives plane irradiance. By default the first; others fill its gaps."""
 
     @field_validator("timezone")
     @classmethod
@@ -263,7 +263,8 @@ class Config(Section):
         return self
 
     def _references(self) -> Iterator[tuple[str, str | None, Mapping[str, object]]]:
-        yield "site.pyranometer", self.site.pyranometer, self.instruments
+        if self.instruments:  # without any, it names an imported column
+            yield "site.pyranometer", self.site.pyranometer, self.instruments
         for name, module in self.modules.items():
             yield f"modules.{name}.type", module.type, self.module_types
             yield f"modules.{name}.group", module.group, self.groups

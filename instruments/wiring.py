@@ -140,7 +140,7 @@ def _load_problems(config: Config, name: str, load: Wired) -> Iterator[str]:
 
 
 def _quantity_problems(config: Config, wired: dict[str, Wired]) -> Iterator[str]:
-    if (name := config.site.pyranometer) and "poa_global" not in wired[name].quantities():
+    if (name := config.site.pyranometer) in wired and "poa_global" not in wired[name].quantities():
         yield f"site.pyranometer: '{name}' does not measure poa_global. Name an instrument that does."
     for number, calibration in enumerate(config.calibrations, 1):
         if calibration.quantity not in (measured := measured_by(wired[calibration.instrument])):

@@ -15,6 +15,7 @@ from ...config.errors import InputError, suggest
 from ...config.schema import Config
 from ..readers.files import PathLike, about, files_in, read_bytes, table_from_bytes
 from ..readers.options import ReadOptions
+from ..settings import is_new, refuse_other_kind
 from ..store.campaign import Campaign
 from ..store.contents import Contents
 from ..store.folder import Folder
@@ -39,7 +40,8 @@ def import_files(
     `files` may also be folders or patterns. All are imported, or none. A file that was imported before adds nothing,
     nor does a value whose time is already there. Values are stored in W/m², °C, W, V, A and mm, and times in UTC.
 
-    `config` is recorded for the analysis. `kind` ("series", "curves", "spectra" or "cleanings") overrides what the
+    `config` is recorded for the analysis. It holds for these files, and corrects the config of earlier imports that
+    cover the same time or are named again. `kind` ("series", "curves", "spectra" or "cleanings") overrides what the
     files are taken for, and `name` says which module, sample or logger they are of. `dry_run` stores nothing.
     `on_progress` is called with the share of the files done.
 
@@ -84,8 +86,11 @@ class _Batch:
         recorded = self._stored.config() if self._stored.of_kind("config") else None
         self._config = config or recorded
         self._events: list[Record] = []
-        if config and (recorded is None or config.text != recorded.text):
-            self._events.append(event(time.time(), "config", text=config.text))
+        if config:
+            refuse_other_kind(config, self._stored)
+        self._new_config = config if config and is_new(config, self._stored) else None
+        self._named_again: list[str] = []
+        """The stored files of earlier imports, whose config a new one corrects."""
         self._digests = {entry.details["sha256"]: entry.id for entry in self._stored.of_kind("import")}
         self._cleanings = {(entry.time, entry.subject) for entry in self._stored.of_kind("cleaning")}
         self._origins: list[tuple[FileContents, str, int]] = []
@@ -99,8 +104,7 @@ class _Batch:
         with ThreadPoolExecutor(1) as pool:
             hashing = pool.submit(lambda: hashlib.sha256(raw).hexdigest())  # beside the reading, unless it may be known
             if self._digests and (earlier := self._digests.get(hashing.result())) is not None:
-                undo = f" To read it anew, first `sundust log DIR undo {earlier}`." if earlier else ""
-                return report | {"notes": [f"It has been imported before.{undo}"]}
+                return report | {"notes": [self._name_again(earlier)]}
             contents = FileContents(path, table_from_bytes(raw, path, options), options, self._config, name)
         self._digests[digest := hashing.result()] = 0
         raw = b""  # its memory is needed next
@@ -115,7 +119,20 @@ class _Batch:
         report.update(format=contents.table.format, kind=contents.kind, rows_added=added, columns=columns, notes=notes)
         return report
 
+    def _name_again(self, number: int) -> str:
+        """`number` is that of the file's earlier import, or 0 if it came earlier in this one."""
+        if not number:
+            return "It has been imported before."
+        note = f"It has been imported before. To read it anew, first `sundust log DIR undo {number}`."
+        if self._new_config and number in self._stored.imported_in:
+            self._named_again.append(self._stored.imported_in[number])
+            note += " The config replaces the one that it was imported with."
+        return note
+
     def store(self) -> None:
+        if self._new_config:
+            corrects = sorted(set(self._named_again))
+            self._events.insert(0, event(time.time(), "config", text=self._new_config.text, corrects=corrects))
         if self._origins or self._events:
             add_import(self._campaign, self._all_events, self._all_tables, self._config.text if self._config else "")
 

@@ -31,8 +31,18 @@ def connect(driver: Driver[Any]) -> Identity:
 class Connection:
     """As a task of its bus, it connects at the start and again after each failure, ever less often."""
 
-    def __init__(self, name: str, driver: Driver[Any], bus: Bus, identities: dict[str, Identity]) -> None:
-        """`identities` holds the last known one of each instrument, and is shared by all connections."""
+    def __init__(
+        self,
+        name: str,
+        driver: Driver[Any],
+        bus: Bus,
+        identities: dict[str, Identity],
+        on_new_identity: Callable[[str, Identity, Identity], None],
+    ) -> None:
+        """`identities` holds the last known one of each instrument, and is shared by all connections.
+
+        `on_new_identity` is told the name, the identity until now and the new one.
+        """
         self.name = name
         self.driver = driver
         self.bus = bus
@@ -41,6 +51,7 @@ class Connection:
         self._shift = bus.shift
         self._health = bus.shift.recorder.health[name]
         self._identities = identities
+        self._on_new_identity = on_new_identity
         self._is_load = isinstance(driver, Load)
         self._back_off = _FIRST_BACK_OFF_S
         self._retry_at = -math.inf
@@ -114,9 +125,12 @@ class Connection:
                         "them back. If this is meant, give its serial_number in the config."
                     )
         self._shift.recorder.simulated |= identity.simulated
-        if identity != self._identities.get(self.name):
+        before = self._identities.get(self.name)
+        if identity != before:
             self._identities[self.name] = identity
             self._shift.recorder.event("identity", self.name, str(identity), **identity._asdict())
+            if before:
+                self._on_new_identity(self.name, before, identity)
 
     def _go_offline(self, error: Exception) -> None:
         if not isinstance(error, InstrumentError):

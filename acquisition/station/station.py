@@ -10,6 +10,9 @@ from ...instruments.links.ports import Port
 from ...instruments.roles import Identity, Logger, Sensor, Thermometer
 from ...instruments.wiring import by_bus, wire
 from ..clock import Clock
+from ..history import config_periods
+from ..pyranometers import site_pyranometers
+from ..replacements import entry_for, has_another_type, is_another_unit, logged_replacements, prompt_to_log
 from ..settings import is_new
 from ..site_time import sun_elevation
 from ..store.layout import READINGS, SWEEPS
@@ -37,6 +40,7 @@ class Station:
         self.recorder.simulated = config.simulated
         self.shift = Shift(clock, self.recorder, until)
         self._stored = writer.contents
+        self._directory = writer.folder.path
         self._buses: list[Bus] = []
         self._connections: dict[str, Connection] = {}
         self._samplers: dict[str, Sampler] = {}
@@ -47,7 +51,9 @@ class Station:
             self._buses.append(bus := Bus(address, self.shift))
             for wired in instruments:
                 driver = wired.make_driver(ports[address], clock)
-                self._connections[wired.name] = connection = Connection(wired.name, driver, bus, identities)
+                self._connections[wired.name] = connection = Connection(
+                    wired.name, driver, bus, identities, self._on_new_identity
+                )
                 bus.tasks.append(connection)
                 bus.opening.append(connection)
         for connection in self._connections.values():
@@ -66,6 +72,7 @@ class Station:
         if is_new(self.config, self._stored):
             self.recorder.event("config", text=self.config.text)
         self.recorder.event("start", text="The run started.")
+        self._prompt_for_new_types()
         self.recorder.store()
         threads = self.shift.clock.start_threads({bus.name: bus.work for bus in self._buses})
         outcome = "The run ended with an error."
@@ -82,6 +89,28 @@ class Station:
                 thread.join()
             self.recorder.event("stop", text=outcome)
             self.recorder.store(final=True)
+
+    def _prompt_for_new_types(self) -> None:
+        if not (self._stored.of_kind("config") and self._stored.sweeps):
+            return
+        periods = config_periods(self._stored)
+        for name, module in self.config.modules.items():
+            swept = self._stored.tables.get((SWEEPS, name))
+            if swept is None:
+                continue
+            before = next(period.config for period in periods if period.covers(swept.last))
+            if name in before.modules and has_another_type(name, before, self.config):
+                self._prompt(name, "modules", f"Its type is now '{module.type}', not '{before.modules[name].type}'.")
+
+    def _on_new_identity(self, name: str, before: Identity, now: Identity) -> None:
+        if is_another_unit(before, now):
+            self._prompt(name, "instruments", f"{now} answers in place of {before}, whose calibrations end here.")
+
+    def _prompt(self, name: str, among: str, evidence: str) -> None:
+        now = self.shift.clock.now()
+        if entry_for(name, now, logged_replacements(self._stored, among), self._stored) is None:
+            prompt = prompt_to_log(name, now, self.config.site, self._directory)
+            self.recorder.event("change", name, f"{evidence} {prompt}")
 
     def _add_sampling(self, connection: Connection) -> None:
         driver, name = connection.driver, connection.name
@@ -113,12 +142,13 @@ class Station:
         return self.config.schedule.night_sweeps or self._sun_is_up(time // 60 * 60)
 
     def _irradiance(self) -> Source | None:
-        for name, connection in self._connections.items():
-            driver = connection.driver
-            chosen = self.config.site.pyranometer in (None, name)
-            if chosen and isinstance(driver, Sensor | Logger) and "poa_global" in driver.quantities():
-                return self._sampled(name, "poa_global")
-        return None
+        available = [
+            name
+            for name, connection in self._connections.items()
+            if isinstance(connection.driver, Sensor | Logger) and "poa_global" in connection.driver.quantities()
+        ]
+        chosen = site_pyranometers(self.config, available)
+        return self._sampled(chosen[0], "poa_global") if chosen else None
 
     def _temperature(self, module: str) -> Source | None:
         name, channel = self.config.modules[module].thermometer, self.config.modules[module].temperature_input

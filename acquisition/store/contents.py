@@ -7,8 +7,13 @@ from typing import Any, NamedTuple, Protocol
 
 from ...config.loading import parse_config
 from ...config.schema import Config
-from .folder import StoreError
+from .folder import IMPORT_PREFIX, StoreError
 from .layout import EVENTS, READINGS, SWEEPS, Key, Table
+
+RECORDED = "recorded"
+"""In place of an import's file: all the rows that runs and bench sessions stored."""
+
+Span = tuple[float, float]
 
 
 class Event(NamedTuple):
@@ -45,12 +50,22 @@ class Contents:
     """All but the events."""
     events: list[Event] = field(default_factory=list)
     """In the order in which they were recorded."""
+    spans: dict[str, Span] = field(default_factory=dict)
+    """The first and last time of each import, by its file, and of all RECORDED rows."""
+    module_spans: dict[str, Span] = field(default_factory=dict)
+    """The same for sweeps and Pmax alone."""
+    imported_in: dict[int, str] = field(default_factory=dict)
+    """The file of each event that came with an import, by the event's id."""
 
     def add(self, part: Part) -> None:
+        origin = part.name if is_import(part) else RECORDED
         for key in part.table_keys():
             if key == (EVENTS,):
                 columns = (part.read(key).columns[name].tolist() for name in Event._fields)
-                self.events += [Event(*row[:-1], json.loads(row[-1])) for row in zip(*columns, strict=True)]  # pyright: ignore[reportCallIssue]
+                events = [Event(*row[:-1], json.loads(row[-1])) for row in zip(*columns, strict=True)]  # pyright: ignore[reportCallIssue]
+                if is_import(part):
+                    self.imported_in |= {event.id: part.name for event in events}
+                self.events += events
                 self.events.sort(key=lambda event: event.id)
                 continue
             table = part.read(key, ["time"])
@@ -58,6 +73,9 @@ class Contents:
                 first, last = float(times[0]), float(times[-1])
                 rows, earlier, later, _ = self.tables.get(key, Extent(0, first, last, ""))
                 self.tables[key] = Extent(rows + times.size, min(first, earlier), max(last, later), table.unit)
+                _widen(self.spans, origin, first, last)
+                if _is_of_module(key):
+                    _widen(self.module_spans, origin, first, last)
 
     def of_kind(self, kind: str) -> list[Event]:
         """Leaves out the events that were retracted."""
@@ -83,6 +101,11 @@ class Contents:
         ]
 
     @property
+    def measured_modules(self) -> set[str]:
+        """Those with sweeps, or with a Pmax that another system recorded."""
+        return {key[1] for key in self.tables if _is_of_module(key)}
+
+    @property
     def sweeps(self) -> int:
         return sum(extent.rows for key, extent in self.tables.items() if key[0] == SWEEPS)
 
@@ -90,3 +113,16 @@ class Contents:
     def span(self) -> tuple[float, float] | None:
         extents = self.tables.values()
         return (min(e.first for e in extents), max(e.last for e in extents)) if extents else None
+
+
+def is_import(part: Part) -> bool:
+    return part.name.startswith(IMPORT_PREFIX)
+
+
+def _is_of_module(key: Key) -> bool:
+    return key[0] == SWEEPS or (key[0] == READINGS and key[2] == "p_mp")
+
+
+def _widen(spans: dict[str, Span], origin: str, first: float, last: float) -> None:
+    earlier, later = spans.get(origin, (first, last))
+    spans[origin] = (min(first, earlier), max(last, later))

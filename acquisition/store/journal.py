@@ -20,7 +20,7 @@ CREATE TABLE IF NOT EXISTS in_force (key TEXT PRIMARY KEY, content TEXT NOT NULL
 CREATE TABLE IF NOT EXISTS published (name TEXT PRIMARY KEY, last_sequence INTEGER NOT NULL);
 CREATE TABLE IF NOT EXISTS health (id INTEGER PRIMARY KEY, content TEXT NOT NULL);
 """
-_LASTING_EVENTS = ("config", "identity", "calibration", "retraction")
+_LASTING_EVENTS = ("config", "identity", "calibration", "replacement", "retraction")
 _BUSY_TIMEOUT_S = 30
 
 
@@ -156,7 +156,7 @@ class Journal:
         return [Row(*row) for row in self._select("SELECT * FROM records WHERE month = ? ORDER BY sequence", month)]
 
     def in_force(self) -> list[dict[str, Any]]:
-        """The events that still hold: the config, each identity, and the calibrations with their retractions."""
+        """The events that still hold: the config, each identity, the calibrations, replacements and retractions."""
         return [json.loads(content) for (content,) in self._select("SELECT content FROM in_force")]
 
     def published(self) -> dict[str, int]:

@@ -119,7 +119,7 @@ def _exposures(measurements: Iterable[Event], campaign: Campaign, contents: Cont
     gauge = next((name for name, quantity in contents.channels if quantity == "rain"), None)
     rain = campaign.readings(gauge, "rain").query("flags == 0")["value"] if gauge else pd.Series(dtype=float)
     rained_at = pd.DatetimeIndex(rain.index).as_unit("s").asi8.astype(float)
-    rain = pd.Series(Adjustments(config, contents).trusted(rain.to_numpy(), rained_at, gauge, "rain"))
+    rain = pd.Series(Adjustments(contents).trusted(rain.to_numpy(), rained_at, gauge, "rain"))
     rows = []
     for entry in measurements:
         for sample in samples_in(entry):

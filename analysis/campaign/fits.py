@@ -3,11 +3,12 @@
 import io
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ...acquisition.store.contents import Part
+from ...acquisition.store.contents import Part, is_import
 from ...acquisition.store.layout import SWEEPS
 from ...config.schema import Config
 from ..iv import STATUS_REASONS, fit_curves
@@ -19,15 +20,30 @@ STATUS_CODES = {status: code for code, status in enumerate(STATUS_TYPE.categorie
 _RAW = ("time", "temp_module", "poa_before", "poa_after", "flags")
 _FITTED = ("p_mp", "p_mp_u", "v_mp", "i_mp", "i_sc", "v_oc", "fill_factor", "rmse")
 ROW_TYPE = np.dtype(
-    [("module", "i4"), ("status", "i1"), ("time", "f8"), *((name, "f4") for name in (*_RAW[1:], *_FITTED))]
+    [
+        ("module", "i4"),
+        ("status", "i1"),
+        ("imported", "?"),
+        ("time", "f8"),
+        *((name, "f4") for name in (*_RAW[1:], *_FITTED)),
+    ]
 )
 _LIT = 20.0  # W/m²; in less, one count of the pyranometer is a large change
+
+
+class _Hookup(NamedTuple):
+    """All that a fit takes from the config of its time."""
+
+    since: float
+    load: str | None
+    channel: int
+    cells_in_series: int | None
 
 
 def fitted_sweeps(part: Part, config: Config, adjustments: Adjustments, folder: Path) -> np.ndarray:
     """A row for each sweep of a module in the config. `module` is its position there."""
     electrical = [entry for entry in adjustments.calibrations if entry.quantity in ("voltage", "current")]
-    wiring = [(name, m.load, m.channel, config.type_of(name).cells_in_series) for name, m in config.modules.items()]
+    wiring = [(name, _hookups(name, adjustments)) for name in config.modules]
     inputs = (part.digest, wiring, electrical, config.analysis.fit_model)
     path = folder / f"{Path(part.name).stem}.fits"
     if part.digest and (kept := cache.recall(path, inputs)):
@@ -45,20 +61,37 @@ def calibrated_fits(
     raw: Mapping[str, np.ndarray], name: str, config: Config, adjustments: Adjustments
 ) -> tuple[np.ndarray, np.ndarray, pd.DataFrame]:
     """Voltage, current and fits, from the stored columns of a module's sweeps."""
-    module = config.modules[name]
-    voltage, current = (
-        adjustments.calibrated(raw[quantity], raw["time"], module.load, quantity, module.channel)
-        for quantity in ("voltage", "current")
-    )
-    fits = fit_curves(
-        voltage,
-        current,
-        cells_in_series=config.type_of(name).cells_in_series,
-        temp_cell=raw["temp_module"],
-        model=config.analysis.fit_model,
-        irradiance_change=(raw["poa_after"] - raw["poa_before"]) / np.maximum(raw["poa_before"], _LIT),
-    )
-    return voltage, current, fits
+    hookups = _hookups(name, adjustments)
+    which = np.searchsorted([hookup.since for hookup in hookups], raw["time"], side="right") - 1
+    voltage, current, fits = np.empty(raw["voltage"].shape), np.empty(raw["current"].shape), []
+    irradiance_change = (raw["poa_after"] - raw["poa_before"]) / np.maximum(raw["poa_before"], _LIT)
+    for number in np.unique(which):
+        hookup, rows = hookups[number], np.flatnonzero(which == number)
+        for quantity, values in (("voltage", voltage), ("current", current)):
+            values[rows] = adjustments.calibrated(
+                raw[quantity][rows], raw["time"][rows], hookup.load, quantity, hookup.channel
+            )
+        fit = fit_curves(
+            voltage[rows],
+            current[rows],
+            cells_in_series=hookup.cells_in_series,
+            temp_cell=raw["temp_module"][rows],
+            model=config.analysis.fit_model,
+            irradiance_change=irradiance_change[rows],
+        )
+        fits.append(fit.set_axis(rows))
+    return voltage, current, pd.concat(fits).sort_index()
+
+
+def _hookups(name: str, adjustments: Adjustments) -> list[_Hookup]:
+    """Only the changes, so that another edit of the config leaves the cached fits valid."""
+    hookups: list[_Hookup] = []
+    for period in adjustments.periods_of(name):
+        module = period.config.modules[name]
+        hookup = _Hookup(period.since, module.load, module.channel, period.config.type_of(name).cells_in_series)
+        if not hookups or hookups[-1]._replace(since=period.since) != hookup:
+            hookups.append(hookup)
+    return hookups
 
 
 def _fit(part: Part, name: str, config: Config, adjustments: Adjustments) -> np.ndarray:
@@ -66,6 +99,7 @@ def _fit(part: Part, name: str, config: Config, adjustments: Adjustments) -> np.
     fits = calibrated_fits(raw, name, config, adjustments)[2]
     rows = np.empty(len(fits), ROW_TYPE)
     rows["module"], rows["status"] = list(config.modules).index(name), fits["status"].cat.codes
+    rows["imported"] = is_import(part)
     for column in _RAW:
         rows[column] = raw[column]
     for column in _FITTED:

@@ -1,36 +1,55 @@
 """From a campaign's raw tables to what the station analysis takes."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from ...acquisition.pyranometers import site_pyranometers
 from ...acquisition.store.campaign import Campaign
 from ...acquisition.store.contents import Contents
-from ...acquisition.store.layout import READINGS, Table, join
+from ...acquisition.store.layout import READINGS, join
 from ...config.schema import Config
-from ..irradiance import clock_offset, fill_gaps, sample
+from ..irradiance import clock_offset
 from .adjustments import Adjustments
-from .fits import ROW_TYPE, STATUS_CODES, STATUS_TYPE, fitted_sweeps
+from .changes import hardware_changes
+from .channels import calibrated_series, extended, of_quantity
+from .fits import ROW_TYPE, fitted_sweeps
+from .pyranometers import irradiance_series
+from .sweeps import KEY_POINTS, sweep_table
 
 _WEATHER = ("rain", "wind_speed", "relative_humidity", "temp_air")
-_KEY_POINTS = ("p_mp", "i_sc", "v_oc", "temp_module")
 _NOTABLE_OFFSET_S = 120
 
 
 @dataclass
 class Loaded:
+    """The arguments of `analyze_station`, and what there is to say about them."""
+
     sweeps: pd.DataFrame
     weather: dict[str, pd.Series]
     cleanings: pd.DataFrame
-    notes: list[str] = field(default_factory=list)
+    earlier_configs: list[tuple[float, Config]]
+    replacements: pd.DataFrame
+    sensors: dict[str, pd.Series]
+    notes: list[str]
 
 
-def load(campaign: Campaign, contents: Contents, config: Config, on_progress: Callable[[float], None]) -> Loaded:
-    """Fit every sweep, and apply calibrations, exclusions and clock offsets."""
-    adjustments = Adjustments(config, contents)
-    wanted = {"poa_global", *_WEATHER, *_KEY_POINTS, *(module.temperature_input for module in config.modules.values())}
+def load(
+    campaign: Campaign,
+    contents: Contents,
+    config: Config,
+    adjustments: Adjustments,
+    on_progress: Callable[[float], None],
+) -> Loaded:
+    """Fit every sweep, and apply calibrations, exclusions and clock offsets.
+
+    `config` is that of the adjustments, with the [analysis] table to use.
+    """
+    configs = [period.config for period in adjustments.periods]
+    wanted = {"poa_global", "poa_rear", "soiling_ratio", *_WEATHER, *KEY_POINTS}
+    wanted |= {module.temperature_input for one in configs for module in one.modules.values()}
     fitted, tables = [np.empty(0, ROW_TYPE)], {}
     for part in campaign.parts():
         fitted.append(fitted_sweeps(part, config, adjustments, campaign.folder.cache))
@@ -38,108 +57,52 @@ def load(campaign: Campaign, contents: Contents, config: Config, on_progress: Ca
             if key[0] == READINGS and key[2] in wanted:
                 tables.setdefault(key[1:], []).append(part.read(key, ["time", "duration", "value", "flags"]))
         on_progress(sum(map(len, fitted)) / max(contents.sweeps, 1))
-    order = [config.site.pyranometer, *config.instruments, *(name for name, _ in contents.channels)]
+    # The oldest config ranks first, so that an instrument that is added later does not take over the past.
+    order = [name for one in configs for name in (one.site.pyranometer, *one.instruments)]
+    order += [name for name, _ in contents.channels]
+    offsets = config.analysis.clock_offsets_s
     channels = {
-        key: _series(join(tables[key]), key[0], key[1], config, adjustments)
+        key: calibrated_series(join(tables[key]), key[0], key[1], adjustments, offsets.get(key[0], 0))
         for key in sorted(tables, key=lambda key: order.index(key[0]) if key[0] in order else len(order))
     }
     notes = [f"{name} was left out: {reason}. Restore it from a backup." for name, reason in campaign.damage.items()]
-    if unknown := sorted(config.analysis.clock_offsets_s.keys() - set(order)):
+    if unknown := sorted(offsets.keys() - set(order)):
         notes.append(f"analysis.clock_offsets_s names {', '.join(unknown)}, which no instrument is called. Correct it.")
-    pyranometers = {name: series for (name, quantity), series in channels.items() if quantity == "poa_global"}
-    fitted += [_from_key_points(position, name, channels) for position, name in enumerate(config.modules)]
-    sweeps = _sweep_table(np.concatenate(fitted), next(iter(pyranometers), None), channels, config, adjustments)
-    weather: dict[str, pd.Series] = {}
+    notes += _idle_calibrations(adjustments)
+    weather = irradiance_series(channels, adjustments.periods, notes)
     for (_, quantity), series in channels.items():
         if quantity in _WEATHER:
-            weather[quantity] = _extended(weather.get(quantity), series)
-    if pyranometers:
-        weather["poa_global"] = _plane_irradiance(pyranometers, notes)
-        notes += _clock_notes(sweeps, pyranometers)
-    logged = [(entry.time, entry.details["modules"]) for entry in contents.of_kind("cleaning")]
-    return Loaded(sweeps, weather, pd.DataFrame(logged, columns=["time", "modules"]), notes)
-
-
-def _series(table: Table, instrument: str, quantity: str, config: Config, adjustments: Adjustments) -> pd.Series:
-    """The good rows, each at the middle of its interval."""
-    columns = table.columns
-    times = (
-        columns["time"] - np.nan_to_num(columns["duration"]) / 2 + config.analysis.clock_offsets_s.get(instrument, 0)
+            weather[quantity] = extended(weather.get(quantity), series)
+    sweeps = sweep_table(np.concatenate(fitted), channels, weather.get("poa_global"), config, adjustments, notes)
+    pyranometers = of_quantity(channels, "poa_global")
+    replacements = hardware_changes(sweeps, list(pyranometers), contents, adjustments, notes)
+    notes += _clock_notes(sweeps, {name: pyranometers[name] for name in site_pyranometers(config, list(pyranometers))})
+    logged = [(one.time, one.details["modules"], one.details.get("method", "")) for one in contents.of_kind("cleaning")]
+    return Loaded(
+        sweeps=sweeps,
+        weather=weather,
+        cleanings=pd.DataFrame(logged, columns=["time", "modules", "method"]),
+        earlier_configs=[(period.until, period.config) for period in adjustments.periods[:-1]],
+        replacements=replacements,
+        sensors=of_quantity(channels, "soiling_ratio"),
+        notes=notes,
     )
-    values = adjustments.trusted(columns["value"], times, instrument, quantity)
-    return pd.Series(values, index=times)[(columns["flags"] == 0) & np.isfinite(values)].sort_index(kind="stable")
 
 
-def _extended(series: pd.Series | None, other: pd.Series) -> pd.Series:
-    """`series`, and `other` for the time before and after it."""
-    if series is None or series.empty:
-        return other
-    return pd.concat([other[other.index < series.index[0]], series, other[other.index > series.index[-1]]])
-
-
-def _from_key_points(position: int, module: str, channels: dict[tuple[str, ...], pd.Series]) -> np.ndarray:
-    """Rows like those of fitted sweeps, for a module whose Pmax another system recorded."""
-    power = channels.get((module, "p_mp"), pd.Series(dtype=float))
-    rows = np.zeros(len(power), ROW_TYPE)
-    for name in ("poa_before", "poa_after", "v_mp", "i_mp", "fill_factor", "rmse", *_KEY_POINTS):
-        series = channels.get((module, name))
-        rows[name] = np.nan if series is None else sample(series, power.index)
-    rows["time"], rows["module"], rows["p_mp"] = power.index, position, power
-    rows["status"] = np.where(power > 0, STATUS_CODES["ok"], STATUS_CODES["dark"])
-    return rows
-
-
-def _sweep_table(
-    rows: np.ndarray,
-    pyranometer: str | None,
-    channels: dict[tuple[str, ...], pd.Series],
-    config: Config,
-    adjustments: Adjustments,
-) -> pd.DataFrame:
-    times, status, temperature = rows["time"], rows["status"].copy(), rows["temp_module"].astype(float)
-    before, after = rows["poa_before"].astype(float), rows["poa_after"].astype(float)
-    irradiance = (np.where(np.isnan(before), after, before) + np.where(np.isnan(after), before, after)) / 2
-    status[rows["flags"] != 0] = STATUS_CODES["flagged"]
-    for position, (name, module) in enumerate(config.modules.items()):
-        own = np.flatnonzero(rows["module"] == position)
-        channel = module.temperature_input
-        if (series := channels.get((str(module.thermometer), str(channel)))) is not None:
-            temperature[own] = sample(series, times[own])
-        else:
-            temperature[own] = adjustments.trusted(
-                temperature[own], times[own], module.thermometer, "temp_module", channel
+def _idle_calibrations(adjustments: Adjustments) -> Iterator[str]:
+    """A note for each calibration of an input that nothing was ever read from."""
+    inputs: set[tuple[str | None, str, int | str]] = set()
+    for period in adjustments.periods:
+        for module in period.config.modules.values():
+            inputs |= {(module.load, quantity, module.channel) for quantity in ("voltage", "current")}
+            inputs.add((module.thermometer, "temp_module", module.temperature_input))
+    for entry in adjustments.calibrations:
+        used = [channel for name, quantity, channel in inputs if (name, quantity) == (entry.instrument, entry.quantity)]
+        if not any(entry.is_for_input(channel) for channel in used or [None]):
+            yield (
+                f"The calibration of {entry.quantity} on input {entry.channel} of {entry.instrument} changes nothing, "
+                "as nothing is read from that input. Give it the right channel, or none."
             )
-        out = adjustments.excluded(times[own], name, "modules") | adjustments.excluded(
-            times[own], module.load, "instruments"
-        )
-        status[own[out]] = STATUS_CODES["excluded"]
-    offsets = np.array([config.analysis.clock_offsets_s.get(str(module.load), 0) for module in config.modules.values()])
-    columns = {
-        "time": times + offsets[rows["module"]],
-        "module": pd.Categorical.from_codes(rows["module"], dtype=pd.CategoricalDtype(list(config.modules))),
-        "status": pd.Categorical.from_codes(status, dtype=STATUS_TYPE),
-        "poa_global": adjustments.trusted(irradiance, times, pyranometer, "poa_global"),
-        "temp_module": temperature,
-    }
-    fitted = (name for name in ROW_TYPE.names or () if name not in {*columns, "poa_before", "poa_after", "flags"})
-    return pd.DataFrame(columns | {name: rows[name] for name in fitted})
-
-
-def _plane_irradiance(pyranometers: dict[str, pd.Series], notes: list[str]) -> pd.Series:
-    (main, series), *backups = [
-        (name, series) for name, series in pyranometers.items() if len(series)
-    ] or pyranometers.items()
-    for name, backup in backups:
-        filled, ratio = fill_gaps(series, backup)
-        if len(filled) > len(series):
-            notes.append(
-                f"{len(filled) - len(series)} missing rows of {main} were filled from {name} × {ratio:.4f}, "
-                "their ratio on clear days."
-            )
-        elif len(filled := _extended(series, backup)) > len(series):
-            notes.append(f"Irradiance comes from {name} where {main} has none. They shared no clear day to compare on.")
-        series = filled
-    return series
 
 
 def _clock_notes(sweeps: pd.DataFrame, pyranometers: dict[str, pd.Series]) -> list[str]:

@@ -9,10 +9,8 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from ...acquisition.store.campaign import Campaign
-from ...acquisition.store.contents import Contents
 from ...acquisition.store.layout import SWEEPS
 from ...config.analysis import AnalysisSettings
-from ...config.loading import parse_config
 from ...config.schema import Config
 from ...config.section import validate
 from . import cache
@@ -31,20 +29,30 @@ def analyze_campaign(
 ) -> "StationResults":
     """Fit and analyse a campaign. It may be running.
 
-    `config` replaces the one that the campaign recorded. `settings` override keys of its [analysis] table, such as
-    `method="ogaard"` or `reference_day="2016-05-11"`.
+    Each reading is read by the config of its time, unless `config` replaces them all. `settings` override keys of the
+    latest [analysis] table, such as `method="ogaard"` or `reference_day="2016-05-11"`.
     """
     from ..station import analyze_station
+    from .adjustments import Adjustments
     from .loading import load
 
     campaign = Campaign(directory)
     fingerprint, contents = campaign.fingerprint(), campaign.contents()
     keep_outline(campaign, fingerprint, contents)
-    config = config or _with_former_modules(contents)
+    adjustments = Adjustments(contents, config)
+    config = adjustments.config
     analysis = validate(AnalysisSettings, config.analysis.model_dump() | settings, ["analysis"])
     config = config.model_copy(update={"analysis": analysis})
-    loaded = load(campaign, contents, config, on_progress)
-    results = analyze_station(loaded.sweeps, config, loaded.weather, loaded.cleanings)
+    loaded = load(campaign, contents, config, adjustments, on_progress)
+    results = analyze_station(
+        loaded.sweeps,
+        config,
+        loaded.weather,
+        loaded.cleanings,
+        earlier_configs=loaded.earlier_configs,
+        replacements=loaded.replacements,
+        sensors=loaded.sensors,
+    )
     if contents.of_kind("measurement") and results.sweeps.empty:
         results.notes.clear()  # a bench lacks no sweeps
     if unknown := [key[1] for key in contents.tables if key[0] == SWEEPS and key[1] not in config.modules]:
@@ -93,17 +101,6 @@ def _cached(campaign: Campaign, name: str, choices: object, make: Callable[[], d
         return json.loads(kept)
     cache.keep(path, inputs, json.dumps(document := make()).encode())
     return document
-
-
-def _with_former_modules(contents: Contents) -> Config:
-    """The latest config, and the modules that only earlier ones describe."""
-    config = contents.config()
-    for recorded in reversed(contents.of_kind("config")[:-1]):
-        if any(key[0] == SWEEPS and key[1] not in config.modules for key in contents.tables):
-            former = parse_config(recorded.text)
-            tables = {name: getattr(config, name) for name in ("modules", "module_types", "groups")}
-            config = config.model_copy(update={name: own | getattr(former, name) | own for name, own in tables.items()})
-    return config
 
 
 def _bench_document(directory: str | os.PathLike[str]) -> dict[str, Any]:

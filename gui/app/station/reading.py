@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ....acquisition.store.contents import Contents, Event
 from ....acquisition.store.layout import EVENTS, READINGS, SWEEPS, Table
 from ....acquisition.watch import LastDay, Watcher
 from ....config.schema import Config
@@ -92,14 +91,12 @@ class Reader:
 
     def sweep(self, day: LastDay, module: str, row: int) -> Sweep:
         """Calibrated and fitted as the analysis does it."""
-        from ....analysis.campaign.adjustments import Adjustments
-        from ....analysis.campaign.browse import outline
+        from ....analysis.campaign.browse import recorded_adjustments
         from ....analysis.campaign.fits import calibrated_fits
         from ....analysis.iv import STATUS_REASONS
 
         if (adjustments := self._adjustments) is None:
-            logged = [Event(*entry) for entry in outline(self.directory)["adjustments"]]
-            adjustments = self._adjustments = Adjustments(self.config, Contents(events=logged))
+            adjustments = self._adjustments = recorded_adjustments(self.directory)
         raw = {name: values[row : row + 1] for name, values in day.tables[SWEEPS, module].columns.items()}
         (voltage,), (current,), fits = calibrated_fits(raw, module, self.config, adjustments)
         fit: dict[Any, Any] = fits.iloc[0].to_dict()
