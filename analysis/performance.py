@@ -18,6 +18,8 @@ __all__ = [
     "energy_loss",
 ]
 
+USUAL_ALPHA_ISC = 0.0005
+"""The temperature coefficient of Isc, per K. It is small, and nearly cancels between like modules."""
 _VOC_PER_LOG_LIGHT = 0.045  # n·kT/q over a cell's Voc; 0.035 to 0.05 for silicon and CdTe
 
 

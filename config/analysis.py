@@ -12,7 +12,7 @@ class AnalysisSettings(Section):
     method: Literal["default", "ogaard"] = "default"
     """Either "default", or "ogaard" for the method as Øgaard (2016) published it."""
     reference_day: dt.date | None = None
-    """A clear day on which every module was clean. By default one is chosen."""
+    """A day on which every module was clean, best a clear one. It is not needed if a wash of all is logged."""
     noon_window_minutes: float = Field(default=120, ge=10, le=720)
     """The default method's midday: this many minutes, centred on solar noon."""
     clock_window: tuple[dt.time, dt.time] = (dt.time(12, 0), dt.time(12, 50))
@@ -23,8 +23,10 @@ class AnalysisSettings(Section):
     """The default method calls no dimmer midday clear, in W/m²."""
     fit_model: Literal["two-diode", "one-diode"] = "two-diode"
     """The model fitted to each sweep."""
-    use_stepped: bool = False
-    """Whether stepped curves count. Turn it on where uneven dirt, not shade, makes the steps."""
+    use_stepped: bool | None = None
+    """Whether stepped curves count. By default they do when the step lasts through the day, as that of dirt does."""
+    ageing_u: float = Field(default=0.3, ge=0, le=5)
+    """The standard deviation of ageing among like modules, in %/year. Washes of all modules replace this guess."""
     cell_temperature: Literal["auto", "back", "noct", "voc"] = "auto"
     """From the "back" sensor, the sweep's "voc" or the "noct" model. "auto" takes the first that there is."""
     back_to_cell_k: float = Field(default=3, ge=0, le=20)
@@ -36,7 +38,7 @@ class AnalysisSettings(Section):
     cleaning_rain_mm: float = Field(default=3.5, gt=0)
     """A day's rain from which its cleaning effect is tested, in mm."""
     heavy_rain_mm: float = Field(default=10, gt=0)
-    """A day's rain after which every module counts as clean, in mm."""
+    """A day's rain after which modules may be taken as clean if no wash of them is logged, in mm."""
     comparison_days: int = Field(default=7, ge=1, le=60)
     """How far from a rain or a cleaning to look for clear days."""
     efficiency_min_irradiance: float = Field(default=800, ge=0)

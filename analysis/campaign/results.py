@@ -6,15 +6,18 @@ from collections.abc import Callable
 import pandas as pd
 
 from ..station import StationResults
-from ..station.findings import findings, group_summary, group_yields, module_summary
+from ..station.findings import findings, group_yields
 from .bench import analyze_bench
 from .summary import analyze_campaign
 
 _TABLES = (
+    "groups",
+    "modules",
     "days",
     "group_days",
     "module_days",
     "months",
+    "angles",
     "treatments",
     "washes",
     "weather_effects",
@@ -27,8 +30,9 @@ _FITS = [
 
 
 def station_tables(results: StationResults) -> dict[str, pd.DataFrame]:
-    means = {"groups": group_summary, "modules": module_summary, "group_yields": group_yields}
-    return {name: make(results) for name, make in means.items()} | {name: getattr(results, name) for name in _TABLES}
+    checks = pd.DataFrame(list(dict.fromkeys(check for checks in results.checks.values() for check in checks)))
+    tables = {name: getattr(results, name) for name in _TABLES}
+    return tables | {"group_yields": group_yields(results), "checks": checks}
 
 
 def result_tables(directory: str | os.PathLike[str], on_progress: Callable[[float], None]) -> dict[str, pd.DataFrame]:

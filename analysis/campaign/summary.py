@@ -121,7 +121,8 @@ def _as_document(results: "StationResults") -> dict[str, Any]:
 
     reference = results.reference
     statuses = results.sweeps["status"].value_counts()
-    weather = results.days.set_index("date") if results.series else {}
+    weather = results.days.set_index("date") if len(results.days) else {}
+    checks = {name: [check.undated() for check in results.checks.get(name, ())] for name in results.series}
     known = {name: weather[name] for name in ("insolation", "rain") if name in weather and weather[name].notna().any()}
     return {
         "name": results.config.name,
@@ -132,7 +133,7 @@ def _as_document(results: "StationResults") -> dict[str, Any]:
         "findings": findings(results),
         "notes": results.notes,
         "series": [
-            SeriesResult(name, one, insolation=known.get("insolation"), rain=known.get("rain")).as_document()
+            SeriesResult(name, one, checks[name], known.get("insolation"), known.get("rain")).as_document()
             for name, one in results.series.items()
         ],
     } | {name: as_records(table) for name, table in station_tables(results).items()}

@@ -4,7 +4,7 @@ STATUS_REASONS: dict[str, str] = {
     "ok": "The curve is smooth and its points cover the knee and both ends.",
     "extrapolated": "Pmax is sound, but Isc or Voc lies well outside the measured points.",
     "dark": "The sweep shows no photocurrent above its own noise.",
-    "stepped": "The curve has a step, as from shade or uneven dirt, so Pmax is the best measured point.",
+    "stepped": "The curve has a step, as from shade or uneven dirt, so Pmax is interpolated between the points.",
     "light changed": "The irradiance changed during the sweep.",
     "knee not covered": "Too few points lie around the knee to locate the maximum power.",
     "too few points": "The sweep has too few valid points to fit.",

@@ -63,7 +63,7 @@ def estimate_soiling(
     result = _soiled(days, posterior, absolute) if soiled else _unsoiled(days, posterior, absolute)
     if soiled and schedule and (posterior.events[:, sorts == SCHEDULED] >= 0).mean() > 0.5:
         result.notes.append(f"The series rises every {schedule[0]} days, which was read as a cleaning schedule.")
-    result.notes += _remarks(days, posterior)
+    result.notes += _remarks(days, posterior, absolute)
     if len(days.dates) >= 2 * YEAR - 1:  # in less, a trend and a season look alike
         trend, trend_u = posterior.trend if soiled else posterior.clean_trend
         result.degradation, result.degradation_u = -100 * trend, 100 * trend_u
@@ -194,11 +194,12 @@ def _intervals(days: Days, starts: list[int], ratio: Array, rate: Array) -> pd.D
     return pd.DataFrame(dict(zip(INTERVAL_COLUMNS, (*columns, status), strict=True)))
 
 
-def _remarks(days: Days, posterior: "Posterior") -> list[str]:
+def _remarks(days: Days, posterior: "Posterior", absolute: bool) -> list[str]:
     notes = [
         f"The level fell by {size:.1%} on {days.dates[day]:%Y-%m-%d} and no cleaning restored it, "
         "so it was not counted as soiling."
         for day, size in sorted(posterior.steps)
+        if not absolute  # a station's ratio is reported with its steps in it
     ]
     if outage := int((days.status == "outage").sum()):
         notes.append(f"{outage} days of outage were left out.")

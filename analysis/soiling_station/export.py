@@ -9,13 +9,12 @@ from ...config.errors import InputError
 from ..arrays import Array
 from ..fleet.export import Export, one_each
 from ..fleet.results import FleetResult
-from ..fleet.run import Progress
+from ..fleet.run import Progress, logs_by_name
 from ..fleet.solar_days import solar_days, typical
+from .pair_columns import pairs_in
 from .ratio import daily_ratio, pair_ratio
 from .settings import StationSettings
-from .stations import analyze_ratios
-
-_USUAL_COEFFICIENTS = {"p_mp": -0.004, "power": -0.004, "i_sc": 0.0005, "current": 0.0005}
+from .stations import analyze_stations
 
 
 def analyze_soiling_station(
@@ -58,15 +57,21 @@ def _stations(export: Export, settings: StationSettings, on_progress: Progress |
         for name in names
         if name not in soiled
     }
-    daily |= _pairs(export, rows[soiled], settings)
+    pairs = dict(pairs_in(export, rows[soiled], light, settings))
+    cleanings = export.cleanings(settings.cleaning_log, [*names, *cleans])
+    logs = logs_by_name(cleanings, cleans)
+    for name, pair in pairs.items():
+        pair.reference_washes = logs[pair.clean_name]
+        daily[name] = pair_ratio(pair.named_rows(), pair.coefficients[pair.quantity], settings.pair)
     rain = export.rain(settings.rain_column, find=True)
     cpr = zip(names, one_each(export.named(settings.cpr), len(names), "--cpr"), strict=True)
-    return analyze_ratios(
+    return analyze_stations(
         pd.DataFrame(daily),
+        pairs,
         settings,
         insolation=None if light is None else days.series(days.total(light.clip(0)) * days.step / 1000),
         rain=None if rain is None else days.series(days.total(rain.to_numpy())),
-        cleanings=export.cleanings(settings.cleaning_log, names),
+        cleanings=cleanings,
         cpr={name: daily_ratio(export.unscaled(one), days, light, settings.pair) for name, one in cpr if one},
         on_progress=on_progress,
     )
@@ -79,25 +84,3 @@ def _as_ratio(export: Export, name: str, values: Array, is_loss: bool) -> Array:
         return 1 - values / (1 if unit == "fraction" else 100)
     values = np.where(values > 0, values, np.nan)  # loggers write 0 at night
     return values / (100 if typical(values) > 10 else 1)
-
-
-def _pairs(export: Export, soiled: pd.DataFrame, settings: StationSettings) -> dict[str, pd.Series]:
-    flags = {"--clean": settings.clean, "--temp-soiled": settings.temp_soiled, "--temp-clean": settings.temp_clean}
-    others = (one_each(export.named(names), soiled.shape[1], flag) for flag, names in flags.items())
-    given, ratios = settings.gamma_pdc if settings.gamma_pdc is not None else settings.alpha_isc, {}
-    for name, clean, temp_soiled, temp_clean in zip(map(str, soiled), *others, strict=True):
-        if name == clean:
-            raise InputError(f"'{name}' is both --soiled and --clean. Name two columns.")
-        rows, coefficient = pd.DataFrame({"soiled": soiled[name], "clean": export.unscaled(clean)}), given
-        if temp_soiled and temp_clean:
-            rows["temp_soiled"], rows["temp_clean"] = (
-                export.values(one, "temp_module") for one in (temp_soiled, temp_clean)
-            )
-            if given is None:
-                if (coefficient := _USUAL_COEFFICIENTS.get(export.meanings.get(name) or "")) is None:
-                    raise InputError(f"give --gamma if '{name}' is Pmax, or --alpha if it is Isc.")
-                export.notes.append(f"The temperature coefficient is taken as {coefficient:+g} per K.")
-        elif given is not None:
-            export.notes.append("The temperature coefficient is not used without --temp-soiled and --temp-clean.")
-        ratios[name] = pair_ratio(rows, coefficient or 0.0, settings.pair)
-    return ratios

@@ -27,12 +27,19 @@ def pair_ratio(rows: pd.DataFrame, coefficient: float = 0.0, settings: Pair | No
         for side in ("soiled", "clean")
     )
     days = solar_days(pd.DatetimeIndex(rows.index), clean)
-    stuck = [
-        run_lengths(rows[side].to_numpy(float)) >= max(_LEAST_STALE_ROWS, 2 / days.step) for side in ("soiled", "clean")
-    ]
-    stuck = np.any([side for side in stuck if side[clean > 0].sum() < 0.2 * (clean > 0).sum()], axis=0)
-    ratio = soiled / np.where((clean > 0) & (soiled > 0) & ~stuck, clean, np.nan)
+    ratio = soiled / np.where((clean > 0) & (soiled > 0) & ~is_stuck(rows), clean, np.nan)
     return daily_ratio(ratio, days, clean, settings or Pair())
+
+
+def is_stuck(rows: pd.DataFrame) -> np.ndarray:
+    """The rows in which a side has stood still for two hours. Coarse rounding, which does that often, is let be."""
+    least_rows = max(_LEAST_STALE_ROWS, 2 / solar_days(pd.DatetimeIndex(rows.index)).step)
+    is_lit, stuck = rows["clean"].to_numpy(float) > 0, np.zeros(len(rows), bool)
+    for side in ("soiled", "clean"):
+        stands_still = run_lengths(rows[side].to_numpy(float)) >= least_rows
+        if stands_still[is_lit].sum() < 0.2 * is_lit.sum():
+            stuck |= stands_still
+    return stuck
 
 
 def daily_ratio(ratio: Array, days: SolarDays, light: Array | None, settings: Pair) -> pd.Series:
@@ -48,8 +55,8 @@ def daily_ratio(ratio: Array, days: SolarDays, light: Array | None, settings: Pa
     return days.series(values.groupby(days.day).median().reindex(range(len(days.dates))).to_numpy())
 
 
-def calibrated(ratio: pd.Series, calibrations: Mapping[date, float | None]) -> tuple[pd.Series, list[str]]:
-    """Each factor holds from its date to the next, and the first before its date too."""
+def calibration_factors(ratio: pd.Series, calibrations: Mapping[date, float | None]) -> tuple[pd.Series, list[str]]:
+    """Each day's factor, and notes. A factor holds from its date to the next, and the first before its date too."""
     factors, notes = pd.Series(np.nan, ratio.index), []
     for day, factor in sorted(calibrations.items()):
         if factor is None:
@@ -58,4 +65,4 @@ def calibrated(ratio: pd.Series, calibrations: Mapping[date, float | None]) -> t
             factor = 1 / measured
         factors[(factors.index >= pd.Timestamp(day)) | factors.isna()] = factor
         notes.append(f"The ratio is calibrated by c = {factor:.4f} on {day}.")
-    return ratio * factors.fillna(1), notes
+    return factors.fillna(1), notes

@@ -5,49 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from ..notation import with_interval
-from .layout import GROUP, module_table
+from ..notation import with_interval, with_margin
+from .layout import module_table
 from .results import StationResults
-
-
-def group_summary(results: StationResults) -> pd.DataFrame:
-    """For each never-cleaned group: its mean, lowest and latest soiling ratio, and the energy that it lost."""
-    rows = []
-    for key, own in results.group_days.groupby(GROUP, sort=False) if len(results.group_days) else ():
-        clear = own[own["status"] == "clear"]
-        if (used := (clear if len(clear) else own).dropna(subset="soiling_ratio")).empty:
-            continue
-        months = results.months[results.months["series"] == key[0]]
-        lowest, latest = used.sort_values("soiling_ratio").iloc[0], used.iloc[-1]
-        rows.append(
-            dict(zip(GROUP, key, strict=True))
-            | {
-                "days": len(used),
-                "mean_soiling_ratio": used["soiling_ratio"].mean(),
-                "mean_soiling_ratio_u": used["soiling_ratio_u"].mean(),
-                "lowest_soiling_ratio": lowest["soiling_ratio"],
-                "lowest_soiling_ratio_u": lowest["soiling_ratio_u"],
-                "lowest_date": lowest["date"],
-                "latest_soiling_ratio": latest["soiling_ratio"],
-                "latest_date": latest["date"],
-                "energy_loss": months["energy_loss"].astype(float).sum(min_count=1),
-            }
-        )
-    return pd.DataFrame(rows)
-
-
-def module_summary(results: StationResults) -> pd.DataFrame:
-    """Each module's mean over the clear days, or over all days if none was clear."""
-    if (daily := results.module_days).empty:
-        return pd.DataFrame()
-    clear = daily["date"].isin(results.days["date"][results.days["status"] == "clear"])
-    names = [name + end for name in ("efficiency", "yield_ratio", "soiling_ratio") for end in ("", "_u")]
-    modules = module_table(results.config)
-    table = modules[["technology", "group"]].join(
-        (daily[clear] if clear.any() else daily).groupby("module")[names].mean()
-    )
-    table["share_of_rating"] = table["efficiency"] * 1000 * modules["area"] / modules["p_stc"]
-    return table.reset_index()
+from .true_loss import AGAINST_IRRADIANCE
 
 
 def group_yields(results: StationResults) -> pd.DataFrame:
@@ -61,8 +22,10 @@ def group_yields(results: StationResults) -> pd.DataFrame:
 
 def findings(results: StationResults) -> list[str]:
     if results.reference is None:
-        return []
-    return [*_soiling(results), *_rates(results), *_treatments(results), *_washes(results), *_weather(results)]
+        return [*_sensors(results), *_rates(results)]
+    uneven = [check.text for checks in results.checks.values() for check in checks if check.name == "uneven dirt"]
+    about_dust = [*_soiling(results), *uneven, *_sensors(results), *_rates(results), *_angles(results)]
+    return [*about_dust, *results.advice, *_treatments(results), *_washes(results), *_weather(results)]
 
 
 def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:
@@ -74,11 +37,10 @@ def _points(value: float, u: float) -> str:
 
 
 def _soiling(results: StationResults) -> Iterator[str]:
-    groups = group_summary(results)
+    groups = results.groups
     if groups.empty or groups["days"].max() < 2:
         for row in _records(
-            module_summary(results)
-            .dropna(subset="efficiency")
+            results.modules.dropna(subset="efficiency")
             .groupby(["technology", "group"], sort=False)
             .mean(numeric_only=True)
             .reset_index()
@@ -91,18 +53,51 @@ def _soiling(results: StationResults) -> Iterator[str]:
         if not groups.empty:
             yield "One day can't show soiling: it is the reference that the coming days will be compared with."
         return
+    is_default = results.config.analysis.method == "default"
     for row in _records(groups):
-        name = f"{row['technology']} {row['group']} against {row['versus']}"
+        name = row["series"] if is_default else f"{row['technology']} {row['group']} against {row['versus']}"
         worst, u = 1 - row["lowest_soiling_ratio"], row["lowest_soiling_ratio_u"]
         # The lowest of many days picks noise, so it has to stand out further than the mean.
         if worst < 3 * u and 1 - row["mean_soiling_ratio"] < 2 * row["mean_soiling_ratio_u"]:
             yield f"{name}: no soiling found. The largest loss, {_points(worst, u)} %, is within the scatter."
             continue
         energy = f", or {row['energy_loss']:.2f} kWh a module" if pd.notna(row["energy_loss"]) else ""
-        yield (
-            f"{name}: dust cost {_points(1 - row['mean_soiling_ratio'], row['mean_soiling_ratio_u'])} % of the power "
-            f"on average{energy}. The worst day was {row['lowest_date']:%Y-%m-%d}, with {_points(worst, u)} %."
+        loss = _points(1 - row["mean_soiling_ratio"], row["mean_soiling_ratio_u"])
+        basis = "of the energy that spotless glass would give" if is_default else "of the power on average"
+        sentence = (
+            f"{name}: dust cost {loss} % {basis}{energy}. "
+            f"The worst day was {row['lowest_date']:%Y-%m-%d}, with {_points(worst, u)} %."
         )
+        if row["versus"] == AGAINST_IRRADIANCE:
+            sentence += " It has no cleaned peer, so this rests on the pyranometer, which is taken to be clean."
+        yield sentence
+
+
+def _sensors(results: StationResults) -> Iterator[str]:
+    of_groups = set(results.group_days.get("series", ()))
+    for name, series in results.series.items():
+        if name not in of_groups and pd.notna(series.mean_soiling_ratio):
+            low, high = series.mean_soiling_ratio_ci
+            loss = with_margin(1 - series.mean_soiling_ratio, (high - low) / 2, ".2f", 100)
+            yield f"The soiling sensor {name} read a mean loss of {loss} %."
+
+
+def _angles(results: StationResults) -> Iterator[str]:
+    """Only where a slant makes a clear difference."""
+    for row in _records(results.groups) if len(results.angles) else ():
+        own = results.angles[(results.angles["series"] == row["series"]) & (results.angles["angle_to"] <= 70)]
+        if len(own) < 2:
+            continue
+        steep, slanting = own.iloc[0], own.iloc[-1]
+        if slanting["loss"] - steep["loss"] > max(0.15 * steep["loss"], 3 * (steep["loss_u"] + slanting["loss_u"])):
+            whole_day = ""
+            if pd.notna(row["whole_day_loss"]):
+                whole_day = f" Over whole days, with their diffuse light, it is {100 * row['whole_day_loss']:.2f} %."
+            yield (
+                f"{row['series']}: the mean loss grows with the angle of incidence, from {100 * steep['loss']:.1f} % "
+                f"under {steep['angle_to']}° to {100 * slanting['loss']:.1f} % at {slanting['angle_from']} to "
+                f"{slanting['angle_to']}°.{whole_day}"
+            )
 
 
 def _rates(results: StationResults) -> Iterator[str]:
@@ -145,10 +140,7 @@ def _washes(results: StationResults) -> Iterator[str]:
     by_date = cleanings.groupby("date")["efficiency_change"].mean()
     if len(by_date) >= 3 and by_date.mean() > 2 * by_date.std() / len(by_date) ** 0.5:
         gain = by_date.mean() / results.module_days["efficiency"].median()
-        yield (
-            f"A cleaning raised the cleaned modules' power by {100 * gain:.2f} % on average. They carry about half of "
-            "that between cleanings, so the losses against spotless glass are that much larger."
-        )
+        yield f"A cleaning raised the cleaned modules' power by {100 * gain:.2f} % on average."
 
 
 def _weather(results: StationResults) -> Iterator[str]:

@@ -1,10 +1,13 @@
 """Which modules are compared with which."""
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ...config.schema import Config
+from .planes import plane_of
 
 GROUP = ["series", "technology", "group", "versus"]
 """The columns that say which comparison a row is of."""
@@ -31,16 +34,18 @@ def module_table(config: Config) -> pd.DataFrame:
     rows = {
         name: {"type": module.type, "group": module.group, "p_stc": config.type_of(name).p_stc}
         | config.type_of(name).model_dump()
-        | config.group_of(name).model_dump()
+        | config.group_of(name).model_dump(include={"cleaning", "coated", "pyranometer", "rear_pyranometer"})
+        | {"plane": plane_of(config.group_of(name), config.site)}
         for name, module in config.modules.items()
     }
     return pd.DataFrame(list(rows.values()), index=pd.Index(list(rows), name="module"))
 
 
-def clean_peers(modules: pd.DataFrame, module: str) -> pd.DataFrame:
-    """The cleaned modules of the same technology and coating. Failing those, of the same technology."""
+def clean_peers(modules: pd.DataFrame, module: Hashable) -> pd.DataFrame:
+    """The cleaned modules of the same technology, plane and coating. Failing those, with any coating."""
     own = modules.loc[module]
-    cleaned = modules[(modules["cleaning"] != "never") & (modules["technology"] == own["technology"])]
+    in_plane = np.array([plane == own["plane"] for plane in modules["plane"]])
+    cleaned = modules[(modules["cleaning"] != "never") & (modules["technology"] == own["technology"]) & in_plane]
     alike = cleaned[cleaned["coated"] == own["coated"]]
     return alike if len(alike) else cleaned
 

@@ -8,72 +8,49 @@ from ..performance import energy_loss
 from ..statistics import slope_within_blocks
 from .layout import GROUP, comparisons
 
-_MONTH_COLUMNS = [
+MONTH_COLUMNS = [
     *("month", *GROUP, "days", "clear_days", "insolation"),
     *("loss", "loss_u", "efficiency_loss", "energy_loss", "energy_loss_u"),
 ]
 _PLAUSIBLE = 0.0625  # the study keeps 15 to 17 % about a typical 16 %
 
 
-def monthly_losses(
-    group_days: pd.DataFrame,
-    module_days: pd.DataFrame,
-    days: pd.DataFrame,
-    modules: pd.DataFrame,
-    settings: AnalysisSettings,
+def published_monthly_losses(
+    group_days: pd.DataFrame, module_days: pd.DataFrame, days: pd.DataFrame, modules: pd.DataFrame
 ) -> pd.DataFrame:
     """`loss` is 1 - SR and `efficiency_loss` its share of the clean efficiency; `energy_loss` is kWh a module.
 
-    As published (Øgaard 2016, 4.1.2.3), SR is scaled to a maximum of 1 and averaged over the clear days. By default it
-    is not scaled, as a maximum picks noise; every day counts, by its insolation and with the SR of the clear days
-    about it.
+    SR is scaled to a maximum of 1 and averaged over the clear days (Øgaard 2016, 4.1.2.3).
     """
-    published = settings.method == "ogaard"
     months = pd.DatetimeIndex(days.index).strftime("%Y-%m")
     insolation = days["insolation"].fillna(days["insolation"].groupby(months).transform("mean"))
     clear_modules = module_days[module_days["status"] == "clear"]
     rows = []
-    for pair in comparisons(modules, pooled=not published):
+    for pair in comparisons(modules, pooled=False):
         own = pair.days_in(group_days)
         ratio = own["soiling_ratio"].where(own["status"] == "clear")
-        table = pd.DataFrame(
-            {
-                "ratio": ratio / ratio.max() if published else ratio.interpolate(limit_direction="both"),
-                "u": own["soiling_ratio_u"].where(ratio.notna()),
-                "weight": 1.0 if published else insolation.fillna(1.0),
-                "insolation": insolation,
-                "efficiency": clear_modules[clear_modules["module"].isin(pair.clean)]
-                .groupby("date")["efficiency"]
-                .mean(),
-            },
-            index=days.index,
-        )
+        clean = clear_modules[clear_modules["module"].isin(pair.clean)]
+        columns = {
+            "ratio": ratio / ratio.max(),
+            "u": own["soiling_ratio_u"].where(ratio.notna()),
+            "insolation": insolation,
+            "efficiency": clean.groupby("date")["efficiency"].mean(),
+        }
+        table = pd.DataFrame(columns, index=days.index)
         area = modules["area"][pair.soiled].mean()
         seen = own["soiling_ratio"].notna()  # a group loses nothing before it is put up, or after it is taken down
         there = (seen.cummax() & seen[::-1].cummax()[::-1]).to_numpy()
         for month, part in table[there].groupby(months[there]):
-            if not (clear_days := part["u"].count()):
+            clear_days = part["u"].count()
+            if not clear_days:
                 continue
-            known = part.dropna(subset="ratio")
-            loss = 1 - np.average(known["ratio"], weights=known["weight"] + 1e-9)
+            loss = 1 - part["ratio"].mean()
             loss_u = part["u"].mean()  # the days share their reference and their sensors, so it does not average out
             efficiency, total = part["efficiency"].mean(), part["insolation"].sum(min_count=1)
             energy, energy_u = (energy_loss(share * efficiency, total, area) for share in (loss, loss_u))
-            rows.append(
-                (
-                    month,
-                    *pair.labels.values(),
-                    len(part),
-                    clear_days,
-                    total,
-                    loss,
-                    loss_u,
-                    loss * efficiency,
-                    energy,
-                    energy_u,
-                )
-            )
-    return pd.DataFrame(rows, columns=_MONTH_COLUMNS)
+            losses = loss, loss_u, loss * efficiency, energy, energy_u
+            rows.append((month, *pair.labels.values(), len(part), clear_days, total, *losses))
+    return pd.DataFrame(rows, columns=MONTH_COLUMNS)
 
 
 def efficiency_against_irradiance(

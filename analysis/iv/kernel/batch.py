@@ -7,7 +7,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from ..status import DARK, EXTRAPOLATED, KNEE_NOT_COVERED, LIGHT_CHANGED, OK, POOR_FIT, TOO_FEW_POINTS
+from ..status import DARK, EXTRAPOLATED, KNEE_NOT_COVERED, LIGHT_CHANGED, OK, POOR_FIT, STEPPED, TOO_FEW_POINTS
 from .diode import Diode, solved_rmse
 from .jit import OPTIONS, Array, compiled, source_digest
 from .key_points import LIKE_NOISE, ends, fill_residuals, peak, scatter
@@ -24,7 +24,7 @@ from .points import (
 )
 from .priors import expected_thermal
 from .search import descend, first_guess
-from .shape import shape_status
+from .shape import interpolated_peak, shape_status
 
 COLUMNS = (
     *("p_mp", "p_mp_u", "v_mp", "i_mp", "i_sc", "v_oc", "fill_factor", "rmse"),
@@ -119,7 +119,7 @@ def fit_curve(
             return DARK
         status = POOR_FIT
     if status != OK:
-        v_mp, p_mp = v[best], v[best] * i[best]
+        v_mp, p_mp = interpolated_peak(v, i, best) if status == STEPPED else (v[best], v[best] * i[best])
         p_mp_u = math.sqrt(2 * noise + room_above(v, i, best) ** 2 / 12)
         i_sc = i[0] if v[0] < MAX_GAP_TO_ISC else math.nan
         v_oc = 1.0 if i[n - 1] < 0.02 else v_oc

@@ -10,6 +10,7 @@ MIN_STEP = 0.0125  # depth below the concave hull, as a fraction of Isc
 MIN_RISE = 0.015  # of Isc
 SETTLING = 0.1  # of Voc; capacitive tracers ring below it, and no substring is so short
 MEDIAN_OF_ABS_NORMAL = 0.6745
+PEAK_STEPS = 24  # between two points
 
 
 @compiled
@@ -89,3 +90,42 @@ def shape_status(v: Array, i: Array, residual: Array, slope: Array, spare: Array
     if rise > max(MIN_RISE, noise_span) and rise > 0.3 * depth:
         return LIGHT_CHANGED
     return STEPPED if depth > max(MIN_STEP, noise_span) else OK
+
+
+@compiled
+def turned_slope(v: Array, i: Array, k: int) -> float:
+    """Of the chord after point `k`, in axes turned by 45°. Chords beyond the ends continue the last one."""
+    k = min(max(k, 0), v.size - 2)
+    run, drop = max(v[k + 1] - v[k], 0.0), max(i[k] - i[k + 1], 0.0)
+    return (run - drop) / (run + drop + 1e-30)
+
+
+@compiled
+def akima_slope(v: Array, i: Array, k: int) -> float:
+    """The turned curve's slope at point `k`, which leans to the side where the curve is straighter (Akima 1970)."""
+    before, after = turned_slope(v, i, k - 1), turned_slope(v, i, k)
+    bend_before, bend_after = abs(before - turned_slope(v, i, k - 2)), abs(turned_slope(v, i, k + 1) - after)
+    return ((bend_after + 1e-9) * before + (bend_before + 1e-9) * after) / (bend_before + bend_after + 2e-9)
+
+
+@compiled
+def interpolated_peak(v: Array, i: Array, best: int) -> tuple[float, float]:
+    """Voltage and power at the maximum of a curve that no diode model fits.
+
+    The best of 20 points lies up to 1 % under it on average. Turned by 45°, neither the plateau nor the tail is steep,
+    so a cubic between neighbouring points follows both.
+    """
+    v_mp, p_mp = v[best], v[best] * i[best]
+    for k in range(v.size - 1):
+        if v[k + 1] * i[k] <= p_mp or i[k + 1] >= i[k]:
+            continue
+        width, climb = (v[k + 1] - i[k + 1]) - (v[k] - i[k]), (v[k + 1] + i[k + 1]) - (v[k] + i[k])
+        first, second = width * akima_slope(v, i, k) - climb, width * akima_slope(v, i, k + 1) - climb
+        for step in range(1, PEAK_STEPS):
+            share = step / PEAK_STEPS
+            bulge = share * (1 - share) * ((1 - share) * first - share * second) / 2
+            voltage = min(v[k] + share * (v[k + 1] - v[k]) + bulge, v[k + 1])
+            current = min(i[k] + share * (i[k + 1] - i[k]) + bulge, i[k])
+            if voltage * current > p_mp:
+                v_mp, p_mp = voltage, voltage * current
+    return v_mp, p_mp

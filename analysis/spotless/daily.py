@@ -1,0 +1,123 @@
+"""From the slots of each day to one output a day for each module."""
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Array
+from .evidence import DailyOutput, Mask
+from .readings import ModuleSet, Slots
+
+GOOD_LIGHT = 400.0
+"""W/m². In less, or at a larger angle than GOOD_AOI, a pyranometer says little about what a module should give."""
+GOOD_AOI = 50.0
+_LEAST_GOOD_SLOTS = 3
+_LARGEST_AOI = 80.0
+_STRAY_MADS = 7.0
+_STRAY_MARGIN = 0.03
+"""A reading strays if it is this much, and _STRAY_MADS median deviations more, from its day's median."""
+_OUTAGE_SHARE = 0.25
+"""Of a module's usual output. Less is snow, a cover or a fault, and not dust."""
+_ROUNDS = 3
+
+
+def daily_output(modules: ModuleSet, output: Array) -> DailyOutput:
+    """Each module's energy over the light of the same slots, for Pmax or Isc as `output`.
+
+    A slot that one module missed must not shift it against the others. So each reading is taken as the light of its
+    slot times the level of its module on that day, and the two are solved for by turns.
+    """
+    slots, days = modules.slots, len(modules.days)
+    by_day = _Days(slots.day, days)
+    output = np.where(_wanted_slots(modules, by_day)[:, None] & (output > 0), output, np.nan)
+    output = _without_outages(output / usual_output(modules, output), slots, by_day)
+    is_shared = np.isfinite(output).sum(axis=1) > 1
+    output[~is_shared & (by_day.total(is_shared)[slots.day] > 0)] = np.nan
+
+    level = by_day.median(output / slots.light[:, None])
+    output[_strays(output / (_slot_light(output, level, slots)[:, None] * level[slots.day]), by_day)] = np.nan
+    for _ in range(_ROUNDS):
+        light = _slot_light(output, level, slots)
+        level, level_u = by_day.ratio(output, light[:, None])
+    level = level / pd.DataFrame(level).mean(axis=1).to_numpy()[:, None]
+    light = _slot_light(output, level, slots)
+
+    measured_light = np.where(_strays(light / slots.irradiance, by_day), np.nan, light)
+    against_pyranometer, irradiance_u = by_day.ratio(measured_light, slots.irradiance)
+    against_pyranometer = against_pyranometer / pd.Series(against_pyranometer).median()
+    weight = np.where(np.isfinite(light), slots.light, np.nan)
+    log_light, _ = by_day.ratio(weight * np.log(slots.light / 800), weight)
+    return DailyOutput(
+        log_output=np.log(level * np.nan_to_num(against_pyranometer, nan=1)[:, None]),
+        log_output_u=np.nan_to_num(level_u),
+        has_irradiance=np.isfinite(against_pyranometer),
+        irradiance_u=np.nan_to_num(irradiance_u),
+        log_light=np.nan_to_num(log_light),
+    )
+
+
+def usual_output(modules: ModuleSet, output: Array) -> Array:
+    """Each module's output in 1 W/m², as a scale. Matched modules share the reference's."""
+    usual = pd.DataFrame(output / modules.slots.light[:, None]).quantile(0.75).to_numpy()
+    return np.full(len(usual), usual[modules.is_reference].mean()) if modules.matched else usual
+
+
+class _Days:
+    """Sums and medians by day, of one value or one row for each slot."""
+
+    def __init__(self, day: np.ndarray, days: int) -> None:
+        self.day, self._days = day, days
+
+    def total(self, values: np.ndarray) -> Array:
+        if values.ndim == 2:
+            return np.column_stack([self.total(column) for column in values.T])
+        return np.bincount(self.day, np.nan_to_num(values.astype(float)), self._days)
+
+    def median(self, values: Array) -> Array:
+        table = pd.DataFrame(values).groupby(self.day).median().reindex(range(self._days))
+        return table.to_numpy().reshape(self._days, *values.shape[1:])
+
+    def ratio(self, numerator: Array, denominator: Array) -> tuple[Array, Array]:
+        """The ratio of the day's sums over the slots that have both, and its relative standard error."""
+        known = np.isfinite(numerator * denominator)
+        numerator, denominator = np.where(known, numerator, 0), np.where(known, denominator, 0)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratio = self.total(numerator) / self.total(denominator)
+            # From one slot to the next, since a smooth course through the day is no noise.
+            residual = np.where(known, numerator - ratio[self.day] * denominator, np.nan)
+            change = np.diff(residual, axis=0, prepend=np.nan)
+            return ratio, np.sqrt(self.total(change**2) / 2) / abs(self.total(numerator))
+
+
+def _wanted_slots(modules: ModuleSet, by_day: _Days) -> Mask:
+    slots = modules.slots
+    wanted = ~(slots.aoi > _LARGEST_AOI) | (slots.beam_share < 0.2)
+    # On the day of a wash, only the side on which noon falls.
+    noon = modules.days["noon"].to_numpy()
+    for time in {wash.time for wash in modules.washes if wash.by_hand}:
+        nearest_noon = noon[abs(noon - time).argmin()]
+        start, end = (nearest_noon - 43200, time) if time <= nearest_noon else (time, nearest_noon + 43200)
+        if abs(time - nearest_noon) < 43200:
+            wanted[slice(*np.searchsorted(slots.time, [start, end]))] = False
+    if len(modules.names) > 1:
+        return wanted
+    wanted &= np.isfinite(slots.irradiance * slots.p_mp[:, 0])
+    good = wanted & (slots.light > GOOD_LIGHT) & ~(slots.aoi > GOOD_AOI)
+    brighter_half = slots.light >= by_day.median(np.where(wanted, slots.light, np.nan))[slots.day]
+    return np.where(by_day.total(good)[slots.day] >= _LEAST_GOOD_SLOTS, good, wanted & brighter_half)
+
+
+def _without_outages(output: Array, slots: Slots, by_day: _Days) -> Array:
+    share = by_day.median(output / slots.light[:, None])
+    return np.where((share < _OUTAGE_SHARE)[slots.day], np.nan, output)
+
+
+def _slot_light(output: Array, level: Array, slots: Slots) -> Array:
+    known = np.isfinite(output * level[slots.day])
+    levels = np.where(known, level[slots.day], 0).sum(axis=1)
+    return np.where(known, output, 0).sum(axis=1) / np.where(levels > 0, levels, np.nan)
+
+
+def _strays(ratio: Array, by_day: _Days) -> Mask:
+    """Shade, or a cloud's edge that passed between two readings."""
+    deviation = abs(ratio / by_day.median(ratio)[by_day.day] - 1)
+    return deviation > _STRAY_MARGIN + _STRAY_MADS * by_day.median(deviation)[by_day.day]

@@ -1,0 +1,75 @@
+"""What is known of a set of like modules in one plane, day by day."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Array
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass
+class DailyOutput:
+    """The modules' outputs, reduced to one value a day. Tables have a row a day and a column a module."""
+
+    log_output: Array
+    """The logarithm of a day's output over its light, on any scale. NaN where the module was not measured."""
+    log_output_u: Array
+    """Its standard error, from the scatter within the day."""
+    has_irradiance: Mask
+    """The days whose light a pyranometer measured. On the others, only the differences between modules count."""
+    irradiance_u: Array
+    """The standard error of the set's output against the pyranometer."""
+    log_light: Array
+    """The day's mean of log(light / 800 W/m²), weighted by light."""
+
+
+@dataclass
+class Evidence:
+    """The outputs, and what was done to the modules. Tables have a row a day and a column a module."""
+
+    output: DailyOutput
+    is_reference: Mask
+    """For each module, whether it is cleaned regularly."""
+    washed: Mask
+    """The first day on which each wash shows."""
+    days_since_wash: Array
+    """On those days, the part of a day in which dust could settle again before midday."""
+    wash_u: Array
+    """On those days, the standard uncertainty of the loss that the wash left."""
+    dry_washed: Mask
+    """The washes without water, which may leave a share of the dust."""
+    rewired: Mask
+    """The days from which another load or thermometer measured the module."""
+    pyranometer_replaced: Mask
+    rain: Array
+    """mm a day. NaN where no gauge tells."""
+    cleaning_rain_mm: float
+    ageing_u: float
+    """How much a module's ageing may differ from the usual, as a fraction a year."""
+    matched: bool = False
+    """Whether the modules give the same output when spotless, as a calibrated pair does."""
+
+    @property
+    def measured(self) -> Mask:
+        return np.isfinite(self.output.log_output)
+
+    @property
+    def in_service(self) -> Mask:
+        """From each module's first measured day to its last."""
+        since_first = np.logical_or.accumulate(self.measured)
+        until_last = np.logical_or.accumulate(self.measured[::-1])[::-1]
+        return since_first & until_last
+
+    @property
+    def first_day(self) -> Mask:
+        """The day on which each module's record begins: its first measured day, or a wash before that."""
+        begun = np.logical_or.accumulate(self.measured | self.washed)
+        return begun & (np.cumsum(begun, axis=0) == 1)
+
+    @property
+    def has_peer(self) -> bool:
+        """Whether modules can be compared with one another, and not with a pyranometer alone."""
+        return len(self.is_reference) > 1

@@ -1,0 +1,279 @@
+"""Dust on a set of modules as a state-space model.
+
+All quantities are logarithms of ratios, so 0.01 is about 1 %. A module's daily output over the light is
+
+    level + low_light * log_light - dust - transient + pyranometer + sky + error.
+
+Dust settles at a rate that the modules share, give or take a rate of their own. Rain removes the same share from
+each, and a wash removes all. The level falls with age. `transient` is the real loss that does not add up from day to
+day: that of a dropping, and the day's departure from the usual, since dust takes more of diffuse and slanting light.
+"""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from .evidence import Evidence, Mask
+from .kalman import Smoothed, StateSpace, smooth
+
+DAYS_A_YEAR = 365.25
+RAIN_SHARE_U = 0.5
+"""Of the share of the dust that a cleaning rain removes."""
+
+# Standard deviations before any data is seen.
+_UNKNOWN = 0.5
+_FIRST_RATE = 0.002  # a day
+_FIRST_DUST = 0.01  # on a module that is washed later
+_FIRST_DUST_IF_NEVER_WASHED = 0.002  # the losses then count from that day
+_OWN_LOW_LIGHT = 0.004
+_SHARED_LOW_LIGHT = 0.03
+_DIFFUSE_GAIN = 0.15
+_LEVEL_WALK = 0.00007  # in a day: unlike temperature coefficients, and drift of the loads
+_REWIRING = 0.005
+_AGEING_WITHOUT_PEER = 0.007  # a year
+_PYRANOMETER_BIAS = 0.012  # season, spectrum and dirt, where no peer can show them
+_PYRANOMETER_CHANGE = 0.03
+_PYRANOMETER_WASH = 0.002
+_OWN_RAIN_SHARE = 0.15  # relative to RAIN_SHARE_U
+_DRY_WASH_REMAINS = 0.2  # of the dust
+_KEPT_CLEAN = 0.0005
+_DROPPING_CHANGE = 0.1  # of its loss, in a day
+_LEAST_LOSS = 0.001
+
+_OWN_RATE_MEMORY_DAYS = 60
+_PYRANOMETER_MEMORY_DAYS = 60
+_DIM_FROM = np.log(500 / 800)
+
+FIRST_SCALES = {
+    "error": 0.0005,
+    "dim_error": 0.0005,
+    "transient": 0.01,
+    "shared_deposit": 0.0005,
+    "own_deposit": 0.00015,
+    "shared_rate": 0.00006,
+    "own_rate": 0.00002,
+    "sky": 0.005,
+    "dim_sky": 0.01,
+    "pyranometer": 0.0015,
+}
+"""The standard deviations that are learnt from the data, and where the learning starts."""
+
+
+class Layout:
+    """Where each quantity stands in the state vector."""
+
+    def __init__(self, modules: int) -> None:
+        per_module = np.arange(6 * modules).reshape(6, modules)
+        self.dust, self.transient, self.own_rate, self.level, self.ageing, self.low_light = per_module
+        self.rate, self.diffuse_gain, self.pyranometer, self.sky = range(6 * modules, 6 * modules + 4)
+        self.size = 6 * modules + 4
+
+
+class Event(NamedTuple):
+    """Something that the log does not tell, and that is too large for the usual day-to-day changes."""
+
+    kind: str
+    day: int
+    module: int
+    """0 for a kind that touches no single module."""
+    scale: float
+    """The standard deviation of its size."""
+    log_odds: float
+    """Of such an event on any one day."""
+    end: int | None = None
+    """For a dropping, the first day without it."""
+
+
+@dataclass
+class Assumptions:
+    """What the linear model takes as given, and the search improves."""
+
+    dust: Array
+    """The last estimate, about which the model is made linear."""
+    rain_share: Array
+    kept_clean: Mask
+    """The days on which a reference is taken to be washed, though the log does not say so."""
+    scales: dict[str, float] = field(default_factory=FIRST_SCALES.copy)
+    events: list[Event] = field(default_factory=list)
+
+
+class Fit:
+    """The model under one set of assumptions, and what the data make of it."""
+
+    def __init__(self, evidence: Evidence, assumptions: Assumptions) -> None:
+        self.evidence, self.assumptions = evidence, assumptions
+        modules = len(evidence.is_reference)
+        self.layout = Layout(modules)
+        self.washed_unlogged = assumptions.kept_clean.copy()
+        for event in self._events("routine wash"):
+            self.washed_unlogged[event.day, event.module] = True
+        self.is_reset = evidence.washed | self.washed_unlogged | evidence.first_day
+        self.exposure = np.where(evidence.washed, evidence.days_since_wash, np.where(self.washed_unlogged, 0.5, 1))
+        self.exposure[evidence.first_day & ~evidence.washed] = 0
+        self.dust_before = np.vstack([np.zeros(modules), assumptions.dust[:-1]]).clip(_LEAST_LOSS)
+        self.rain_direction = np.where(self.is_reset, 0, -self.dust_before)
+        self.rain_u = rain_share_u(evidence)
+        for event in self._events("rain"):
+            self.rain_u[event.day] = event.scale
+        self.variances = self._learnt_variances()
+        model = StateSpace(
+            self._transition(), self._noise(), self._design(), evidence.output.log_output, self._error_variance()
+        )
+        self.smoothed: Smoothed = smooth(model)
+        self.log_posterior = self.smoothed.log_likelihood + sum(event.log_odds for event in assumptions.events)
+
+    @property
+    def dust(self) -> Array:
+        return self.smoothed.state[:, self.layout.dust]
+
+    @property
+    def loss(self) -> Array:
+        return self.dust + self.smoothed.state[:, self.layout.transient]
+
+    def shock_to_states(self, states: Array | int) -> tuple[Array, Array]:
+        """The score and information of a shock to each of these states, as (days, states)."""
+        chosen = np.atleast_1d(states)
+        return self.smoothed.score[:, chosen], self.smoothed.information[:, chosen, chosen]
+
+    def shock_to_all_dust(self, direction: Array) -> tuple[Array, Array]:
+        """The score and information of one shock a day to the dust of all modules, as (days, 1)."""
+        dust = self.layout.dust
+        information = self.smoothed.information[:, dust[:, None], dust]
+        score = (self.smoothed.score[:, dust] * direction).sum(axis=1)
+        return score[:, None], np.einsum("di,dij,dj->d", direction, information, direction)[:, None]
+
+    def _events(self, *kinds: str) -> list[Event]:
+        return [event for event in self.assumptions.events if event.kind in kinds]
+
+    def _learnt_variances(self) -> dict[str, Array]:
+        """By day and module, or as (days, 1) for what the modules share."""
+        output = self.evidence.output
+        each, shared = np.ones(self.exposure.shape), np.ones((len(self.exposure), 1))
+        lit = output.has_irradiance[:, None]
+        dimness = (_DIM_FROM - output.log_light[:, None]).clip(0)
+        shapes = {
+            "error": each,
+            "dim_error": each * np.expm1(dimness),
+            "transient": self.assumptions.dust.clip(0),
+            "shared_deposit": shared,
+            "own_deposit": np.sqrt(self.exposure),
+            "shared_rate": shared,
+            "own_rate": each,
+            "sky": shared * lit,
+            "dim_sky": dimness * lit,
+            "pyranometer": shared,
+        }
+        return {name: (self.assumptions.scales[name] * shape) ** 2 for name, shape in shapes.items()}
+
+    def _transition(self) -> Array:
+        at, assumed = self.layout, self.assumptions
+        transition = np.tile(np.eye(at.size), (len(self.exposure), 1, 1))
+        transition[:, at.dust, at.dust] = np.where(self.is_reset, 0, 1 - assumed.rain_share[:, None])
+        transition[:, at.dust, at.own_rate] = self.exposure
+        transition[:, at.dust, at.rate] = self.exposure
+        transition[:, at.own_rate, at.own_rate] = 1 - 1 / _OWN_RATE_MEMORY_DAYS
+        transition[:, at.level, at.ageing] = -1 / DAYS_A_YEAR
+        transition[:, at.sky, at.sky] = 0
+        transition[:, at.transient, at.transient] = 0
+        if self.evidence.has_peer:
+            log_light = self.evidence.output.log_light
+            transition[:, at.transient, at.diffuse_gain] = assumed.dust.clip(0) * -log_light[:, None]
+        else:
+            transition[:, at.pyranometer, at.pyranometer] = 1 - 1 / _PYRANOMETER_MEMORY_DAYS
+        for event in self._events("dropping"):
+            transient = at.transient[event.module]
+            transition[event.day + 1 : event.end, transient, transient] = 1
+        return transition
+
+    def _noise(self) -> Array:
+        at, evidence, learnt = self.layout, self.evidence, self.variances
+        variance = np.zeros((len(self.exposure), at.size))
+        variance[:, at.dust] = learnt["own_deposit"] + self._variance_of_washes()
+        variance[:, at.dust] += (_OWN_RAIN_SHARE * self.rain_u[:, None] * self.rain_direction) ** 2
+        variance[:, at.transient] = learnt["transient"]
+        variance[:, at.own_rate] = learnt["own_rate"]
+        variance[:, at.level] = _LEVEL_WALK**2 + _REWIRING**2 * evidence.rewired
+        variance[:, at.rate] = learnt["shared_rate"][:, 0]
+        sky = learnt["sky"][:, 0] + learnt["dim_sky"][:, 0] + evidence.output.irradiance_u**2
+        variance[:, at.sky] = np.where(evidence.output.has_irradiance, sky, _UNKNOWN**2)
+        variance[:, at.level] += self._pyranometer_noise(variance[:, at.pyranometer])[:, None]
+        self._add_priors(variance[0])
+
+        shocked = {"dirt": at.dust, "wash": at.dust, "step": at.level, "ageing": at.ageing, "dropping": at.transient}
+        for event in self._events(*shocked):
+            variance[event.day, shocked[event.kind][event.module]] += event.scale**2
+        for event in self._events("dropping"):
+            variance[event.day + 1 : event.end, at.transient[event.module]] += (_DROPPING_CHANGE * event.scale) ** 2
+        for event in self._events("pyranometer step", "odd sky"):
+            variance[event.day, at.sky if event.kind == "odd sky" else at.pyranometer] += event.scale**2
+
+        deposit = learnt["shared_deposit"][:, 0].copy()
+        for event in self._events("storm"):
+            deposit[event.day] += event.scale**2
+        noise = variance[:, :, None] * np.eye(at.size)
+        for direction in (self.exposure * np.sqrt(deposit)[:, None], self.rain_direction * self.rain_u[:, None]):
+            noise[:, at.dust[:, None], at.dust] += direction[:, :, None] * direction[:, None, :]
+        noise[0, at.low_light[:, None], at.low_light] += _SHARED_LOW_LIGHT**2
+        return noise
+
+    def _variance_of_washes(self) -> Array:
+        evidence = self.evidence
+        is_anchored = evidence.washed.any(axis=0) | evidence.matched
+        first_dust = np.where(is_anchored, _FIRST_DUST, _FIRST_DUST_IF_NEVER_WASHED)
+        return np.select(
+            [evidence.washed, self.washed_unlogged, evidence.first_day],
+            [
+                evidence.wash_u**2 + (_DRY_WASH_REMAINS * self.dust_before * evidence.dry_washed) ** 2,
+                _KEPT_CLEAN**2,
+                first_dust**2,
+            ],
+        )
+
+    def _pyranometer_noise(self, variance: Array) -> Array:
+        """Fills in the pyranometer's daily variance. Returns what the level of a lone module takes on instead."""
+        evidence = self.evidence
+        replaced = _PYRANOMETER_CHANGE**2 * evidence.pyranometer_replaced
+        if not evidence.has_peer:
+            variance[:] = 2 * _PYRANOMETER_BIAS**2 / _PYRANOMETER_MEMORY_DAYS
+            variance[0] = _PYRANOMETER_BIAS**2
+            return replaced
+        # Whoever washes a reference is likely to wipe the pyranometer too.
+        wiped = _PYRANOMETER_WASH**2 * evidence.washed.any(axis=1)
+        variance[:] = self.variances["pyranometer"][:, 0] + wiped + replaced
+        variance[0] = _UNKNOWN**2
+        return np.zeros(len(variance))
+
+    def _add_priors(self, variance: Array) -> None:
+        at, evidence = self.layout, self.evidence
+        variance[at.level] = 0 if evidence.matched else _UNKNOWN**2
+        variance[at.ageing] = (evidence.ageing_u if evidence.has_peer else _AGEING_WITHOUT_PEER) ** 2
+        variance[at.low_light] = _OWN_LOW_LIGHT**2
+        variance[at.own_rate] *= _OWN_RATE_MEMORY_DAYS / 2  # its stationary variance
+        variance[at.rate] = _FIRST_RATE**2
+        variance[at.diffuse_gain] = _DIFFUSE_GAIN**2
+
+    def _design(self) -> Array:
+        at, (days, modules) = self.layout, self.exposure.shape
+        design, module = np.zeros((days, modules, at.size)), np.arange(modules)
+        design[:, module, at.level] = 1
+        design[:, module, at.low_light] = self.evidence.output.log_light[:, None]
+        design[:, module, at.dust] = -1
+        design[:, module, at.transient] = -1
+        design[:, :, at.pyranometer] = 1
+        design[:, :, at.sky] = 1
+        return design
+
+    def _error_variance(self) -> Array:
+        variance = self.variances["error"] + self.variances["dim_error"] + self.evidence.output.log_output_u**2
+        for event in self._events("outlier"):
+            variance[event.day, event.module] += event.scale**2
+        return variance
+
+
+def rain_share_u(evidence: Evidence) -> Array:
+    """How far the gauge leaves open what share of the dust went, from the midday before to each day's midday."""
+    rain = np.nan_to_num(evidence.rain)
+    rain_or_yesterdays = np.maximum(rain, np.concatenate([[0], rain[:-1]]))
+    return RAIN_SHARE_U * (rain_or_yesterdays / evidence.cleaning_rain_mm).clip(0, 1)

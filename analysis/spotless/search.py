@@ -1,0 +1,179 @@
+"""The search for the assumptions that explain the data best: noise, rain's effect, events and unlogged washing."""
+
+import dataclasses
+from collections.abc import Iterator
+
+import numpy as np
+
+from .events import candidates, needless_events, new_events, size_of
+from .evidence import Evidence, Mask
+from .model import FIRST_SCALES, Assumptions, Event, Fit
+from .washes import routine_washes, unlogged_spells
+
+_ROUNDS_BEFORE_EVENTS = 3
+_MOST_ROUNDS = 12
+_SETTLED = 0.1
+"""The relative change of every scale under which the learning stops."""
+_PRIOR_WEIGHT = 3
+"""In days of data: how firmly each scale is held to its first value."""
+_LARGEST_SQUARED_SHOCK = 9
+"""In variances. A larger shock is an event, and must not pass for noise."""
+_LARGEST_PYRANOMETER_SCALE = 0.003
+_MOST_RIVALS = 8
+_LEAST_DROPPING = 0.004
+_LONGEST_DROPPING_DAYS = 150
+_DROPPING_LOG_ODDS = np.log(1 / 1000)
+_DROPPING_END_LOG_ODDS = np.log(1 / 60)
+_LEAST_ROUTINE_WASHES = 3
+_LONGEST_ROUTINE_DAYS = 45
+_LEAST_SEEN_BY_PYRANOMETER = 0.03
+_TRUST_IN_THE_LOG = 8.0
+"""The log odds by which the data must speak against the usual reading of a spell without logged washes."""
+
+
+def best_fit(evidence: Evidence, start: Assumptions | None = None) -> Fit:
+    """Fit the model. `start` carries over what the fit of another quantity of the same modules found."""
+    if start is not None:
+        first = dataclasses.replace(_first_assumptions(evidence), kept_clean=start.kept_clean)
+        fit = _learn(Fit(evidence, first), _ROUNDS_BEFORE_EVENTS - 1, with_events=False)
+        return _learn(Fit(evidence, dataclasses.replace(fit.assumptions, events=start.events)), _MOST_ROUNDS)
+    fit = _from_scratch(evidence, _first_assumptions(evidence))
+    for spell in unlogged_spells(evidence):
+        kept_clean = fit.assumptions.kept_clean ^ spell
+        rival = _from_scratch(evidence, dataclasses.replace(_first_assumptions(evidence), kept_clean=kept_clean))
+        if rival.log_posterior > fit.log_posterior + _TRUST_IN_THE_LOG and _is_borne_out(rival, spell):
+            fit = rival
+    return _with_droppings(fit)
+
+
+def _is_borne_out(fit: Fit, spell: Mask) -> bool:
+    """Dust on a reference shows only at its washes or against a pyranometer. Without either, it could be any size."""
+    if fit.assumptions.kept_clean[spell].all():
+        return True
+    days = spell.any(axis=1)
+    washes = (fit.washed_unlogged & spell).any(axis=1).sum()
+    is_routine = washes >= max(_LEAST_ROUTINE_WASHES, days.sum() / _LONGEST_ROUTINE_DAYS)
+    has_irradiance = fit.evidence.output.has_irradiance[days].mean() > 0.5
+    return bool(is_routine or (has_irradiance and fit.dust[spell].max() > _LEAST_SEEN_BY_PYRANOMETER))
+
+
+def _from_scratch(evidence: Evidence, assumptions: Assumptions) -> Fit:
+    fit = _learn(Fit(evidence, assumptions), _ROUNDS_BEFORE_EVENTS, with_events=False)
+    return _learn(fit, _MOST_ROUNDS)
+
+
+def _first_assumptions(evidence: Evidence) -> Assumptions:
+    days = len(evidence.washed)
+    dust = np.tile(np.where(evidence.is_reference, 0.002, 0.03), (days, 1))
+    # A reference whose routine washes nobody logs is taken to be washed all the same.
+    is_unlogged = evidence.is_reference & ~routine_washes(evidence).any(axis=0) & evidence.has_peer
+    return Assumptions(dust, np.zeros(days), np.tile(is_unlogged, (days, 1)))
+
+
+def _learn(fit: Fit, rounds: int, *, with_events: bool = True) -> Fit:
+    for _ in range(rounds):
+        before = fit.assumptions
+        after = _improved(fit)
+        if with_events:
+            needless = needless_events(fit)
+            after.events = [event for event in before.events if event not in needless] + new_events(fit)
+        change = max(abs(after.scales[name] / before.scales[name] - 1) for name in before.scales)
+        is_settled = after.events == before.events and change < _SETTLED
+        fit = Fit(fit.evidence, after)
+        if is_settled:
+            break
+    return fit
+
+
+def _improved(fit: Fit) -> Assumptions:
+    """The assumptions with the fit's own dust, rain shares and scales."""
+    rain_score, _ = fit.shock_to_all_dust(fit.rain_direction)
+    rain_share = fit.assumptions.rain_share + fit.rain_u**2 * rain_score[:, 0]
+    rain_share = np.where(fit.rain_u > 0, rain_share.clip(0, 1), 0)
+    return dataclasses.replace(fit.assumptions, dust=fit.dust, rain_share=rain_share, scales=_learnt_scales(fit))
+
+
+def _learnt_scales(fit: Fit) -> dict[str, float]:
+    """One fixed-point step towards the scales of greatest likelihood (MacKay 1992)."""
+    at = fit.layout
+    errors = fit.smoothed.error_score, fit.smoothed.error_information
+    shocks = {
+        "error": errors,
+        "dim_error": errors,
+        "transient": fit.shock_to_states(at.transient),
+        "shared_deposit": fit.shock_to_all_dust(fit.exposure),
+        "own_deposit": fit.shock_to_states(at.dust),
+        "shared_rate": fit.shock_to_states(at.rate),
+        "own_rate": fit.shock_to_states(at.own_rate),
+        "sky": fit.shock_to_states(at.sky),
+        "dim_sky": fit.shock_to_states(at.sky),
+        "pyranometer": fit.shock_to_states(at.pyranometer),
+    }
+    scales = {}
+    for name, (score, information) in shocks.items():
+        variance = fit.variances[name]
+        seen = (variance * np.minimum(score**2, _LARGEST_SQUARED_SHOCK * information)).sum()
+        expected = (variance * information).sum()
+        weighted = seen * fit.assumptions.scales[name] ** 2 + _PRIOR_WEIGHT * FIRST_SCALES[name] ** 2
+        scales[name] = float(np.sqrt(weighted / (expected + _PRIOR_WEIGHT)))
+    scales["pyranometer"] = min(scales["pyranometer"], _LARGEST_PYRANOMETER_SCALE)
+    return scales
+
+
+def _with_droppings(fit: Fit) -> Fit:
+    """Try each rise of the soiled modules against a reference as dirt that sticks to that reference for a while."""
+    if not fit.evidence.has_peer:
+        return fit
+    for start, module, size in list(_possible_droppings(fit))[:_MOST_RIVALS]:
+        if start not in fit.assumptions.events:
+            continue
+        rival = _as_dropping(fit, start, module, size)
+        if rival.log_posterior > fit.log_posterior:
+            fit = _learn(rival, _ROUNDS_BEFORE_EVENTS)
+    return fit
+
+
+def _possible_droppings(fit: Fit) -> Iterator[tuple[Event, int, float]]:
+    """Each event that a dropping may have caused, with the reference and the loss."""
+    kinds, is_reference = candidates(fit), fit.evidence.is_reference
+    for event in fit.assumptions.events:
+        size = size_of(event, kinds)
+        if event.kind in ("step", "dirt") and is_reference[event.module]:
+            loss = size if event.kind == "dirt" else -size
+            if loss > _LEAST_DROPPING:
+                yield event, event.module, loss
+        elif event.kind in ("rain", "wash", "step") and _later_falls(fit, event):
+            references = np.flatnonzero(is_reference & fit.evidence.in_service[event.day])
+            rise = fit.dust[max(event.day - 1, 0)] - fit.dust[event.day]
+            loss = size if event.kind == "step" else float(rise.max())
+            if len(references) == 1 and loss > _LEAST_DROPPING:
+                yield event, int(references[0]), loss
+
+
+def _later_falls(fit: Fit, start: Event) -> list[Event]:
+    """The events that may be the end of a dropping."""
+    return [
+        event
+        for event in fit.assumptions.events
+        if event.kind in ("step", "dirt", "storm", "wash") and 0 < event.day - start.day <= _LONGEST_DROPPING_DAYS
+    ]
+
+
+def _as_dropping(fit: Fit, start: Event, module: int, size: float) -> Fit:
+    replaced = [start, *_later_falls(fit, start)]
+    others = [event for event in fit.assumptions.events if event not in replaced and event.kind != "ageing"]
+    rain_share = fit.assumptions.rain_share.copy()
+    rain_share[start.day] = 0
+
+    def fit_with(event: Event) -> Fit:
+        return Fit(fit.evidence, dataclasses.replace(fit.assumptions, rain_share=rain_share, events=[*others, event]))
+
+    # As a lasting step, it shows on which day a step back would fit best.
+    lasting = fit_with(Event("step", start.day, module, size, _DROPPING_LOG_ODDS))
+    score, information = lasting.shock_to_states(fit.layout.level[module])
+    gain = (size * score - size**2 * information / 2)[:, 0] + _DROPPING_END_LOG_ODDS
+    gain[: start.day + 1] = -np.inf
+    dropping = Event("dropping", start.day, module, size, _DROPPING_LOG_ODDS, len(gain))
+    if gain.max() > 0:
+        dropping = dropping._replace(end=int(gain.argmax()), log_odds=_DROPPING_LOG_ODDS + _DROPPING_END_LOG_ODDS)
+    return _learn(fit_with(dropping), _ROUNDS_BEFORE_EVENTS)
