@@ -132,8 +132,26 @@ class _CheckWriter:
                     "{start}. It is not counted as dust. If the module or its load was replaced, log that."
                 )
                 yield self._check("unexplained step", module, day, day, text, serious=True)
+            elif event.kind == "storm" and size > _NOTABLE_ON_SOILED:
+                yield from self._of_storm(day, -np.expm1(-size))
             elif event.kind == "dirt" and size > _NOTABLE:
                 yield from self._of_dirt(day, module, -np.expm1(-size), bool(evidence.is_reference[module]))
+
+    def _of_storm(self, day: int, loss: float) -> Iterator[DatedCheck]:
+        """Only peers and a pyranometer together can tell a dust storm from a change in one of them."""
+        evidence = self._evidence
+        if evidence.has_peer and evidence.output.has_irradiance[day]:
+            return
+        other = "the reference was replaced, log that"
+        if not evidence.has_peer:
+            other = "the pyranometer was cleaned or replaced then, the loss before that day reads too low"
+        for module in np.flatnonzero(~evidence.is_reference & evidence.in_service[day]).tolist():
+            if loss > _NOTABLE_ON_SOILED + _USUAL_DAILY_GROWTH * self._fit.dust_before[day, module]:
+                text = (
+                    f"The output of {{subject}} fell by {100 * loss:.1f} % in one unexplained step on {{start}}. "
+                    f"It counts as a dust storm. If {other}."
+                )
+                yield self._check("unexplained step", module, day, day, text)
 
     def _of_dirt(self, day: int, module: int, loss: float, is_reference: bool) -> Iterator[DatedCheck]:
         later_washes = day + 1 + np.flatnonzero(self._evidence.washed[day + 1 :, module])

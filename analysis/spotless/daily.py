@@ -12,6 +12,7 @@ GOOD_LIGHT = 400.0
 GOOD_AOI = 50.0
 _LEAST_GOOD_SLOTS = 3
 _LARGEST_AOI = 80.0
+_DIFFUSE_PATH = 1.9  # as that of a beam at 58°
 _STRAY_MADS = 7.0
 _STRAY_MARGIN = 0.03
 """A reading strays if it is this much, and _STRAY_MADS median deviations more, from its day's median."""
@@ -46,13 +47,31 @@ def daily_output(modules: ModuleSet, output: Array) -> DailyOutput:
     against_pyranometer = against_pyranometer / pd.Series(against_pyranometer).median()
     weight = np.where(np.isfinite(light), slots.light, np.nan)
     log_light, _ = by_day.ratio(weight * np.log(slots.light / 800), weight)
+    beam_path = 1 / np.cos(np.radians(slots.aoi.clip(0, _LARGEST_AOI)))
+    path, _ = by_day.ratio(weight * (slots.beam_share * beam_path + (1 - slots.beam_share) * _DIFFUSE_PATH), weight)
     return DailyOutput(
         log_output=np.log(level * np.nan_to_num(against_pyranometer, nan=1)[:, None]),
         log_output_u=np.nan_to_num(level_u),
         has_irradiance=np.isfinite(against_pyranometer),
         irradiance_u=np.nan_to_num(irradiance_u),
         log_light=np.nan_to_num(log_light),
+        slant=np.nan_to_num(path - pd.Series(path).mean()),
     )
+
+
+def daily_shape(modules: ModuleSet) -> Array:
+    """The logarithm of each module's Pmax over its Isc by day, less the part that follows the light."""
+    slots, by_day = modules.slots, _Days(modules.slots.day, len(modules.days))
+    log_light = np.log(slots.light / 800)
+    shapes = pd.DataFrame(np.log(slots.p_mp / np.where(slots.i_sc > 0, slots.i_sc, np.nan)))
+    for module, shape in shapes.items():
+        # Within the days, so that a lasting change can't bend the curve.
+        known = np.flatnonzero(shape.notna())
+        table = pd.DataFrame({"shape": shape, "first": log_light, "second": log_light**2}).iloc[known]
+        table -= table.groupby(slots.day[known]).transform("mean")
+        slopes = np.linalg.lstsq(table[["first", "second"]].to_numpy(), table["shape"].to_numpy())[0]
+        shapes[module] = shape - slopes[0] * log_light - slopes[1] * log_light**2
+    return by_day.median(shapes.to_numpy())
 
 
 def usual_output(modules: ModuleSet, output: Array) -> Array:

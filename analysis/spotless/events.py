@@ -6,12 +6,16 @@ import numpy as np
 
 from ..arrays import Array
 from .model import RAIN_SHARE_U, Event, Fit
+from .washes import unlogged_spells
 
+RAIN_CHANCE = {False: 1 / 40, True: 1 / 500}
+"""Of a cleaning by rain, dew or wind on a day: without a gauge, and on a day that the gauge calls dry."""
 _LEAST_DAYS_APART = 6
 """Nearer candidates are mostly one event, so one round of the search takes only the best of them."""
 _LEAST_LOG_ODDS = 1.0
 _WASH_TOLERANCE = 0.004
 """How much more than the estimated dust a wash or rain may seem to remove."""
+_LEAST_ROUTINE_GAIN = 0.003
 _HEAVY_DUST_RATE = 0.003  # a day
 _LEAST_INFORMATION = 1e-9
 
@@ -42,20 +46,24 @@ def candidates(fit: Fit) -> dict[str, Candidates]:
     days_unwashed = day - np.maximum.accumulate(day * fit.is_reset)
     most_dust = np.maximum(1.5 * fit.dust_before, _HEAVY_DUST_RATE * days_unwashed) + _WASH_TOLERANCE
     is_routine = evidence.is_reference & evidence.has_peer
+    routine_chance = np.where(np.any([np.zeros_like(fit.is_reset), *unlogged_spells(evidence)], axis=0), 1 / 50, 1 / 2000)
+    to_level = fit.shock_to_states(at.level)
+    rise = to_level[0] / to_level[1].clip(_LEAST_INFORMATION)
+    could_be_cleaning = ~is_routine & (rise > 0) & (rise < 1.5 * fit.dust_before)
     dirtiest = -fit.rain_direction.min(axis=1, keepdims=True)
     return {
         "rain": Candidates(
             *fit.shock_to_all_dust(fit.rain_direction),
             scale=RAIN_SHARE_U,
-            chance=np.where(has_gauge, 1 / 500, 1 / 40),
+            chance=np.where(has_gauge, RAIN_CHANCE[True], RAIN_CHANCE[False]),
             lowest=0,
             highest=1.2 + _WASH_TOLERANCE / dirtiest.clip(1e-6),
         ),
         "storm": Candidates(*fit.shock_to_all_dust(fit.exposure), scale=0.02, chance=1 / 300, lowest=0),
         "wash": Candidates(*to_dust, fit.dust_before, (~fit.is_reset & ~is_routine) / 2000, -most_dust, 0),
-        "routine wash": Candidates(*to_dust, most_dust.clip(0, 0.02), (~fit.is_reset & is_routine) / 50, -most_dust, 0),
+        "routine wash": Candidates(*to_dust, most_dust.clip(0, 0.02), ~fit.is_reset * is_routine * routine_chance, -most_dust, 0),
         "dirt": Candidates(*to_dust, dirt_scale, dirt_chance * ~fit.assumptions.kept_clean, lowest=0),
-        "step": Candidates(*fit.shock_to_states(at.level), scale=0.04, chance=~on_first_day / 4000),
+        "step": Candidates(*to_level, scale=0.04, chance=(~on_first_day & ~could_be_cleaning) / 4000),
         "ageing": Candidates(*fit.shock_to_states(at.ageing), scale=0.02, chance=on_first_day / 10, lowest=0),
         "pyranometer step": Candidates(*fit.shock_to_states(at.pyranometer), 0.03, evidence.has_peer / 200),
         "odd sky": Candidates(*fit.shock_to_states(at.sky), scale=0.05, chance=1 / 50),
@@ -101,12 +109,18 @@ def needless_events(fit: Fit) -> list[Event]:
     """The events that no longer earn their place, now that others have been found; at most one in any few days."""
     kinds, found = candidates(fit), []
     for event in fit.assumptions.events:
-        if event.kind in ("dropping", "routine wash"):  # they change the model itself, and are no mere shocks
+        # These two change the model itself, and can't be judged as shocks.
+        if event.kind == "routine wash" and fit.dust[event.day - 1, event.module] < _LEAST_ROUTINE_GAIN:
+            found.append((-np.inf, event))
+        if event.kind in ("dropping", "routine wash"):
             continue
         kind, at = kinds[event.kind], (event.day, event.module)
         # The score and information that a fit without this event would give.
         share_left = max(1 - event.scale**2 * kind.information[at], 1e-12)
-        gain = _log_bayes_factor(kind.score[at] / share_left, kind.information[at] / share_left, event.scale)
+        score, information = kind.score[at] / share_left, kind.information[at] / share_left
+        if event.kind == "rain":  # the shock is only what is left to add to the share that the model already has
+            score += information * fit.assumptions.rain_share[event.day]
+        gain = _log_bayes_factor(score, information, event.scale)
         if gain + event.log_odds < 0:
             found.append((gain + event.log_odds, event))
     chosen: list[Event] = []

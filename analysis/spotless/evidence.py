@@ -24,6 +24,8 @@ class DailyOutput:
     """The standard error of the set's output against the pyranometer."""
     log_light: Array
     """The day's mean of log(light / 800 W/m²), weighted by light."""
+    slant: Array
+    """How much longer than usual the light's mean path through the dust was. 0 where the angles are not known."""
 
 
 @dataclass
@@ -49,6 +51,8 @@ class Evidence:
     cleaning_rain_mm: float
     ageing_u: float
     """How much a module's ageing may differ from the usual, as a fraction a year."""
+    log_shape: Array
+    """The logarithm of a day's Pmax over its Isc. Even dust leaves it alone, and a dropping lowers it."""
     matched: bool = False
     """Whether the modules give the same output when spotless, as a calibrated pair does."""
 

@@ -30,18 +30,21 @@ _FIRST_DUST_IF_NEVER_WASHED = 0.002  # the losses then count from that day
 _OWN_LOW_LIGHT = 0.004
 _SHARED_LOW_LIGHT = 0.03
 _DIFFUSE_GAIN = 0.15
+_SLANT_GAIN = 0.3
 _LEVEL_WALK = 0.00007  # in a day: unlike temperature coefficients, and drift of the loads
 _REWIRING = 0.005
 _AGEING_WITHOUT_PEER = 0.007  # a year
 _PYRANOMETER_BIAS = 0.012  # season, spectrum and dirt, where no peer can show them
 _PYRANOMETER_CHANGE = 0.03
 _PYRANOMETER_WASH = 0.002
+_PYRANOMETER_SEASONS_DIRT = 0.025
 _OWN_RAIN_SHARE = 0.15  # relative to RAIN_SHARE_U
 _DRY_WASH_REMAINS = 0.2  # of the dust
 _KEPT_CLEAN = 0.0005
-_DROPPING_CHANGE = 0.1  # of its loss, in a day
+_DROPPING_CHANGE = 0.04  # of its loss, in a day
 _LEAST_LOSS = 0.001
 
+_SEASON_DAYS = 180
 _OWN_RATE_MEMORY_DAYS = 60
 _PYRANOMETER_MEMORY_DAYS = 60
 _DIM_FROM = np.log(500 / 800)
@@ -67,8 +70,8 @@ class Layout:
     def __init__(self, modules: int) -> None:
         per_module = np.arange(6 * modules).reshape(6, modules)
         self.dust, self.transient, self.own_rate, self.level, self.ageing, self.low_light = per_module
-        self.rate, self.diffuse_gain, self.pyranometer, self.sky = range(6 * modules, 6 * modules + 4)
-        self.size = 6 * modules + 4
+        self.size = 6 * modules + 5
+        self.rate, self.diffuse_gain, self.slant_gain, self.pyranometer, self.sky = range(6 * modules, self.size)
 
 
 class Event(NamedTuple):
@@ -170,7 +173,7 @@ class Fit:
     def _transition(self) -> Array:
         at, assumed = self.layout, self.assumptions
         transition = np.tile(np.eye(at.size), (len(self.exposure), 1, 1))
-        transition[:, at.dust, at.dust] = np.where(self.is_reset, 0, 1 - assumed.rain_share[:, None])
+        transition[:, at.dust, at.dust] = np.where(self.is_reset, 0, 1 - (assumed.rain_share * (self.rain_u > 0))[:, None])
         transition[:, at.dust, at.own_rate] = self.exposure
         transition[:, at.dust, at.rate] = self.exposure
         transition[:, at.own_rate, at.own_rate] = 1 - 1 / _OWN_RATE_MEMORY_DAYS
@@ -178,8 +181,9 @@ class Fit:
         transition[:, at.sky, at.sky] = 0
         transition[:, at.transient, at.transient] = 0
         if self.evidence.has_peer:
-            log_light = self.evidence.output.log_light
-            transition[:, at.transient, at.diffuse_gain] = assumed.dust.clip(0) * -log_light[:, None]
+            output, dust = self.evidence.output, assumed.dust.clip(0)
+            transition[:, at.transient, at.diffuse_gain] = dust * (output.log_light.mean() - output.log_light)[:, None]
+            transition[:, at.transient, at.slant_gain] = dust * output.slant[:, None]
         else:
             transition[:, at.pyranometer, at.pyranometer] = 1 - 1 / _PYRANOMETER_MEMORY_DAYS
         for event in self._events("dropping"):
@@ -238,6 +242,9 @@ class Fit:
         if not evidence.has_peer:
             variance[:] = 2 * _PYRANOMETER_BIAS**2 / _PYRANOMETER_MEMORY_DAYS
             variance[0] = _PYRANOMETER_BIAS**2
+            # A wash may also take the dirt that the pyranometer has gathered since the one before.
+            washes = np.flatnonzero(evidence.washed[:, 0])
+            variance[washes] += (_PYRANOMETER_SEASONS_DIRT * (np.diff(washes, prepend=0) / _SEASON_DAYS).clip(0, 1)) ** 2
             return replaced
         # Whoever washes a reference is likely to wipe the pyranometer too.
         wiped = _PYRANOMETER_WASH**2 * evidence.washed.any(axis=1)
@@ -253,6 +260,7 @@ class Fit:
         variance[at.own_rate] *= _OWN_RATE_MEMORY_DAYS / 2  # its stationary variance
         variance[at.rate] = _FIRST_RATE**2
         variance[at.diffuse_gain] = _DIFFUSE_GAIN**2
+        variance[at.slant_gain] = _SLANT_GAIN**2
 
     def _design(self) -> Array:
         at, (days, modules) = self.layout, self.exposure.shape

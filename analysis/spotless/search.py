@@ -2,13 +2,15 @@
 
 import dataclasses
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from .events import candidates, needless_events, new_events, size_of
 from .evidence import Evidence, Mask
+from .first_guess import first_assumptions
 from .model import FIRST_SCALES, Assumptions, Event, Fit
-from .washes import routine_washes, unlogged_spells
+from .washes import unlogged_spells
 
 _ROUNDS_BEFORE_EVENTS = 3
 _MOST_ROUNDS = 12
@@ -20,6 +22,9 @@ _LARGEST_SQUARED_SHOCK = 9
 """In variances. A larger shock is an event, and must not pass for noise."""
 _LARGEST_PYRANOMETER_SCALE = 0.003
 _MOST_RIVALS = 8
+_MOST_DROPPINGS = 5
+_DROPPING_MARGIN = 3.0
+"""The log odds that a dropping must win by, since its fit has had more rounds."""
 _LEAST_DROPPING = 0.004
 _LONGEST_DROPPING_DAYS = 150
 _DROPPING_LOG_ODDS = np.log(1 / 1000)
@@ -33,14 +38,13 @@ _TRUST_IN_THE_LOG = 8.0
 
 def best_fit(evidence: Evidence, start: Assumptions | None = None) -> Fit:
     """Fit the model. `start` carries over what the fit of another quantity of the same modules found."""
+    first = first_assumptions(evidence)
     if start is not None:
-        first = dataclasses.replace(_first_assumptions(evidence), kept_clean=start.kept_clean)
-        fit = _learn(Fit(evidence, first), _ROUNDS_BEFORE_EVENTS - 1, with_events=False)
-        return _learn(Fit(evidence, dataclasses.replace(fit.assumptions, events=start.events)), _MOST_ROUNDS)
-    fit = _from_scratch(evidence, _first_assumptions(evidence))
+        return _from_scratch(evidence, dataclasses.replace(first, kept_clean=start.kept_clean, events=start.events))
+    fit = _from_scratch(evidence, first)
     for spell in unlogged_spells(evidence):
         kept_clean = fit.assumptions.kept_clean ^ spell
-        rival = _from_scratch(evidence, dataclasses.replace(_first_assumptions(evidence), kept_clean=kept_clean))
+        rival = _from_scratch(evidence, dataclasses.replace(first, kept_clean=kept_clean))
         if rival.log_posterior > fit.log_posterior + _TRUST_IN_THE_LOG and _is_borne_out(rival, spell):
             fit = rival
     return _with_droppings(fit)
@@ -60,14 +64,6 @@ def _is_borne_out(fit: Fit, spell: Mask) -> bool:
 def _from_scratch(evidence: Evidence, assumptions: Assumptions) -> Fit:
     fit = _learn(Fit(evidence, assumptions), _ROUNDS_BEFORE_EVENTS, with_events=False)
     return _learn(fit, _MOST_ROUNDS)
-
-
-def _first_assumptions(evidence: Evidence) -> Assumptions:
-    days = len(evidence.washed)
-    dust = np.tile(np.where(evidence.is_reference, 0.002, 0.03), (days, 1))
-    # A reference whose routine washes nobody logs is taken to be washed all the same.
-    is_unlogged = evidence.is_reference & ~routine_washes(evidence).any(axis=0) & evidence.has_peer
-    return Assumptions(dust, np.zeros(days), np.tile(is_unlogged, (days, 1)))
 
 
 def _learn(fit: Fit, rounds: int, *, with_events: bool = True) -> Fit:
@@ -122,14 +118,12 @@ def _learnt_scales(fit: Fit) -> dict[str, float]:
 
 def _with_droppings(fit: Fit) -> Fit:
     """Try each rise of the soiled modules against a reference as dirt that sticks to that reference for a while."""
-    if not fit.evidence.has_peer:
-        return fit
-    for start, module, size in list(_possible_droppings(fit))[:_MOST_RIVALS]:
-        if start not in fit.assumptions.events:
-            continue
-        rival = _as_dropping(fit, start, module, size)
-        if rival.log_posterior > fit.log_posterior:
-            fit = _learn(rival, _ROUNDS_BEFORE_EVENTS)
+    for _ in range(_MOST_DROPPINGS if fit.evidence.has_peer else 0):
+        rivals = (_as_dropping(fit, *possible) for possible in islice(_possible_droppings(fit), _MOST_RIVALS))
+        best = max(rivals, key=lambda rival: rival.log_posterior, default=fit)
+        if best.log_posterior < fit.log_posterior + _DROPPING_MARGIN:
+            break
+        fit = _learn(best, _MOST_ROUNDS)
     return fit
 
 
@@ -142,11 +136,12 @@ def _possible_droppings(fit: Fit) -> Iterator[tuple[Event, int, float]]:
             loss = size if event.kind == "dirt" else -size
             if loss > _LEAST_DROPPING:
                 yield event, event.module, loss
-        elif event.kind in ("rain", "wash", "step") and _later_falls(fit, event):
+        elif event.kind in ("rain", "wash", "step"):
             references = np.flatnonzero(is_reference & fit.evidence.in_service[event.day])
             rise = fit.dust[max(event.day - 1, 0)] - fit.dust[event.day]
             loss = size if event.kind == "step" else float(rise.max())
-            if len(references) == 1 and loss > _LEAST_DROPPING:
+            ends = [fall for fall in _later_falls(fit, event) if 0.5 < abs(size_of(fall, kinds)) / max(loss, 1e-9) < 2]
+            if len(references) == 1 and loss > _LEAST_DROPPING and (ends or _at_same_time(fit, event)):
                 yield event, int(references[0]), loss
 
 
@@ -155,12 +150,19 @@ def _later_falls(fit: Fit, start: Event) -> list[Event]:
     return [
         event
         for event in fit.assumptions.events
-        if event.kind in ("step", "dirt", "storm", "wash") and 0 < event.day - start.day <= _LONGEST_DROPPING_DAYS
+        if event.kind in ("step", "dirt", "storm", "routine wash")
+        and 0 < event.day - start.day <= _LONGEST_DROPPING_DAYS
     ]
 
 
+def _at_same_time(fit: Fit, start: Event) -> list[Event]:
+    """The events that a wrong reading of `start` would call for, to set the pyranometer right."""
+    kinds = ("pyranometer step", "storm", "step", "dirt")
+    return [one for one in fit.assumptions.events if one != start and one.kind in kinds and abs(one.day - start.day) < 3]
+
+
 def _as_dropping(fit: Fit, start: Event, module: int, size: float) -> Fit:
-    replaced = [start, *_later_falls(fit, start)]
+    replaced = [start, *_at_same_time(fit, start), *_later_falls(fit, start)]
     others = [event for event in fit.assumptions.events if event not in replaced and event.kind != "ageing"]
     rain_share = fit.assumptions.rain_share.copy()
     rain_share[start.day] = 0

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..arrays import Array
 from ..soiling.days import running_median, scatter
+from .daily import daily_shape
 from .evidence import DailyOutput, Evidence, Mask
 from .readings import CLEAN_DAY_U, ModuleSet
 
@@ -45,11 +46,12 @@ def gather_evidence(modules: ModuleSet, output: DailyOutput) -> tuple[Evidence, 
         rain=modules.days["rain"].to_numpy(float),
         cleaning_rain_mm=modules.cleaning_rain_mm,
         ageing_u=modules.ageing_u,
+        log_shape=daily_shape(modules),
         matched=modules.matched,
     )
     for time, module in modules.rewirings:
         evidence.rewired[:, module] |= np.arange(len(noon)) == np.searchsorted(noon, time)
-    levels = _levels(evidence)
+    levels = levels_of(evidence)
     remarks = []
     # Of two on one day, the surer is entered last.
     for wash in sorted(modules.washes, key=lambda wash: (-wash.u, wash.time)):
@@ -68,7 +70,7 @@ def gather_evidence(modules: ModuleSet, output: DailyOutput) -> tuple[Evidence, 
     return evidence, remarks
 
 
-def _levels(evidence: Evidence) -> Array:
+def levels_of(evidence: Evidence) -> Array:
     """Each module's log output against the references, or against the pyranometer if it has no peer."""
     log_output = evidence.output.log_output
     if not evidence.has_peer:
