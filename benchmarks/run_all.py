@@ -17,7 +17,7 @@ def main(names: list[str]) -> int:
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     with tempfile.TemporaryDirectory() as scratch:
         runs = [
-            *([name] for name in ("iv_speed", "iv_accuracy", "import_speed", "fleet", "app_live")),
+            *([name] for name in ("iv_speed", "iv_accuracy", "import_speed", "fleet", "app_live", "true_loss")),
             ["soiling", "--series", "100", "--srr", "12", "--cods", "12"],
             ["review_speed", scratch],
             *(["station_faults", part] for part in ("soak", "kills")),

@@ -46,23 +46,25 @@ def _show(summary: dict[str, Any], list_modules: bool) -> None:
         span = f"{days[0]['date']} to {days[-1]['date']}"
         say(f"{span}: {summary['iv_curves']:,} I-V curves; {clear} of {len(days)} days were clear.")
     if reference := summary["reference"]:
-        say(f"Method: {summary['method']}. Reference day: {reference['day']}, {reference['reason']}.")
-        if reference["provisional"]:
+        purpose = "" if summary["method"] == "ogaard" else " of the yield ratio"
+        say(f"Method: {summary['method']}. Reference day{purpose}: {reference['day']}, {reference['reason']}.")
+        if reference["provisional"] and summary["method"] == "ogaard":
             say("Losses count from that day. For a clean start, wash every module and log it: `cleaning all`.")
     bullets("Findings (± is a 95 % interval)", summary["findings"])
     months = sorted({row["month"] for row in summary["months"]})
     groups = list(dict.fromkeys(_label(row) for row in summary["months"]))
     losses = {(row["month"], _label(row)): row for row in summary["months"]}
+    basis = "each group's cleaned peers" if summary["method"] == "ogaard" else "spotless glass"
     if len(days) > 1:
         table(
-            "Power lost to dust in % (kWh a module), each group against its cleaned peers",
+            f"Lost to dust in % (kWh a module), against {basis}",
             ["Month", *(f">{group}" for group in groups)],
             ([month, *(_loss(losses.get((month, group))) for group in groups)] for month in months),
         )
     if list_modules or len(summary["modules"]) <= 4:
         columns = ("efficiency", "yield_ratio", "soiling_ratio")
         table(
-            "Modules, midday means in %",
+            "Modules, means in %",
             ["Module", "Group", ">Efficiency at 25 °C", ">Yield ratio", ">Soiling ratio"],
             (
                 [
@@ -81,7 +83,7 @@ def _show(summary: dict[str, Any], list_modules: bool) -> None:
 
 
 def _label(row: dict[str, Any]) -> str:
-    return f"{row['technology']}\n{row['group']}/{row['versus']}"
+    return f"{row['technology']}\n{row['series'].removeprefix(row['technology']).strip()}"
 
 
 def _loss(row: dict[str, Any] | None) -> str:

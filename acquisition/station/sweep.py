@@ -16,6 +16,8 @@ from .sweep_plan import LOWEST_SHARE, Knee, duty_steps, targets
 _DIM_SHARE = 0.03  # of the rated current; below it, noise decides the curve's shape
 _SHAPE_TOLERANCE = 0.01
 _MOST_REPEATS = 6
+_PEAK_POINTS = 10
+_PEAK_TOLERANCE = 0.02
 
 
 class Sweeper:
@@ -46,6 +48,8 @@ class Sweeper:
             else:
                 self._step_through(suns)
                 flags = self._repeat_strays() if self._is_lit() else flags
+                if not flags and self._is_lit() and self._schedule.sweep == "adaptive" and _dented(self._scaled()[0]):
+                    self._seek_peak()
         except _Stopped:
             return Flag.INCOMPLETE
         for point in self.points:
@@ -72,6 +76,18 @@ class Sweeper:
             # Current only falls as the voltage rises, so the last point bounds the power of the next.
             self._enforce(voltage, self.points[-1].current)
             self._take(load.measure_near, channel, voltage, current)
+
+    def _seek_peak(self) -> None:
+        """A stepped curve may peak far from the last knee. Halve the gaps that could still hide more power."""
+        for _ in range(_PEAK_POINTS):
+            voltage, current = np.array(sorted(point[:2] for point in self.points)).T
+            most_power = voltage[1:] * current[:-1]  # as current only falls with voltage
+            gap = int(most_power.argmax())
+            if most_power[gap] < (1 + _PEAK_TOLERANCE) * (voltage * current).max():
+                return
+            aim = float(voltage[gap : gap + 2].mean()), float(current[gap : gap + 2].mean())
+            self._enforce(aim[0], float(current[gap]))
+            self._take(self._load.measure_near, self._channel, *aim)
 
     def _take(self, measure: Callable[..., Point], *arguments: float) -> Point:
         if self._stopping():

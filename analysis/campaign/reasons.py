@@ -16,6 +16,7 @@ _DAY_REASONS = {
     "no reference": "the module has no sweeps on the reference day",
     "no temperature": "the module's temperature is not known",
     "excluded": "an exclusion in the log covers it",
+    "above spotless": "the module gave more than spotless glass could",
 }
 
 
@@ -30,7 +31,14 @@ def explain_day(summary: Mapping[str, Any], module: str, day: dt.date) -> str:
     date = str(day)
     weather = next((one for one in summary["days"] if one["date"] == date), {})
     own = next((one for one in summary["module_days"] if one["date"] == date and one["module"] == module), {})
-    if (status := own.get("status", "no sweeps")) != "clear":
+    status = own.get("status", "no sweeps")
+    if summary["method"] == "default" and own.get("soiling_ratio") is not None and status != "clear":
+        reason = _DAY_REASONS.get(status, f"its midday sweeps were mostly '{status}'")
+        return (
+            f"This day counts, with a soiling ratio of {100 * own['soiling_ratio']:.2f} %. "
+            f"It is left out of the mean efficiency, as {reason.format_map(weather)}."
+        )
+    if status != "clear":
         reason = _DAY_REASONS.get(status, f"its midday sweeps were not usable, mostly for the status '{status}'")
         return f"This day is left out of the means, as {reason.format_map(weather)}."
     ratios = [

@@ -12,13 +12,14 @@ from ..performance import corrected_power
 from ..spotless.estimate import estimate_ratios
 from ..spotless.groups import Group, Part, Quantity
 from ..spotless.readings import ModuleSet, Slots, Wash, clean_day
+from ..spotless.twin_sensors import mend_by_twin
 from ..spotless.weights import day_weights
 from .ratio import is_stuck
 from .settings import Pair, StationSettings
 
 _LIT = 50.0  # W/m²
 _FULL_SUN_QUANTILE = 0.98
-_WASH_BEFORE_NOON_S = 6 * 3600
+_WASH_BEFORE_NOON_S = 12 * 3600  # the log gives dates
 _SIDES = ("soiled", "clean")
 
 
@@ -73,6 +74,12 @@ def pair_group(
     if light is None:
         light = 1000 * named[:, 1] / pd.Series(named[:, 1]).quantile(_FULL_SUN_QUANTILE)
     days = solar_days(pd.DatetimeIndex(pair.readings[pair.quantity].index), np.nan_to_num(light))
+    sensor_checks = []
+    if pair.temperatures is not None:
+        temperatures = pair.temperatures[list(_SIDES)].to_numpy(float)
+        mended, sensor_checks = mend_by_twin(temperatures, light, days.dates[days.day], (name, pair.clean_name))
+        pair = dataclasses.replace(pair, temperatures=pd.DataFrame(mended, columns=list(_SIDES)))
+        named = pair.corrected(pair.quantity)
     is_daily = days.step > 12
     hour = np.zeros(len(light)) if is_daily else days.hour
     kept = (light > _LIT) & np.isfinite(named).all(axis=1)
@@ -123,6 +130,7 @@ def pair_group(
     estimate = estimate_ratios(dataclasses.replace(modules, matched=not is_anchored))
     if estimate is None:
         return None
+    estimate.checks += sensor_checks
     daily_insolation = np.full(len(days.dates), np.nan) if insolation is None else insolation.reindex(days.dates)
     group = Group(
         name, [Part(estimate, np.array([True, False]))], day_weights(slots, np.asarray(daily_insolation, float))

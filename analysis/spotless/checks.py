@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..fleet.checks import Check
-from .events import candidates, size_of
+from .events import candidates, dropping_loss, size_of
 from .model import Fit
 from .ratios import SoilingRatios
 from .readings import ModuleSet
@@ -22,6 +22,7 @@ _NOTABLE_PYRANOMETER_LOSS = 0.035
 """More than season and spectrum explain."""
 _PYRANOMETER_SMOOTHING_DAYS = 9
 _LEAST_IMPLAUSIBLE_DAYS = 3
+_NOTABLE_GAP_DAYS = 7
 
 
 class DatedCheck(NamedTuple):
@@ -45,6 +46,12 @@ class DatedCheck(NamedTuple):
 def is_implausible(ratio: np.ndarray, u: np.ndarray) -> np.ndarray:
     """Dust can't raise a module's output above that of spotless glass."""
     return ratio > 1.01 + 3 * u
+
+
+def long_runs(days: np.ndarray) -> list[tuple[int, int]]:
+    """The first and last place of each run of true days that is long enough to be worth a check."""
+    edges = np.flatnonzero(np.diff(days, prepend=False, append=False)).reshape(-1, 2).tolist()
+    return [(first, end - 1) for first, end in edges if end - first >= _NOTABLE_GAP_DAYS]
 
 
 def checks_of(modules: ModuleSet, ratios: SoilingRatios, remarks: list[WashRemark]) -> list[DatedCheck]:
@@ -84,11 +91,16 @@ class _CheckWriter:
                     "No wash of {subject} is logged, so the loss counts from {start}, and any dust of that day is "
                     "missed. Wash every module once and log it: that also corrects the days before."
                 )
-                yield self._check("no wash", module, day, day, text)
+                yield self._check("no wash", module, day, day, text, serious=kind == "cleanest")
 
     def of_references(self) -> Iterator[DatedCheck]:
         evidence, kept_clean = self._evidence, self._fit.assumptions.kept_clean
         for module in np.flatnonzero(evidence.is_reference & evidence.has_peer).tolist():
+            for first, last in self._missing_spells(module):
+                text = "The reference {subject} has no usable readings from {start} to {end}."
+                if not evidence.measured[first : last + 1, evidence.is_reference].any():
+                    text += " The ratios of those days rest on the pyranometer or on the days about them."
+                yield self._check("reference missing", module, first, last, text)
             for first, end in long_spells(evidence, module):
                 largest = -np.expm1(-self._fit.dust[first:end, module].max())
                 found_washes = self._fit.washed_unlogged[first:end, module].sum()
@@ -113,13 +125,19 @@ class _CheckWriter:
                     text += "" if is_ended else " Its next logged wash will make the figure surer."
                     yield self._check("neglected reference", module, first, end - 1, text)
 
+    def _missing_spells(self, module: int) -> list[tuple[int, int]]:
+        """When a reference went unmeasured while other modules were measured."""
+        evidence = self._evidence
+        spells = long_runs(evidence.in_service[:, module] & ~evidence.measured[:, module])
+        return [(first, last) for first, last in spells if evidence.measured[first : last + 1].any(axis=1).mean() > 0.5]
+
     def of_events(self) -> Iterator[DatedCheck]:
         kinds, evidence = candidates(self._fit), self._evidence
         for event in sorted(self._fit.assumptions.events, key=lambda event: event.day):
             day, module, size = event.day, event.module, size_of(event, kinds)
             if event.kind == "dropping":
                 last = (event.end or len(self._dates)) - 1
-                size = np.median(self._fit.smoothed.state[day : last + 1, self._fit.layout.transient[module]])
+                size = dropping_loss(self._fit, event)
                 text = (
                     f"The reference {{subject}} lost {-100 * np.expm1(-size):.1f} % from {{start}} to {{end}} that "
                     "washing did not remove, as from a dropping or other stuck dirt. That is added back."
@@ -132,7 +150,7 @@ class _CheckWriter:
                     "{start}. It is not counted as dust. If the module or its load was replaced, log that."
                 )
                 yield self._check("unexplained step", module, day, day, text, serious=True)
-            elif event.kind == "storm" and size > _NOTABLE_ON_SOILED:
+            elif event.kind == "storm" and day > 0 and size > _NOTABLE_ON_SOILED:
                 yield from self._of_storm(day, -np.expm1(-size))
             elif event.kind == "dirt" and size > _NOTABLE:
                 yield from self._of_dirt(day, module, -np.expm1(-size), bool(evidence.is_reference[module]))
@@ -156,6 +174,9 @@ class _CheckWriter:
     def _of_dirt(self, day: int, module: int, loss: float, is_reference: bool) -> Iterator[DatedCheck]:
         later_washes = day + 1 + np.flatnonzero(self._evidence.washed[day + 1 :, module])
         last = int(later_washes[0]) - 1 if later_washes.size else len(self._dates) - 1
+        droppings = (one for one in self._fit.assumptions.events if one.kind == "dropping" and one.module == module)
+        if any(one.day <= day < (one.end or np.inf) for one in droppings):
+            return
         if self._evidence.washed[day, module]:
             text = f"The logged wash of {{subject}} on {{start}} left {100 * loss:.1f} %, which counts as dust."
             yield self._check("wash without effect", module, day, day, text)

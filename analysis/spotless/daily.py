@@ -11,7 +11,8 @@ GOOD_LIGHT = 400.0
 """W/m². In less, or at a larger angle than GOOD_AOI, a pyranometer says little about what a module should give."""
 GOOD_AOI = 50.0
 _LEAST_GOOD_SLOTS = 3
-_LARGEST_AOI = 80.0
+_LARGEST_AOI = 85.0
+_LONGEST_PATH_AOI = 80.0
 _DIFFUSE_PATH = 1.9  # as that of a beam at 58°
 _STRAY_MADS = 7.0
 _STRAY_MARGIN = 0.03
@@ -31,23 +32,26 @@ def daily_output(modules: ModuleSet, output: Array) -> DailyOutput:
     by_day = _Days(slots.day, days)
     output = np.where(_wanted_slots(modules, by_day)[:, None] & (output > 0), output, np.nan)
     output = _without_outages(output / usual_output(modules, output), slots, by_day)
+    output *= slots.temperature_factor[:, None]  # so that each slot counts by its real energy
     is_shared = np.isfinite(output).sum(axis=1) > 1
     output[~is_shared & (by_day.total(is_shared)[slots.day] > 0)] = np.nan
 
     level = by_day.median(output / slots.light[:, None])
-    output[_strays(output / (_slot_light(output, level, slots)[:, None] * level[slots.day]), by_day)] = np.nan
+    strays = _strays(output / (_slot_light(output, level, slots)[:, None] * level[slots.day]), by_day)
+    output[strays & ~_like_next_or_last_day(output, by_day)] = np.nan
     for _ in range(_ROUNDS):
         light = _slot_light(output, level, slots)
         level, level_u = by_day.ratio(output, light[:, None])
     level = level / pd.DataFrame(level).mean(axis=1).to_numpy()[:, None]
     light = _slot_light(output, level, slots)
 
-    measured_light = np.where(_strays(light / slots.irradiance, by_day), np.nan, light)
-    against_pyranometer, irradiance_u = by_day.ratio(measured_light, slots.irradiance)
+    expected = slots.irradiance * slots.temperature_factor
+    measured_light = np.where(_strays(light / expected, by_day), np.nan, light)
+    against_pyranometer, irradiance_u = by_day.ratio(measured_light, expected)
     against_pyranometer = against_pyranometer / pd.Series(against_pyranometer).median()
     weight = np.where(np.isfinite(light), slots.light, np.nan)
     log_light, _ = by_day.ratio(weight * np.log(slots.light / 800), weight)
-    beam_path = 1 / np.cos(np.radians(slots.aoi.clip(0, _LARGEST_AOI)))
+    beam_path = 1 / np.cos(np.radians(slots.aoi.clip(0, _LONGEST_PATH_AOI)))
     path, _ = by_day.ratio(weight * (slots.beam_share * beam_path + (1 - slots.beam_share) * _DIFFUSE_PATH), weight)
     return DailyOutput(
         log_output=np.log(level * np.nan_to_num(against_pyranometer, nan=1)[:, None]),
@@ -110,13 +114,6 @@ class _Days:
 def _wanted_slots(modules: ModuleSet, by_day: _Days) -> Mask:
     slots = modules.slots
     wanted = ~(slots.aoi > _LARGEST_AOI) | (slots.beam_share < 0.2)
-    # On the day of a wash, only the side on which noon falls.
-    noon = modules.days["noon"].to_numpy()
-    for time in {wash.time for wash in modules.washes if wash.by_hand}:
-        nearest_noon = noon[abs(noon - time).argmin()]
-        start, end = (nearest_noon - 43200, time) if time <= nearest_noon else (time, nearest_noon + 43200)
-        if abs(time - nearest_noon) < 43200:
-            wanted[slice(*np.searchsorted(slots.time, [start, end]))] = False
     if len(modules.names) > 1:
         return wanted
     wanted &= np.isfinite(slots.irradiance * slots.p_mp[:, 0])
@@ -134,6 +131,14 @@ def _slot_light(output: Array, level: Array, slots: Slots) -> Array:
     known = np.isfinite(output * level[slots.day])
     levels = np.where(known, level[slots.day], 0).sum(axis=1)
     return np.where(known, output, 0).sum(axis=1) / np.where(levels > 0, levels, np.nan)
+
+
+def _like_next_or_last_day(output: Array, by_day: _Days) -> Mask:
+    """A rain or a wash splits a day in two. The smaller part is no stray, since it agrees with the day beside it."""
+    share = output / pd.DataFrame(output).mean(axis=1).to_numpy()[:, None]
+    usual = np.pad(by_day.median(share), ((1, 1), (0, 0)), constant_values=np.nan)
+    deviations = [abs(share / usual[by_day.day + 1 + shift] - 1) for shift in (-1, 0, 1)]
+    return np.fmin(deviations[0], deviations[2]) < np.minimum(deviations[1] / 2, _STRAY_MARGIN)
 
 
 def _strays(ratio: Array, by_day: _Days) -> Mask:

@@ -10,12 +10,14 @@ from .washes import unlogged_spells
 
 RAIN_CHANCE = {False: 1 / 40, True: 1 / 500}
 """Of a cleaning by rain, dew or wind on a day: without a gauge, and on a day that the gauge calls dry."""
+LEAST_DROPPING = 0.005
 _LEAST_DAYS_APART = 6
 """Nearer candidates are mostly one event, so one round of the search takes only the best of them."""
 _LEAST_LOG_ODDS = 1.0
 _WASH_TOLERANCE = 0.004
 """How much more than the estimated dust a wash or rain may seem to remove."""
 _LEAST_ROUTINE_GAIN = 0.003
+_FASTEST_AGEING = 0.1  # a year
 _HEAVY_DUST_RATE = 0.003  # a day
 _LEAST_INFORMATION = 1e-9
 
@@ -42,14 +44,17 @@ def candidates(fit: Fit) -> dict[str, Candidates]:
     has_gauge = np.isfinite(evidence.rain)[:, None]
     unlogged_start = evidence.first_day & ~evidence.washed
     dirt_scale = np.select([unlogged_start, evidence.washed], [0.08, fit.dust_before.clip(0.01)], 0.03)
-    dirt_chance = np.select([unlogged_start, evidence.washed], [0.3, 1 / 300], 1 / 1500)
+    dirt_chance = np.select([unlogged_start, evidence.washed], [0.1 * evidence.washed.any(axis=0), 1 / 300], 1 / 1500)
     days_unwashed = day - np.maximum.accumulate(day * fit.is_reset)
     most_dust = np.maximum(1.5 * fit.dust_before, _HEAVY_DUST_RATE * days_unwashed) + _WASH_TOLERANCE
     is_routine = evidence.is_reference & evidence.has_peer
-    routine_chance = np.where(np.any([np.zeros_like(fit.is_reset), *unlogged_spells(evidence)], axis=0), 1 / 50, 1 / 2000)
+    routine_chance = np.where(
+        np.any([np.zeros_like(fit.is_reset), *unlogged_spells(evidence)], axis=0), 1 / 50, 1 / 2000
+    )
     to_level = fit.shock_to_states(at.level)
     rise = to_level[0] / to_level[1].clip(_LEAST_INFORMATION)
     could_be_cleaning = ~is_routine & (rise > 0) & (rise < 1.5 * fit.dust_before)
+    shows_ageing = (evidence.washed & evidence.in_service).sum(axis=0) + evidence.matched > 1
     dirtiest = -fit.rain_direction.min(axis=1, keepdims=True)
     return {
         "rain": Candidates(
@@ -59,12 +64,27 @@ def candidates(fit: Fit) -> dict[str, Candidates]:
             lowest=0,
             highest=1.2 + _WASH_TOLERANCE / dirtiest.clip(1e-6),
         ),
-        "storm": Candidates(*fit.shock_to_all_dust(fit.exposure), scale=0.02, chance=1 / 300, lowest=0),
+        "storm": Candidates(
+            *fit.shock_to_all_dust(fit.deposit_direction),
+            scale=0.02,
+            chance=np.where(on_first_day, 0.3, 1 / 300),
+            lowest=0,
+        ),
         "wash": Candidates(*to_dust, fit.dust_before, (~fit.is_reset & ~is_routine) / 2000, -most_dust, 0),
-        "routine wash": Candidates(*to_dust, most_dust.clip(0, 0.02), ~fit.is_reset * is_routine * routine_chance, -most_dust, 0),
-        "dirt": Candidates(*to_dust, dirt_scale, dirt_chance * ~fit.assumptions.kept_clean, lowest=0),
+        "routine wash": Candidates(
+            *to_dust, most_dust.clip(0, 0.02), ~fit.is_reset * is_routine * routine_chance, -most_dust, 0
+        ),
+        "dirt": Candidates(
+            *to_dust, dirt_scale, dirt_chance * ~fit.assumptions.kept_clean * ~evidence.said_clean, lowest=0
+        ),
         "step": Candidates(*to_level, scale=0.04, chance=(~on_first_day & ~could_be_cleaning) / 4000),
-        "ageing": Candidates(*fit.shock_to_states(at.ageing), scale=0.02, chance=on_first_day / 10, lowest=0),
+        "ageing": Candidates(
+            *fit.shock_to_states(at.ageing),
+            scale=0.02,
+            chance=on_first_day * shows_ageing / 10,
+            lowest=0,
+            highest=_FASTEST_AGEING,
+        ),
         "pyranometer step": Candidates(*fit.shock_to_states(at.pyranometer), 0.03, evidence.has_peer / 200),
         "odd sky": Candidates(*fit.shock_to_states(at.sky), scale=0.05, chance=1 / 50),
         "outlier": Candidates(smoothed.error_score, smoothed.error_information, 0.02, evidence.has_peer / 100),
@@ -80,6 +100,11 @@ def size_of(event: Event, kinds: dict[str, Candidates]) -> float:
     """The estimated size of an event that the fit includes."""
     kind = kinds["step" if event.kind == "dropping" else event.kind]
     return float(event.scale**2 * kind.score[event.day, event.module])
+
+
+def dropping_loss(fit: Fit, event: Event) -> float:
+    """The usual loss to a dropping while it lasted."""
+    return float(np.median(fit.smoothed.state[event.day : event.end, fit.layout.transient[event.module]]))
 
 
 def new_events(fit: Fit) -> list[Event]:
@@ -111,6 +136,8 @@ def needless_events(fit: Fit) -> list[Event]:
     for event in fit.assumptions.events:
         # These two change the model itself, and can't be judged as shocks.
         if event.kind == "routine wash" and fit.dust[event.day - 1, event.module] < _LEAST_ROUTINE_GAIN:
+            found.append((-np.inf, event))
+        if event.kind == "dropping" and dropping_loss(fit, event) < max(event.scale / 3, LEAST_DROPPING):
             found.append((-np.inf, event))
         if event.kind in ("dropping", "routine wash"):
             continue

@@ -1,13 +1,19 @@
 """What is known of a set of like modules in one plane, day by day."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from ..arrays import Array
+from ..fleet.checks import run_lengths
 
 Mask = NDArray[np.bool_]
+
+SHORT_GAP_DAYS = 3
+_PLAINLY_UNEVEN = 0.015
 
 
 @dataclass
@@ -41,8 +47,12 @@ class Evidence:
     """On those days, the part of a day in which dust could settle again before midday."""
     wash_u: Array
     """On those days, the standard uncertainty of the loss that the wash left."""
+    mixed_share: Array
+    """On the day of a wash itself, the share of the light that fell on the other side of it than midday."""
     dry_washed: Mask
     """The washes without water, which may leave a share of the dust."""
+    said_clean: Mask
+    """The washes that are only days on which the module is said, or seen, to have been clean."""
     rewired: Mask
     """The days from which another load or thermometer measured the module."""
     pyranometer_replaced: Mask
@@ -55,6 +65,8 @@ class Evidence:
     """The logarithm of a day's Pmax over its Isc. Even dust leaves it alone, and a dropping lowers it."""
     matched: bool = False
     """Whether the modules give the same output when spotless, as a calibrated pair does."""
+    is_transposed: bool = False
+    """Whether the irradiance was measured in another plane."""
 
     @property
     def measured(self) -> Mask:
@@ -68,10 +80,24 @@ class Evidence:
         return since_first & until_last
 
     @property
+    def in_long_gap(self) -> Mask:
+        """The days of each run of more than a few on which no module was measured."""
+        is_measured = self.measured.any(axis=1)
+        return ~is_measured & (run_lengths(is_measured.astype(float)) > SHORT_GAP_DAYS)
+
+    @property
     def first_day(self) -> Mask:
         """The day on which each module's record begins: its first measured day, or a wash before that."""
         begun = np.logical_or.accumulate(self.measured | self.washed)
         return begun & (np.cumsum(begun, axis=0) == 1)
+
+    @cached_property
+    def unevenness(self) -> Array:
+        """From 0 to 1: how plainly Pmax has fallen against Isc. Uneven dirt costs more in dim light than in bright."""
+        shape = pd.DataFrame(self.log_shape).rolling(5, min_periods=1, center=True).median()
+        shape = shape.sub((shape - shape.median()).loc[:, self.is_reference].mean(axis=1), axis=0)
+        fall = shape.quantile(0.99) - shape
+        return np.nan_to_num((fall.to_numpy() / _PLAINLY_UNEVEN - 0.5).clip(0, 1))
 
     @property
     def has_peer(self) -> bool:

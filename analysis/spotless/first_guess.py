@@ -35,8 +35,13 @@ def first_assumptions(evidence: Evidence) -> Assumptions:
     washes_so_far = np.cumsum(evidence.washed[:, is_soiled].any(axis=1))
     level = pd.DataFrame(levels_of(evidence)[:, is_soiled]).mean(axis=1).dropna()
     for before, day, rise in _rises(level):
-        if washes_so_far[day] == washes_so_far[before] and day not in starts:
-            rain_share[day] = min(rise / dust[before, is_soiled].mean(), 1)
+        if washes_so_far[day] != washes_so_far[before] or day in starts:
+            continue
+        share = min(rise / dust[before, is_soiled].mean(), 1)
+        if evidence.in_long_gap[day - 1] and not by_gauge[before + 1 : day + 1].any():
+            rain_share[before + 1 : day] = 1 - (1 - 0.95 * share) ** (1 / (day - before - 1))  # on any of those days
+        elif not by_gauge[before + 1 : day].any():
+            rain_share[day] = share
             dust[before:day] = dust[before]
             if not by_gauge[day]:
                 events.append(Event("rain", day, 0, RAIN_SHARE_U, np.log(RAIN_CHANCE[np.isfinite(evidence.rain[day])])))
@@ -54,8 +59,10 @@ def _droppings(evidence: Evidence) -> list[Event]:
         for _, day, fall in _rises(-shape):
             if day < end or fall < _LEAST_DROPPING:
                 continue
-            end = next((later for _, later, rise in rises if later > day and rise > fall / 2), len(evidence.washed))
-            before, during = shape.loc[: day - 1].tail(_LASTING_DAYS), shape.loc[day : end - 1]
+            before = shape.loc[: day - 1].tail(_LASTING_DAYS)
+            is_back = shape[::-1].rolling(_LASTING_DAYS, min_periods=1).median()[::-1] > before.median() - fall / 3
+            end = next((later for _, later, _ in rises if later > day and is_back[later]), len(evidence.washed))
+            during = shape.loc[day : end - 1]
             if len(during) >= _COMPARED_DAYS and during.quantile(0.8) < before.median() - fall / 2:
                 events.append(Event("dropping", day, module, fall, 0.0, end))
             else:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..arrays import Array
 from ..soiling import SoilingResult, estimate_soiling
-from .checks import DatedCheck
+from .checks import DatedCheck, long_runs
 from .estimate import Estimate
 from .evidence import Mask
 from .ratios import SoilingRatios
@@ -130,13 +130,17 @@ class Group:
         return [(ratios, members, share) for ratios, members, share in parts if ratios is not None]
 
     def _gaps(self) -> list[DatedCheck]:
-        counted, found = np.flatnonzero(self.counted), []
-        for gap in np.flatnonzero(np.diff(counted) > 1).tolist():
-            start, end = self.dates[counted[gap] + 1], self.dates[counted[gap + 1] - 1]
-            text = (
-                f"{self.name} has no usable readings from {start:%Y-%m-%d} to {end:%Y-%m-%d}. "
-                "That is too long to bridge, so those days are in no mean and no energy."
-            )
+        measured = [part.estimate.by_power.fit.evidence.measured[:, part.modules].any(axis=1) for part in self.parts]
+        found = []
+        for first, last in long_runs(~np.any(measured, axis=0)):
+            if first == 0 or last == len(self.dates) - 1:
+                continue
+            start, end = self.dates[first], self.dates[last]
+            text = f"{self.name} has no usable readings from {start:%Y-%m-%d} to {end:%Y-%m-%d}. "
+            if self.counted[first]:
+                text += f"The means and energies include those {last - first + 1} days, as estimated from the others."
+            else:
+                text += "That is too long to bridge, so those days are in no mean and no energy."
             found.append(DatedCheck("gap", self.name, start, end, text))
         return found
 
@@ -156,7 +160,7 @@ class Group:
         start, end = self.dates[uneven.index[0]], self.dates[uneven.index[-1]]
         text = (
             f"{self.name} lost {100 * (1 - self.mean('p_mp')[0]):.1f} % of its Pmax but "
-            f"{100 * (1 - self.mean('i_sc')[0]):.1f} % of its Isc, and the two part on {len(uneven)} days from "
+            f"{100 * (1 - self.mean('i_sc')[0]):.1f} % of its Isc, with a clear gap between the two from "
             f"{start:%Y-%m-%d} to {end:%Y-%m-%d}. The dirt may be uneven, as a band along the lower edge is, or the "
             "module may have a fault. The loss by Pmax is the loss in energy."
         )

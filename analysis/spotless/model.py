@@ -27,22 +27,30 @@ _UNKNOWN = 0.5
 _FIRST_RATE = 0.002  # a day
 _FIRST_DUST = 0.01  # on a module that is washed later
 _FIRST_DUST_IF_NEVER_WASHED = 0.002  # the losses then count from that day
+_FIRST_DUST_BEFORE_CLEAN_DAY = 0.05  # so that the day which the user names holds
 _OWN_LOW_LIGHT = 0.004
 _SHARED_LOW_LIGHT = 0.03
 _DIFFUSE_GAIN = 0.15
 _SLANT_GAIN = 0.3
-_LEVEL_WALK = 0.00007  # in a day: unlike temperature coefficients, and drift of the loads
+_UNEVEN_GAIN = 0.01
+_LEVEL_WALK = 0.00004  # in a day: unlike temperature coefficients, and drift of the loads
 _REWIRING = 0.005
 _AGEING_WITHOUT_PEER = 0.007  # a year
 _PYRANOMETER_BIAS = 0.012  # season, spectrum and dirt, where no peer can show them
 _PYRANOMETER_CHANGE = 0.03
 _PYRANOMETER_WASH = 0.002
 _PYRANOMETER_SEASONS_DIRT = 0.025
+_PYRANOMETER_SOILING = 0.5  # of a module's
+_MOST_EVEN_DUST = 0.1
+_MODELLED_LIGHT_BIAS = 0.03  # of irradiance that is transposed from another plane
+_RAIN_BESIDE_EVENT = 0.3  # relative to the event's own
+_UNSEEN_RAIN = 0.12  # the share removed on a day without readings or a gauge
 _OWN_RAIN_SHARE = 0.15  # relative to RAIN_SHARE_U
 _DRY_WASH_REMAINS = 0.2  # of the dust
 _KEPT_CLEAN = 0.0005
 _DROPPING_CHANGE = 0.04  # of its loss, in a day
 _LEAST_LOSS = 0.001
+_LEAST_LOSS_OF_SOILED = 0.015
 
 _SEASON_DAYS = 180
 _OWN_RATE_MEMORY_DAYS = 60
@@ -70,8 +78,9 @@ class Layout:
     def __init__(self, modules: int) -> None:
         per_module = np.arange(6 * modules).reshape(6, modules)
         self.dust, self.transient, self.own_rate, self.level, self.ageing, self.low_light = per_module
-        self.size = 6 * modules + 5
-        self.rate, self.diffuse_gain, self.slant_gain, self.pyranometer, self.sky = range(6 * modules, self.size)
+        self.size = 6 * modules + 6
+        self.rate, self.pyranometer, self.sky = range(6 * modules, self.size - 3)
+        self.diffuse_gain, self.slant_gain, self.uneven_gain = range(self.size - 3, self.size)
 
 
 class Event(NamedTuple):
@@ -115,9 +124,17 @@ class Fit:
         self.is_reset = evidence.washed | self.washed_unlogged | evidence.first_day
         self.exposure = np.where(evidence.washed, evidence.days_since_wash, np.where(self.washed_unlogged, 0.5, 1))
         self.exposure[evidence.first_day & ~evidence.washed] = 0
-        self.dust_before = np.vstack([np.zeros(modules), assumptions.dust[:-1]]).clip(_LEAST_LOSS)
-        self.rain_direction = np.where(self.is_reset, 0, -self.dust_before)
+        self.dust_before = np.vstack([np.full(modules, _FIRST_DUST), assumptions.dust[:-1]]).clip(_LEAST_LOSS)
+        # An estimate of no dust must not make a rain look like a wash, after which the dust would be known.
+        least_loss = np.where(evidence.is_reference, _LEAST_LOSS, _LEAST_LOSS_OF_SOILED)
+        self.rain_direction = np.where(self.is_reset, 0, -np.maximum(self.dust_before, least_loss))
+        self.deposit_direction = self.exposure.copy()
+        self.deposit_direction[0] = evidence.first_day[0] & ~evidence.washed[0]  # the dust from before the first day
         self.rain_u = rain_share_u(evidence)
+        for event in self._events("rain"):
+            # A rain about noon shows in part on that day, and in full on the next.
+            around = slice(max(event.day - 1, 0), event.day + 2)
+            self.rain_u[around] = np.maximum(self.rain_u[around], _RAIN_BESIDE_EVENT * event.scale)
         for event in self._events("rain"):
             self.rain_u[event.day] = event.scale
         self.variances = self._learnt_variances()
@@ -173,7 +190,9 @@ class Fit:
     def _transition(self) -> Array:
         at, assumed = self.layout, self.assumptions
         transition = np.tile(np.eye(at.size), (len(self.exposure), 1, 1))
-        transition[:, at.dust, at.dust] = np.where(self.is_reset, 0, 1 - (assumed.rain_share * (self.rain_u > 0))[:, None])
+        transition[:, at.dust, at.dust] = np.where(
+            self.is_reset, 0, 1 - (assumed.rain_share * (self.rain_u > 0))[:, None]
+        )
         transition[:, at.dust, at.own_rate] = self.exposure
         transition[:, at.dust, at.rate] = self.exposure
         transition[:, at.own_rate, at.own_rate] = 1 - 1 / _OWN_RATE_MEMORY_DAYS
@@ -183,6 +202,7 @@ class Fit:
         if self.evidence.has_peer:
             output, dust = self.evidence.output, assumed.dust.clip(0)
             transition[:, at.transient, at.diffuse_gain] = dust * (output.log_light.mean() - output.log_light)[:, None]
+            transition[:, at.transient, at.uneven_gain] = self.evidence.unevenness * -output.log_light[:, None]
             transition[:, at.transient, at.slant_gain] = dust * output.slant[:, None]
         else:
             transition[:, at.pyranometer, at.pyranometer] = 1 - 1 / _PYRANOMETER_MEMORY_DAYS
@@ -196,7 +216,7 @@ class Fit:
         variance = np.zeros((len(self.exposure), at.size))
         variance[:, at.dust] = learnt["own_deposit"] + self._variance_of_washes()
         variance[:, at.dust] += (_OWN_RAIN_SHARE * self.rain_u[:, None] * self.rain_direction) ** 2
-        variance[:, at.transient] = learnt["transient"]
+        variance[:, at.transient] = learnt["transient"] + (evidence.mixed_share * self.dust_before) ** 2
         variance[:, at.own_rate] = learnt["own_rate"]
         variance[:, at.level] = _LEVEL_WALK**2 + _REWIRING**2 * evidence.rewired
         variance[:, at.rate] = learnt["shared_rate"][:, 0]
@@ -217,7 +237,10 @@ class Fit:
         for event in self._events("storm"):
             deposit[event.day] += event.scale**2
         noise = variance[:, :, None] * np.eye(at.size)
-        for direction in (self.exposure * np.sqrt(deposit)[:, None], self.rain_direction * self.rain_u[:, None]):
+        for direction in (
+            self.deposit_direction * np.sqrt(deposit)[:, None],
+            self.rain_direction * self.rain_u[:, None],
+        ):
             noise[:, at.dust[:, None], at.dust] += direction[:, :, None] * direction[:, None, :]
         noise[0, at.low_light[:, None], at.low_light] += _SHARED_LOW_LIGHT**2
         return noise
@@ -226,6 +249,7 @@ class Fit:
         evidence = self.evidence
         is_anchored = evidence.washed.any(axis=0) | evidence.matched
         first_dust = np.where(is_anchored, _FIRST_DUST, _FIRST_DUST_IF_NEVER_WASHED)
+        first_dust[evidence.said_clean.any(axis=0)] = _FIRST_DUST_BEFORE_CLEAN_DAY
         return np.select(
             [evidence.washed, self.washed_unlogged, evidence.first_day],
             [
@@ -240,15 +264,23 @@ class Fit:
         evidence = self.evidence
         replaced = _PYRANOMETER_CHANGE**2 * evidence.pyranometer_replaced
         if not evidence.has_peer:
-            variance[:] = 2 * _PYRANOMETER_BIAS**2 / _PYRANOMETER_MEMORY_DAYS
-            variance[0] = _PYRANOMETER_BIAS**2
+            bias = _MODELLED_LIGHT_BIAS if evidence.is_transposed else _PYRANOMETER_BIAS
+            variance[:] = 2 * bias**2 / _PYRANOMETER_MEMORY_DAYS
+            variance[0] = bias**2
             # A wash may also take the dirt that the pyranometer has gathered since the one before.
             washes = np.flatnonzero(evidence.washed[:, 0])
-            variance[washes] += (_PYRANOMETER_SEASONS_DIRT * (np.diff(washes, prepend=0) / _SEASON_DAYS).clip(0, 1)) ** 2
+            variance[washes] += (
+                _PYRANOMETER_SEASONS_DIRT * (np.diff(washes, prepend=0) / _SEASON_DAYS).clip(0, 1)
+            ) ** 2
             return replaced
-        # Whoever washes a reference is likely to wipe the pyranometer too.
+        # Whoever washes a reference is likely to wipe the pyranometer too, and rain rinses it.
         wiped = _PYRANOMETER_WASH**2 * evidence.washed.any(axis=1)
-        variance[:] = self.variances["pyranometer"][:, 0] + wiped + replaced
+        may_have_rained = ~(evidence.rain == 0) | (rain_share_u(evidence) > 0)
+        recovery = self.assumptions.rain_share * may_have_rained + (evidence.washed & ~evidence.is_reference).any(
+            axis=1
+        )
+        rinsed = (_PYRANOMETER_SOILING * recovery * self.dust_before.max(axis=1).clip(0, _MOST_EVEN_DUST)) ** 2
+        variance[:] = self.variances["pyranometer"][:, 0] + wiped + rinsed + replaced
         variance[0] = _UNKNOWN**2
         return np.zeros(len(variance))
 
@@ -260,6 +292,7 @@ class Fit:
         variance[at.own_rate] *= _OWN_RATE_MEMORY_DAYS / 2  # its stationary variance
         variance[at.rate] = _FIRST_RATE**2
         variance[at.diffuse_gain] = _DIFFUSE_GAIN**2
+        variance[at.uneven_gain] = _UNEVEN_GAIN**2
         variance[at.slant_gain] = _SLANT_GAIN**2
 
     def _design(self) -> Array:
@@ -284,4 +317,5 @@ def rain_share_u(evidence: Evidence) -> Array:
     """How far the gauge leaves open what share of the dust went, from the midday before to each day's midday."""
     rain = np.nan_to_num(evidence.rain)
     rain_or_yesterdays = np.maximum(rain, np.concatenate([[0], rain[:-1]]))
-    return RAIN_SHARE_U * (rain_or_yesterdays / evidence.cleaning_rain_mm).clip(0, 1)
+    by_gauge = RAIN_SHARE_U * (rain_or_yesterdays / evidence.cleaning_rain_mm).clip(0, 1)
+    return np.maximum(by_gauge, _UNSEEN_RAIN * (evidence.in_long_gap & np.isnan(evidence.rain)))

@@ -9,6 +9,12 @@ from .model import Fit
 
 _UNLOGGED_DUST_DAYS = 2.0
 """The standard uncertainty, in days of dust, of what a reference carries when its washes are not logged."""
+_SHARE_OF_LOSS_U = 0.01
+"""For the light that no usable sweep stands for, at dawn and dusk, when dust takes the most."""
+
+
+def _total_u(ratio: Array, variance: Array, reference_u: Array) -> Array:
+    return np.sqrt(variance + (ratio * reference_u) ** 2 + (_SHARE_OF_LOSS_U * (1 - ratio)) ** 2)
 
 
 class SoilingRatios:
@@ -31,7 +37,7 @@ class SoilingRatios:
         slopes = self._shares(members) * self._ratio
         ratio = np.where(members.any(axis=1), slopes.sum(axis=1), np.nan)
         variance = np.einsum("di,dij,dj->d", slopes, self._covariance, slopes).clip(0)
-        return ratio, np.hypot(np.sqrt(variance), ratio * self._reference_u)
+        return ratio, _total_u(ratio, variance, self._reference_u)
 
     def means(self, members: Mask, weights: Array) -> tuple[Array, Array]:
         """The group's mean ratio and its standard uncertainty, for each column of the days' `weights`."""
@@ -41,7 +47,7 @@ class SoilingRatios:
         slopes = self._shares(members) * self._ratio
         variance = self.fit.smoothed.variance_of_sums((slopes @ self._to_loss)[:, :, None] * weights[:, None, :])
         mean = np.where(total > 0, slopes.sum(axis=1) @ weights, np.nan)
-        return mean, np.hypot(np.sqrt(variance), mean * (self._reference_u @ weights))
+        return mean, _total_u(mean, variance, self._reference_u @ weights)
 
     def measured(self, members: Mask) -> Array:
         """The group's ratio as each day alone gives it, with that day's noise."""

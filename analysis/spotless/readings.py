@@ -72,6 +72,8 @@ class ModuleSet:
     pyranometer_changes: list[float] = field(default_factory=list)
     matched: bool = False
     """Whether that factor is known to be 1."""
+    is_transposed: bool = False
+    """Whether the irradiance was measured in another plane."""
     cleaning_rain_mm: float = 3.5
     heavy_rain_mm: float = 10.0
     ageing_u: float = 0.003

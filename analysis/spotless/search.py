@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from .events import candidates, needless_events, new_events, size_of
+from .events import LEAST_DROPPING, candidates, needless_events, new_events, size_of
 from .evidence import Evidence, Mask
 from .first_guess import first_assumptions
 from .model import FIRST_SCALES, Assumptions, Event, Fit
@@ -16,6 +16,9 @@ _ROUNDS_BEFORE_EVENTS = 3
 _MOST_ROUNDS = 12
 _SETTLED = 0.1
 """The relative change of every scale under which the learning stops."""
+_LARGEST_SETBACK = 20.0  # in log posterior
+_LARGEST_RAIN_SHARE = 0.9
+"""The model can still remove the rest, as a shock."""
 _PRIOR_WEIGHT = 3
 """In days of data: how firmly each scale is held to its first value."""
 _LARGEST_SQUARED_SHOCK = 9
@@ -25,7 +28,6 @@ _MOST_RIVALS = 8
 _MOST_DROPPINGS = 5
 _DROPPING_MARGIN = 3.0
 """The log odds that a dropping must win by, since its fit has had more rounds."""
-_LEAST_DROPPING = 0.004
 _LONGEST_DROPPING_DAYS = 150
 _DROPPING_LOG_ODDS = np.log(1 / 1000)
 _DROPPING_END_LOG_ODDS = np.log(1 / 60)
@@ -70,12 +72,17 @@ def _learn(fit: Fit, rounds: int, *, with_events: bool = True) -> Fit:
     for _ in range(rounds):
         before = fit.assumptions
         after = _improved(fit)
-        if with_events:
-            needless = needless_events(fit)
-            after.events = [event for event in before.events if event not in needless] + new_events(fit)
+        needless, new = (needless_events(fit), new_events(fit)) if with_events else ([], [])
+        after.events = [event for event in before.events if event not in needless] + new
         change = max(abs(after.scales[name] / before.scales[name] - 1) for name in before.scales)
         is_settled = after.events == before.events and change < _SETTLED
-        fit = Fit(fit.evidence, after)
+        next_fit = Fit(fit.evidence, after)
+        if next_fit.log_posterior < fit.log_posterior - _LARGEST_SETBACK:
+            # Events that were each likely alone may clash, so go on with the likeliest.
+            next_fit = Fit(fit.evidence, dataclasses.replace(before, events=before.events + new[:1]))
+            if next_fit.log_posterior <= fit.log_posterior:
+                break
+        fit = next_fit
         if is_settled:
             break
     return fit
@@ -85,7 +92,7 @@ def _improved(fit: Fit) -> Assumptions:
     """The assumptions with the fit's own dust, rain shares and scales."""
     rain_score, _ = fit.shock_to_all_dust(fit.rain_direction)
     rain_share = fit.assumptions.rain_share + fit.rain_u**2 * rain_score[:, 0]
-    rain_share = np.where(fit.rain_u > 0, rain_share.clip(0, 1), 0)
+    rain_share = np.where(fit.rain_u > 0, rain_share.clip(0, _LARGEST_RAIN_SHARE), 0)
     return dataclasses.replace(fit.assumptions, dust=fit.dust, rain_share=rain_share, scales=_learnt_scales(fit))
 
 
@@ -97,7 +104,7 @@ def _learnt_scales(fit: Fit) -> dict[str, float]:
         "error": errors,
         "dim_error": errors,
         "transient": fit.shock_to_states(at.transient),
-        "shared_deposit": fit.shock_to_all_dust(fit.exposure),
+        "shared_deposit": fit.shock_to_all_dust(fit.deposit_direction),
         "own_deposit": fit.shock_to_states(at.dust),
         "shared_rate": fit.shock_to_states(at.rate),
         "own_rate": fit.shock_to_states(at.own_rate),
@@ -134,14 +141,14 @@ def _possible_droppings(fit: Fit) -> Iterator[tuple[Event, int, float]]:
         size = size_of(event, kinds)
         if event.kind in ("step", "dirt") and is_reference[event.module]:
             loss = size if event.kind == "dirt" else -size
-            if loss > _LEAST_DROPPING:
+            if loss > LEAST_DROPPING:
                 yield event, event.module, loss
         elif event.kind in ("rain", "wash", "step"):
             references = np.flatnonzero(is_reference & fit.evidence.in_service[event.day])
             rise = fit.dust[max(event.day - 1, 0)] - fit.dust[event.day]
             loss = size if event.kind == "step" else float(rise.max())
             ends = [fall for fall in _later_falls(fit, event) if 0.5 < abs(size_of(fall, kinds)) / max(loss, 1e-9) < 2]
-            if len(references) == 1 and loss > _LEAST_DROPPING and (ends or _at_same_time(fit, event)):
+            if len(references) == 1 and loss > LEAST_DROPPING and (ends or _at_same_time(fit, event)):
                 yield event, int(references[0]), loss
 
 
@@ -158,7 +165,9 @@ def _later_falls(fit: Fit, start: Event) -> list[Event]:
 def _at_same_time(fit: Fit, start: Event) -> list[Event]:
     """The events that a wrong reading of `start` would call for, to set the pyranometer right."""
     kinds = ("pyranometer step", "storm", "step", "dirt")
-    return [one for one in fit.assumptions.events if one != start and one.kind in kinds and abs(one.day - start.day) < 3]
+    return [
+        one for one in fit.assumptions.events if one != start and one.kind in kinds and abs(one.day - start.day) < 3
+    ]
 
 
 def _as_dropping(fit: Fit, start: Event, module: int, size: float) -> Fit:

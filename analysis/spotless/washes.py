@@ -11,7 +11,7 @@ from ..arrays import Array
 from ..soiling.days import running_median, scatter
 from .daily import daily_shape
 from .evidence import DailyOutput, Evidence, Mask
-from .readings import CLEAN_DAY_U, ModuleSet
+from .readings import ModuleSet, Slots
 
 LEAST_SPELL_DAYS = 21
 """A reference that goes unwashed for longer than this, and than _SPELL_IN_INTERVALS usual intervals, is neglected."""
@@ -19,14 +19,19 @@ _SPELL_IN_INTERVALS = 2.5
 _LOG_SLACK_DAYS = 3
 _LEAST_LATE_RISE = 0.01
 _MOST_DAYS_BEFORE_THE_DATA = 30
+_NEAR_MIDNIGHT_S = 3 * 3600
+"""A wash that is logged for about midnight was logged by its date, and may have been at any hour."""
+_UNKNOWN_HOUR_SHARE = 0.3
 _CLEAN_AFTER_RAIN_DAYS = 3
+_CLEANEST_DAY_U = 0.008
+"""The dust that may be left on the cleanest day of a module that started dirty."""
 # How far a later day must stand above the first to be taken as the clean one.
 _LEAST_RISE_AFTER_RAIN, _LEAST_RISE, _LEAST_RISE_WITHOUT_PEER = 0.003, 0.01, 0.04
 
 
 class WashRemark(NamedTuple):
     kind: str
-    """ "moved": the wash shows later than it was logged. "assumed": no wash is logged, so the day is taken as clean."""
+    """ "moved" if a wash shows later than it was logged. Without a wash, the "first" or "cleanest" day is clean."""
     module: int
     day: int
 
@@ -40,7 +45,9 @@ def gather_evidence(modules: ModuleSet, output: DailyOutput) -> tuple[Evidence, 
         washed=np.zeros(shape, bool),
         days_since_wash=np.zeros(shape),
         wash_u=np.zeros(shape),
+        mixed_share=np.zeros(shape),
         dry_washed=np.zeros(shape, bool),
+        said_clean=np.zeros(shape, bool),
         rewired=np.zeros(shape, bool),
         pyranometer_replaced=np.isin(np.arange(len(noon)), np.searchsorted(noon, modules.pyranometer_changes)),
         rain=modules.days["rain"].to_numpy(float),
@@ -48,6 +55,7 @@ def gather_evidence(modules: ModuleSet, output: DailyOutput) -> tuple[Evidence, 
         ageing_u=modules.ageing_u,
         log_shape=daily_shape(modules),
         matched=modules.matched,
+        is_transposed=modules.is_transposed,
     )
     for time, module in modules.rewirings:
         evidence.rewired[:, module] |= np.arange(len(noon)) == np.searchsorted(noon, time)
@@ -64,10 +72,24 @@ def gather_evidence(modules: ModuleSet, output: DailyOutput) -> tuple[Evidence, 
             remarks.append(WashRemark("moved", wash.module, day))
         at = day, wash.module
         evidence.washed[at], evidence.wash_u[at], evidence.dry_washed[at] = True, wash.u, wash.dry
+        evidence.said_clean[at] = not wash.by_hand
         evidence.days_since_wash[at] = (noon[logged] - wash.time) / 86400
+        if wash.by_hand and abs(noon[logged] - 43200 - wash.time) < _NEAR_MIDNIGHT_S:
+            evidence.mixed_share[logged : day + 1, wash.module] = _UNKNOWN_HOUR_SHARE
+        elif wash.by_hand:
+            same_day = int(abs(noon - wash.time).argmin())
+            share = _share_of_light(modules.slots, same_day, wash.time, noon[same_day])
+            evidence.mixed_share[same_day, wash.module] = share
     if not modules.matched:
         remarks += _assume_clean_days(evidence, levels, modules.heavy_rain_mm)
     return evidence, remarks
+
+
+def _share_of_light(slots: Slots, day: int, time: float, noon: float) -> float:
+    """That of the day's slots which lie on the other side of `time` than noon."""
+    of_day = slice(*np.searchsorted(slots.day, [day, day + 1]))
+    is_beyond = (slots.time[of_day] < time) != (noon < time)
+    return float(slots.light[of_day][is_beyond].sum() / max(slots.light[of_day].sum(), 1))
 
 
 def levels_of(evidence: Evidence) -> Array:
@@ -109,8 +131,8 @@ def _assume_clean_days(evidence: Evidence, levels: Array, heavy_rain_mm: float) 
             cleanest = int(np.argmax(np.where(level - level[0] > least_rise, level, -np.inf)))
         day = int(days[cleanest])
         if cleanest:
-            evidence.washed[day, module], evidence.wash_u[day, module] = True, 2 * CLEAN_DAY_U
-        yield WashRemark("assumed", module, day)
+            evidence.washed[day, module], evidence.wash_u[day, module] = True, _CLEANEST_DAY_U
+        yield WashRemark("cleanest" if cleanest else "first", module, day)
 
 
 def routine_washes(evidence: Evidence) -> Mask:

@@ -11,8 +11,10 @@ from ..arrays import Array
 from ..irradiance import sample
 from ..iv import USABLE
 from ..spotless.checks import DatedCheck
+from ..spotless.twin_sensors import mend_by_twin
 from ..sun import site_days
 from .history import History
+from .layout import clean_peers
 from .planes import Sun, site_plane
 from .stepped import UNEVEN_STATUSES, has_lasting_step
 from .thermometers import check_back_sensor
@@ -51,7 +53,7 @@ def correct_sweeps(
     suns = i_sc_ratio.fillna((sweeps["p_mp"] / rated("p_stc")).where(is_curve))
     plane = pd.factorize(history.versions["plane"])[0][history.version_of_sweep]
     sweeps["light"] = measured_light.fillna(1000 * suns.groupby([sweeps["slot"], plane]).transform("median"))
-    sound = _sound_sweeps(sweeps, day * len(history.records) + history.record_of_sweep, config)
+    sound = _sound_sweeps(sweeps, day, history.record_of_sweep, config)
 
     sources = _temperature_sources(sweeps, "temp_air" in weather, history, config, notes)
     source = sources[history.record_of_sweep]
@@ -67,8 +69,10 @@ def correct_sweeps(
     checks = []
     if settings.method == "default":
         columns = {"day": day, "v_oc": v_oc_ratio, "i_sc": i_sc_ratio, "record": history.record_of_sweep}
-        readings = sweeps[["light", "temp_cell"]].assign(**columns)[sound & (source == "back")]
+        readings = sweeps[["slot", "light", "temp_cell"]].assign(**columns)[sound & (source == "back")]
         checks = _mend_loose_sensors(sweeps, readings.dropna(), history, mend=settings.cell_temperature == "auto")
+        if settings.cell_temperature == "auto":
+            checks += _mend_by_twins(sweeps, readings[readings["v_oc"].isna()], history)
 
     kelvin = np.array([max(_MODEL_TEMPERATURE_U_K.get(name, 0), settings.temperature_u_k) for name in sources])
     gamma = rated("gamma_pdc")
@@ -127,13 +131,13 @@ def _rear_light(sweeps: pd.DataFrame, weather: Mapping[str, pd.Series], history:
     return light
 
 
-def _sound_sweeps(sweeps: pd.DataFrame, day_of_module: np.ndarray, config: Config) -> np.ndarray:
+def _sound_sweeps(sweeps: pd.DataFrame, day: np.ndarray, record: np.ndarray, config: Config) -> np.ndarray:
     settings = config.analysis
     sound = sweeps["status"].isin(USABLE).to_numpy()
     if settings.use_stepped:
         return sound | (sweeps["status"] == "stepped").to_numpy()
     if settings.use_stepped is None and settings.method == "default":
-        return sound | (sweeps["status"].isin(UNEVEN_STATUSES).to_numpy() & has_lasting_step(sweeps, day_of_module))
+        return sound | (sweeps["status"].isin(UNEVEN_STATUSES).to_numpy() & has_lasting_step(sweeps, day, record))
     return sound
 
 
@@ -183,4 +187,25 @@ def _mend_loose_sensors(
             else:
                 text += "The sensor is still used. Check it, and log a replacement if the module or its load changed."
             checks.append(DatedCheck("back sensor", name, start, end, text, serious=not is_mended))
+    return checks
+
+
+def _mend_by_twins(sweeps: pd.DataFrame, readings: pd.DataFrame, history: History) -> list[DatedCheck]:
+    """Without a Voc, the sensor of each soiled module and that of its first cleaned peer check each other."""
+    records, checks = history.records, []
+    by_record = {record: own.drop_duplicates("slot").reset_index() for record, own in readings.groupby("record")}
+    for record in by_record.keys() & set(records.index[records["cleaning"] == "never"]):
+        peer = next((peer for peer in clean_peers(records, record).index if peer in by_record), None)
+        if peer is None:
+            continue
+        both = by_record[record].merge(by_record[peer], on="slot", suffixes=("", "_peer"))
+        mended, found = mend_by_twin(
+            both[["temp_cell", "temp_cell_peer"]].to_numpy(float),
+            both["light"].to_numpy(float),
+            pd.to_datetime(both["day"].to_numpy(), unit="D"),
+            (records["module"][record], records["module"][peer]),
+        )
+        for side, rows in enumerate(("index", "index_peer")):
+            sweeps.loc[both[rows], "temp_cell"] = mended[:, side]
+        checks += found
     return checks

@@ -31,7 +31,10 @@ def midday_sweeps(sweeps: pd.DataFrame, config: Config, notes: list[str]) -> pd.
         inside = np.zeros(len(slots), bool)
         inside[clock.indexer_between_time(*settings.clock_window)] = True
     else:
-        inside = abs(slots - solar_noon(days, config.site)) <= 30 * settings.noon_window_minutes
+        window_s, step_s = 60 * settings.noon_window_minutes, np.median(np.diff(slots)) if len(slots) > 1 else 0
+        if step_s <= 3600 and window_s < 3 * step_s:  # hourly sweeps need more than two hours to judge the sky by
+            window_s = 4 * step_s
+        inside = abs(slots - solar_noon(days, config.site)) <= window_s / 2
     chosen = inside[of_sweep]
     if not sweeps["usable"][chosen].any() and sweeps["usable"].any():
         notes.append("No sweep was made about midday, so all daylight sweeps are used. Low sun makes them less sure.")

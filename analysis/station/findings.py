@@ -102,9 +102,14 @@ def _angles(results: StationResults) -> Iterator[str]:
 
 def _rates(results: StationResults) -> Iterator[str]:
     for name, series in results.series.items():
-        if series.soiling_rate > 2 * series.soiling_rate_u:
+        has_loss = not series.mean_soiling_ratio_ci[1] > 1
+        if has_loss and series.soiling_rate > 2 * series.soiling_rate_u:
             dates = "".join(map(str, series.cleanings[-1:]))
-            washed = f"Washes seen: {len(series.cleanings)}, the last on {dates}" if dates else "No wash shows"
+            washed = (
+                f"Cleanings by hand or rain: {len(series.cleanings)}, the last on {dates}"
+                if dates
+                else "No cleaning shows"
+            )
             rate = with_interval(series.soiling_rate, series.soiling_rate_u, ".3f")
             yield f"{name}: dust built up at {rate} %/day. {washed}."
 

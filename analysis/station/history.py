@@ -72,7 +72,8 @@ def _name_chains(configs: list[Config], new_modules: pd.DataFrame) -> list[list[
         gone = {
             (module.load, module.channel, module.type): name
             for name, module in before.modules.items()
-            if module.load and (name not in after.modules or after.modules[name].load is None)
+            # The latest config also lists the former modules, as they were.
+            if module.load and after.modules.get(name, module) == module
         }
         for name, module in after.modules.items():
             former = gone.get((module.load, module.channel, module.type))

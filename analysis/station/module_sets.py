@@ -9,7 +9,7 @@ from ..spotless.readings import LOGGED_WASH_U, ModuleSet, Slots, Wash, clean_day
 from ..sun import site_days
 from .history import History
 from .layout import clean_peers
-from .planes import Plane, Sun
+from .planes import Plane, Sun, site_plane
 
 
 def module_sets(
@@ -43,6 +43,7 @@ def module_sets(
             washes=[wash._replace(module=column[wash.module]) for wash in washes if wash.module in column],
             rewirings=[(time, column[record]) for time, record in rewirings if record in column],
             pyranometer_changes=list(replacements["time"][replacements["kind"] == "pyranometer"]),
+            is_transposed=own["plane"].iloc[0] != site_plane(config.site) and pd.isna(own["pyranometer"].iloc[0]),
             cleaning_rain_mm=settings.cleaning_rain_mm,
             heavy_rain_mm=settings.heavy_rain_mm,
             ageing_u=settings.ageing_u / 100,

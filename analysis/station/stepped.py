@@ -14,11 +14,14 @@ _LARGEST_FILL_FACTOR_RANGE = 0.15
 """From the first decile to the last. A shadow's depth follows the sun and the clouds; that of dirt hardly does."""
 
 
-def has_lasting_step(sweeps: pd.DataFrame, day_of_module: np.ndarray) -> NDArray[np.bool_]:
-    """For each sweep, whether its module's curves were stepped all through that day.
+def has_lasting_step(sweeps: pd.DataFrame, day: np.ndarray, module: np.ndarray) -> NDArray[np.bool_]:
+    """For each sweep, whether its module's curves were stepped all through that day, or through one beside it.
 
-    `sweeps` has `time`, `status`, `light`, `p_mp`, `i_sc` and `v_oc`. `day_of_module` labels each module's day.
+    The day beside it counts because a rain or a wash can end the step at any hour.
+
+    `sweeps` has `time`, `status`, `light`, `p_mp`, `i_sc` and `v_oc`. `day` and `module` are numbers.
     """
+    day_of_module = module * (np.ptp(day) + 3) + day - day.min()
     is_stepped = sweeps["status"].isin(UNEVEN_STATUSES).to_numpy()
     is_judged = sweeps["status"].isin(["ok", "extrapolated", *UNEVEN_STATUSES]) & (sweeps["light"] > _LEAST_LIGHT)
     is_judged &= np.isin(day_of_module, day_of_module[is_stepped & is_judged])
@@ -32,4 +35,5 @@ def has_lasting_step(sweeps: pd.DataFrame, day_of_module: np.ndarray) -> NDArray
     fill_factors = (stepped["p_mp"] / (stepped["i_sc"] * stepped["v_oc"])).groupby(stepped["day"])
     varies = fill_factors.quantile(0.9) - fill_factors.quantile(0.1) > _LARGEST_FILL_FACTOR_RANGE
     lasting = (least_share >= _LEAST_SHARE) & (by_day.size() >= _LEAST_SWEEPS) & ~varies
-    return np.isin(day_of_module, lasting.index[lasting])
+    days = lasting.index[lasting].to_numpy()
+    return np.isin(day_of_module, [days - 1, days, days + 1])

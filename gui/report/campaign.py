@@ -53,7 +53,7 @@ def campaign_report(
         tables = {name: as_records(frame) for name, frame in results.tables().items()}
         findings += bench_findings(results)
         notes += results.notes
-    if (reference := summary["reference"]) and reference["provisional"]:
+    if (reference := summary["reference"]) and reference["provisional"] and summary["method"] == "ogaard":
         findings.append(f"Losses count from {reference['day']}, and nothing shows that every module was clean then.")
     if not findings and not any(tables.values()):
         findings, notes = notes if summary["iv_curves"] else [*notes, _NOTHING], []
@@ -100,7 +100,11 @@ def _logbook(contents: Contents, config: Config) -> list[Table]:
     entries = {"Time": "time", "Until": "until", "Kind": "kind", "Of": "subject", "Text": "text"}
     cleanings = {"Time": "time", "Method": "method", "Modules": "subject", "Text": "text"}
     return [
-        table("Exclusions, calibrations and notes", rows("exclusion", "calibration", "note"), entries),
+        table(
+            "Exclusions, calibrations, replacements and notes",
+            rows("exclusion", "calibration", "replacement", "note"),
+            entries,
+        ),
         table("Logged cleanings", rows("cleaning"), cleanings, fold_over=10),
     ]
 

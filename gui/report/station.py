@@ -27,7 +27,7 @@ from .tables import (
 )
 
 _DAYS = {
-    "clear": "Steady light at midday. The means rest on these days.",
+    "clear": "Steady light at midday. Efficiencies, yield ratios and the published method rest on these days.",
     "cloudy": "Midday irradiance scattered by more than the limit.",
     "dim": "Midday irradiance was below the limit.",
     "too few sweeps": "Too few midday sweeps to judge the sky.",
@@ -59,15 +59,17 @@ def tiles(summary: Row) -> list[Tile]:
 def answer(summary: Row) -> Table:
     columns = {
         "Group": "series",
-        "Against": "versus",
+        "Compared with": "versus",
         ">Mean loss (%)": loss_spread("mean_soiling_ratio"),
+        ">By Isc (%)": lambda row: number(loss(row.get("mean_soiling_ratio_isc")), ".2f", 100),
         ">Worst day (%)": loss_spread("lowest_soiling_ratio"),
         ">Latest (%)": lambda row: number(loss(row["latest_soiling_ratio"]), ".2f", 100),
         ">Rate (%/day)": spread("soiling_rate", ".3f"),
         ">kWh a module": plain("energy_loss", ".2f"),
         "Trust": "trust",
     }
-    return table("Power lost to dust, each never-cleaned group against its cleaned peers", _groups(summary), columns)
+    basis = "its cleaned peers" if summary["method"] == "ogaard" else "spotless glass"
+    return table(f"Lost to dust, each never-cleaned group against {basis}", _groups(summary), columns)
 
 
 def sections(summary: Row) -> list[Section]:
@@ -82,8 +84,11 @@ def sections(summary: Row) -> list[Section]:
     }
     soiling = soiling_picture(summary["series"]) or _measured_picture(summary)
     return [
-        Section("Soiling", [soiling, interval_table(summary["series"]), _months(summary["months"])]),
-        Section("Modules", [_yield_picture(summary), table("Midday means", summary["modules"], modules)]),
+        Section(
+            "Soiling",
+            [soiling, interval_table(summary["series"]), _months(summary["months"]), _angles(summary["angles"])],
+        ),
+        Section("Modules", [_yield_picture(summary), table("Means", summary["modules"], modules)]),
         Section("Treatments and weather", _effects(summary)),
     ]
 
@@ -113,6 +118,16 @@ def _months(months: Sequence[Row]) -> Table:
     headings = ["Month", *(f">{name}" for name in names)]
     energy = " (kWh a module)" * any(row["energy_loss"] is not None for row in months)
     return Table(f"Loss by month, in %{energy}", headings, rows if enough else [])
+
+
+def _angles(angles: Sequence[Row]) -> Table:
+    columns = {
+        "Group": "series",
+        "Angle of incidence": "{angle_from} to {angle_to}°".format_map,
+        ">Mean loss (%)": spread("loss", ".2f", 100),
+        ">Against the first": plain("relative_loss", ".2f"),
+    }
+    return table("Loss in sunshine against the angle of incidence", angles, columns, fold_over=10)
 
 
 def _effects(summary: Row) -> list[Block]:

@@ -191,7 +191,7 @@ def test_exported_curves_analyse_the_same_in_another_campaign(demo, tmp_path):
     found, original = analyze_campaign(tmp_path / "c").group_days, analyze_campaign(demo).group_days
     both = found.query("status == 'clear'").merge(original, on=["date", "technology", "group"])
     assert len(both) >= 8
-    assert both["soiling_ratio_x"].to_numpy() == pytest.approx(both["soiling_ratio_y"], abs=3e-4)
+    assert both["peer_ratio_x"].to_numpy() == pytest.approx(both["peer_ratio_y"], abs=3e-4)
 
 
 @pytest.mark.parametrize("extra", [[], ["poa"], ["poa", "temp_soiled", "temp_clean"]])
@@ -202,9 +202,9 @@ def test_pmax_from_another_system_gives_the_soiling_ratio(tmp_path, extra):
     table["Pmax soiled [W]"] = 0.138 * light * (1 - 0.002 * (index.day - 1))
     table[["Pmax clean [W]", "Pmax soiled [W]", *extra]].to_csv(tmp_path / "pair.csv")
     import_files([tmp_path / "pair.csv"], tmp_path / "c", config=CONFIG)
-    assert analyze_campaign(tmp_path / "c").group_days["soiling_ratio"].to_numpy() == pytest.approx(
-        1 - 0.002 * np.arange(10), abs=1e-5
-    )
+    days, truth = analyze_campaign(tmp_path / "c").group_days, 1 - 0.002 * np.arange(10)
+    assert days["peer_ratio"].to_numpy() == pytest.approx(truth, abs=1e-5)
+    assert days["soiling_ratio"].to_numpy() == pytest.approx(truth, abs=1e-3)  # the clean one has half a day's dust
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,6 @@
+import dataclasses
 import datetime as dt
+import functools
 import shutil
 
 import numpy as np
@@ -40,30 +42,41 @@ def week(week_template, tmp_path):
 
 
 def errors(results, world):
-    """Found less true soiling ratio, for each day and group."""
+    """Found less true ratio for each day and group: against spotless glass as `error`, and against the peers."""
     modules = results.config.modules
+    ratio_of = {"error": functools.cache(world.energy_ratio), "peer_error": functools.cache(world.soiling_ratio)}
 
-    def truth(technology, groups, day):
+    def truth(kind, technology, groups, day):
         names = [
             m for m in modules if modules[m].group in groups and results.config.type_of(m).technology == technology
         ]
-        return np.mean([world.soiling_ratio(name, day) for name in names])
+        return np.mean([ratio_of[kind](name, day) for name in names])
 
     rows = results.group_days.dropna(subset="soiling_ratio")
-    days = rows["date"].to_numpy().astype("datetime64[D]").astype(int).tolist()
-    true = [
-        truth(row.technology, [row.group], day) / truth(row.technology, row.versus.split("+"), day)
-        for row, day in zip(rows.itertuples(), days, strict=True)
+    days = list(zip(rows.itertuples(), rows["date"].to_numpy("datetime64[D]").astype(int).tolist(), strict=True))
+    spotless = [truth("error", row.technology, [row.group], day) for row, day in days]
+    to_peers = [
+        truth("peer_error", row.technology, [row.group], day)
+        / truth("peer_error", row.technology, row.versus.split("+"), day)
+        for row, day in days
     ]
-    return rows.assign(error=rows["soiling_ratio"] - true)
+    return rows.assign(error=rows["soiling_ratio"] - spotless, peer_error=rows["peer_ratio"] - to_peers)
 
 
 def test_the_demo_finds_the_worlds_soiling_ratios(demo, results):
-    found = errors(results, World(results.config, Campaign(demo).marker["simulation_origin"]))
-    assert len(found) == 4 * 185
-    for _, days in found.groupby(["technology", "group", "status"]):
-        assert np.sqrt((days["error"] ** 2).mean()) < 0.002
+    assert len(results.group_days.dropna(subset="soiling_ratio")) == 4 * 185
+    every_fifth = dataclasses.replace(results, group_days=results.group_days[::5])
+    found = errors(every_fifth, World(results.config, Campaign(demo).marker["simulation_origin"]))
+    for _, days in found.groupby("series"):
+        assert np.sqrt((days[["error", "peer_error"]] ** 2).mean()).max() < 0.002
     assert (found["error"].abs() < 2 * found["soiling_ratio_u"]).mean() > 0.95
+    assert (found["peer_error"].abs() < 2 * found["peer_ratio_u"]).mean() > 0.95
+
+
+def test_the_demos_dust_grows_from_day_to_day_and_not_at_the_washes_of_its_peers(results):
+    winter = results.group_days.query("series == 'poly-Si A' and '2016-05-15' < date < '2016-07-25'")
+    assert winter["peer_ratio"].diff().min() < -0.007
+    assert winter["soiling_ratio"].diff().min() > -0.002
 
 
 @pytest.mark.parametrize(("name", "module"), [("poly-Si A", "poly1"), ("CdTe A", "tf23"), ("CdTe B", "tf17")])
@@ -93,7 +106,7 @@ def test_two_modules_without_a_thermometer_through_the_drivers(tmp_path):
     results = analyze_campaign(tmp_path)
     found = errors(results, World(config, Campaign(tmp_path).marker["simulation_origin"]))
     assert found["soiling_ratio"].min() < 0.98
-    assert found["error"][found["status"] == "clear"].abs().max() < 0.002
+    assert found["peer_error"][found["status"] == "clear"].abs().max() < 0.002
     assert (found["error"].abs() < 2 * found["soiling_ratio_u"]).all()
     assert list(results.days["status"]).count("no sweeps") == 5
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pvlib
+from scipy.interpolate import PchipInterpolator
 from scipy.special import wrightomega
 
 DAYS = 360
@@ -82,6 +83,7 @@ class Station:
     replacements: pd.DataFrame
     true_ratio: pd.DataFrame
     """By day: each module's energy over its energy with spotless glass."""
+    spotless_energy: np.ndarray
     true_mean: float
 
 
@@ -129,7 +131,7 @@ def _dust(deposits, rain_share, washed):
     return loss
 
 
-def _curve(light, dirty_light, dirty_cells, temp_cell, module):
+def module_curve(light, dirty_light, dirty_cells, temp_cell, module):
     """Voltage and current, a row for each sweep. `dirty_cells` of the first substring get `dirty_light`."""
     kelvin = temp_cell[:, None] + 273.15
     thermal = 1.08 * 8.617e-5 * kelvin
@@ -150,10 +152,8 @@ def _curve(light, dirty_light, dirty_cells, temp_cell, module):
     return 40 * clean + np.maximum(first, -0.5), current
 
 
-def _sampled(voltage, current, random, points=60):
+def sampled(voltage, current, random, points=60):
     """As a tracer would take it, evenly in voltage."""
-    from scipy.interpolate import PchipInterpolator
-
     volts = voltage[:, :1] * np.linspace(0, 1, points)
     amps = np.empty_like(volts)
     for row, (v, i) in enumerate(zip(voltage, current, strict=True)):
@@ -204,12 +204,12 @@ def make_station(case, seed, *, curves=False, ageing_scatter=0.0):
             dirty_cells, covered = 10, 0.7 * np.tanh(case.band * loss[day] / 0.7)
         elif not is_soiled and case.dropping[1]:
             dirty_cells, covered = 1, case.dropping_cover * _within(day, case.dropping)
-        voltage, current = _curve(light, light * (1 - covered), dirty_cells, cell, module)
-        ideal = np.multiply(*_curve(spotless, spotless, 0, cell, module)).max(axis=1)
+        voltage, current = module_curve(light, light * (1 - covered), dirty_cells, cell, module)
+        ideal = np.multiply(*module_curve(spotless, spotless, 0, cell, module)).max(axis=1)
         energies[name] = np.bincount(day, (voltage * current).max(axis=1), DAYS), np.bincount(day, ideal, DAYS)
         if case.shade and is_soiled:
             behind_post = sky["azimuth"].between(110, 150).to_numpy() * sky["beam"].to_numpy() / poa
-            voltage, current = _curve(light, light * (1 - 0.7 * behind_post), 3, cell, module)
+            voltage, current = module_curve(light, light * (1 - 0.7 * behind_post), 3, cell, module)
         loose = _within(day, case.loose_sensor) & is_soiled
         table = pd.DataFrame({"time": seconds, "module": name, "status": "ok", "poa_global": read_poa})
         table["temp_module"] = random.normal(back - 0.6 * heating * loose + random.normal(0, 0.3), 0.1)
@@ -217,7 +217,7 @@ def make_station(case, seed, *, curves=False, ageing_scatter=0.0):
         table["p_mp"] = random.normal((voltage * current).max(axis=1), 0.1)
         table["i_sc"], table["v_oc"] = random.normal(current[:, -1], 0.002), random.normal(voltage[:, 0], 0.01)
         if curves:
-            table["voltage"], table["current"] = map(list, _sampled(voltage, current, random))
+            table["voltage"], table["current"] = map(list, sampled(voltage, current, random))
         if is_soiled or case.reference:
             tables.append(table)
 
@@ -242,4 +242,4 @@ def make_station(case, seed, *, curves=False, ageing_scatter=0.0):
     dates = pd.date_range(START.tz_localize(None), periods=DAYS)
     truth = pd.DataFrame({name: dusty / ideal for name, (dusty, ideal) in energies.items()}, dates)
     true_mean = energies["soiled"][0].sum() / energies["soiled"][1].sum()
-    return Station(sweeps, weather, cleanings, replacements, truth, true_mean)
+    return Station(sweeps, weather, cleanings, replacements, truth, energies["soiled"][1], true_mean)

@@ -1,7 +1,7 @@
 """The open campaign's results, kept up to date as the user changes the method or the log."""
 
 import datetime as dt
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -30,6 +30,11 @@ if TYPE_CHECKING:
 _NOTHING_YET = "Measure something under Station or Bench, then press F5. Imported files show under Raw data."
 
 
+def _has_results(key: Sequence[str]) -> bool:
+    """Whether a stored table is one that the station analysis takes: sweeps, another system's Pmax, or a sensor's."""
+    return key[0] == SWEEPS or key[-1] in ("p_mp", "soiling_ratio")
+
+
 class CampaignReview(QObject):
     changed = Signal()
 
@@ -52,7 +57,7 @@ class CampaignReview(QObject):
         def analyse(job: Job) -> tuple[Document, Document, Any]:
             found = outline(directory)
             summary = {}
-            if found["config"] and any(table["key"][0] == SWEEPS for table in found["tables"]):
+            if found["config"] and any(_has_results(table["key"]) for table in found["tables"]):
                 summary = station_summary(directory, on_progress=job.report, **settings)
             job.report()
             return found, summary, pipeline.analyze_bench(directory, method=method) if found["measurements"] else None
@@ -105,9 +110,10 @@ class CampaignReview(QObject):
         pages: dict[str, Callable[[], QWidget]] = {}
         if self.summary.get("days"):
             pages |= {"Summary": lambda: OverviewPage(self), "Sweeps": lambda: DayPage(self)}
-            if self.series.names:
-                pages["Intervals"] = lambda: IntervalsPage(self.shell, self.series)
-                pages["When to clean"] = lambda: CleaningPage(self.shell, self.series)
+        if self.series.names:
+            pages["Intervals"] = lambda: IntervalsPage(self.shell, self.series)
+            pages["When to clean"] = lambda: CleaningPage(self.shell, self.series)
+        if self.summary.get("days") or self.series.names:
             pages["Findings"] = lambda: DetailsPage(self)
         if bench is not None:
             from .bench import bench_pages

@@ -28,6 +28,13 @@ _TABLES = {
         | _with_interval("loss", "Power lost (%)")
         | _with_interval("energy_loss", "Energy lost (kWh a module)", scale=1),
     ),
+    "Loss against the angle of incidence": (
+        "angles",
+        _named("technology", "group")
+        | {"angle_from": Shown("From (°)", ".0f"), "angle_to": Shown("To (°)", ".0f")}
+        | _with_interval("loss", "Mean loss (%)")
+        | {"relative_loss": Shown("Against the first", ".2f")},
+    ),
     "Modules": (
         "modules",
         _named("module", "technology", "group")
@@ -59,7 +66,7 @@ _TABLES = {
         | {"efficiency_at_1000": Shown("Efficiency at 1000 W/m² (%)", ".2f", 100)}
         | _with_interval("slope", "Slope (points per 100 W/m²)", ".3f", 1e4),
     ),
-    "Days, and why some are left out": (
+    "Days and their weather": (
         "days",
         _named("date", "status")
         | {

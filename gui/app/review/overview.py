@@ -50,7 +50,7 @@ class OverviewPage(QWidget):
                 row(*((card, 1) for card in self.answer.cards)),
                 (self.ratios, 5),
                 (self.rain, 2),
-                label("Click a day for its sweeps. Bands and ± are 95 % intervals, from the clear days.", "faint"),
+                label("Click a day for its sweeps. Bands and ± are 95 % intervals.", "faint"),
             )
         )
         review.changed.connect(self._refresh)
@@ -64,7 +64,7 @@ class OverviewPage(QWidget):
         self._groups = {one["series"]: one for one in summary["groups"]}
         self._choices = self._groups or {_group_of(one): one for one in summary["modules"]}
         refill(self.group, self._choices)
-        if not self._groups and self.shown.currentText() == BY_GROUP:
+        if not (self._groups or summary["series"]) and self.shown.currentText() == BY_GROUP:
             self.shown.setCurrentText(YIELD_BY_GROUP)
         self.method.setCurrentIndex(list(_METHODS.values()).index(summary["method"]))
         chosen = [str(settings["reference_day"])] if settings["reference_day"] else []
@@ -85,19 +85,24 @@ class OverviewPage(QWidget):
 
     def _show_results(self) -> None:
         summary, group = self._review.summary, self._groups.get(self.group.currentText())
+        is_published = summary["method"] == "ogaard"
         if group and group["mean_soiling_ratio"] is not None:
             loss = with_interval(1 - group["mean_soiling_ratio"], group["mean_soiling_ratio_u"], ".2f", 100)
             worst = f"Worst: {100 * (1 - group['lowest_soiling_ratio']):z.1f} % on {group['lowest_date']}."
-            self.answer.loss.say(f"{loss} %", f"Mean, against group {group['versus']}. {worst}")
+            basis = f"Mean, against group {group['versus']}" if is_published else "Of the energy of spotless glass"
+            self.answer.loss.say(f"{loss} %", f"{basis}. {worst}")
         else:
-            self.answer.loss.say("-", "It needs a clear day, with a cleaned and a never-cleaned module.")
+            self.answer.loss.say("-", "It needs a never-cleaned module, and a cleaned one or a pyranometer.")
         reference, clear = summary["reference"], sum(day["status"] == "clear" for day in summary["days"])
         basis = f"Counted from {reference['day']}" if reference else "There is no reference day yet"
         caveat = ", when the modules may not have been clean" if reference and reference["provisional"] else ""
         notes = f" Findings has {len(summary['notes'])} note(s)." if summary["notes"] else ""
-        self.answer.sure.say(
-            f"{clear} clear day{'s' * (clear != 1)}", f"Of {len(summary['days'])}. {basis}{caveat}.{notes}"
-        )
+        if group and not is_published:
+            counted = "1 day" if group["days"] == 1 else f"{group['days']} days"
+            self.answer.sure.say(counted, f"Of {len(summary['days'])}, compared with {group['versus']}.{notes}")
+        else:
+            counted = "1 clear day" if clear == 1 else f"{clear} clear days"
+            self.answer.sure.say(counted, f"Of {len(summary['days'])}. {basis}{caveat}.{notes}")
         self._show_rate()
         self._draw()
 
@@ -113,7 +118,8 @@ class OverviewPage(QWidget):
         lines = self._lines(view, quantity)
         for number, (name, days) in enumerate(lines.items()):
             x, y, u = middays(days["date"]), 100 * days[quantity], 100 * days[f"{quantity}_u"]
-            clear = (days["status"] == "clear").to_numpy()
+            every_day_counts = quantity == "soiling_ratio" and self._review.summary["method"] == "default"
+            clear = (y.notna() if every_day_counts else days["status"] == "clear").to_numpy()
             banded = len(lines) <= 4 or name == self.group.currentText()
             u = u[clear] if banded else None
             plot.line(name, x[clear], y[clear], colour(number), u=u, dashed=number >= 8)
@@ -121,6 +127,9 @@ class OverviewPage(QWidget):
                 plot.points(f"{name}, days", x[clear], y[clear], colour(number), shape=number, key=False)
             if name == self.group.currentText() and y[~clear].notna().any():
                 plot.points(f"{name}, days left out", x[~clear], y[~clear], GREY, size=4)
+            if view == BY_GROUP and name == self.group.currentText() and "soiling_ratio_isc" in days:
+                by_isc = 100 * days["soiling_ratio_isc"].astype(float)
+                plot.line(f"{name}, by Isc", x[clear], by_isc[clear], colour(number), dashed=True)
         plot.fit_view()
 
     def _lines(self, view: str, quantity: str) -> dict[str, pd.DataFrame]:
@@ -134,7 +143,11 @@ class OverviewPage(QWidget):
             names = {one["module"] for one in modules}
             rows, name_of = [one for one in summary["module_days"] if one["module"] in names], itemgetter("module")
         groups = frame_of(rows, quantity, f"{quantity}_u").groupby(np.array([*map(name_of, rows)]), sort=False)
-        return {str(name): days for name, days in groups}
+        lines = {str(name): days for name, days in groups}
+        if view == BY_GROUP:  # an optical sensor is a series without a group
+            sensors = [one for one in summary["series"] if one["name"] not in lines and one["daily"]]
+            lines |= {one["name"]: frame_of(one["daily"], quantity, f"{quantity}_u") for one in sensors}
+        return lines
 
     def _draw_rain(self) -> None:
         days, config = frame_of(self._review.summary["days"], "rain"), self._review.shell.config

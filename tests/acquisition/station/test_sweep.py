@@ -6,7 +6,7 @@ from sundust.acquisition.station.sweep import Sweeper
 from sundust.analysis.iv import USABLE, fit_curves
 from sundust.config.schema import Schedule
 from sundust.instruments import Flag, Point
-from sundust.instruments.simulators.pv_module import PvModule, reference_parameters
+from sundust.instruments.simulators.pv_module import Curve, PvModule, reference_parameters
 from support.stations import mount, preset
 
 
@@ -87,3 +87,16 @@ def test_the_published_and_the_even_sweep(kind):
     voltage, current, _ = np.array(sweeper.points).T
     steps = np.diff(np.sqrt(abs(current / voltage))[1:]) if kind == "duty" else np.diff(np.sort(voltage))
     assert steps == pytest.approx(np.full(len(steps), steps.mean()), rel=0.12)
+
+
+def test_a_stepped_curve_gets_more_points_where_its_peak_may_lie():
+    load, sweeper, parameters = kalkbult_sweeper("poly1")
+    whole, voltage = PvModule(parameters).curve(900, 45), np.linspace(0, 36, 2000)
+    for share in (0.85, 0.7, 0.45):
+        # Two substrings alone, or all three at the current of the dirty one.
+        bypassed = [whole.current_at(1.5 * v + 0.5) for v in voltage]
+        current = np.maximum(bypassed, [min(whole.current_at(v), share * whole.current_at(0)) for v in voltage])
+        load.curve = Curve(voltage, current - 1e-6 * voltage)
+        assert sweeper.sweep(np.nan, bool) == Flag.GOOD
+        fit = fit_curves(*np.transpose([point[:2] for point in sweeper.points])).iloc[0]
+        assert (fit["status"], fit["p_mp"]) == ("stepped", pytest.approx((voltage * current).max(), rel=0.01))

@@ -55,7 +55,8 @@ def test_stepped_curves_take_pmax_from_the_data(name):
     voltage, current = single(name)
     fit = fit_curves(voltage, current).iloc[0]
     assert fit.status == "stepped"
-    assert fit.p_mp == pytest.approx(np.max(voltage * current))
+    order = np.argsort(voltage)
+    assert np.max(voltage * current) <= fit.p_mp <= np.max(voltage[order][1:] * current[order][:-1])
 
 
 @pytest.mark.parametrize("name", ["ddiv_step1", "ddiv_5M_1", "ddiv_5M_2", "ddiv_4K", "ddiv_daystar"])

@@ -5,6 +5,7 @@ import pytest
 
 from sundust.analysis.iv import STATUS_REASONS, USABLE, fit_curves
 from support.cec_sweeps import KINDS, MODULES, cec_sweeps
+from support.field_station import module_curve, sampled
 
 
 def statuses(voltage, current, **options):
@@ -40,7 +41,19 @@ def test_a_shaded_substring_is_stepped(kind, shade):
     current = np.where(sweeps.voltage > 0.55 * sweeps.v_oc[:, None], np.minimum(sweeps.current, shelf), sweeps.current)
     fits = fit_curves(sweeps.voltage, current)
     assert set(fits.status) == {"stepped"}
-    np.testing.assert_allclose(fits.p_mp, np.max(sweeps.voltage * current, axis=1))
+    assert (fits.p_mp >= np.max(sweeps.voltage * current, axis=1) * (1 - 1e-9)).all()
+
+
+@pytest.mark.parametrize("cover", [0.2, 0.6])
+def test_the_peak_of_a_stepped_curve_is_found_between_its_points(cover):
+    random = np.random.default_rng(0)
+    light, module = random.uniform(300, 1000, 100), {"strength": np.ones(100), "shunt": 15, "series": 0.005}
+    dirty_light = light * (1 - cover * random.uniform(0.7, 1.2, 100))
+    exact = module_curve(light, dirty_light, 10, random.uniform(10, 60, 100), module)
+    voltage, current = sampled(*exact, random, points=20)
+    true = np.multiply(*exact).max(axis=1)
+    assert np.mean(np.max(voltage * current, axis=1) / true) < 0.997
+    assert np.mean(fit_curves(voltage, current).p_mp / true) == pytest.approx(1, abs=0.002)
 
 
 @pytest.mark.parametrize("module", MODULES)

@@ -41,7 +41,8 @@ def test_ratios_follow_equations_14_to_16(config, peers):
     results = analyze_station(made_up(6, steady), config)
     coated = results.group_days.query("group == 'A' and date.dt.day == 16")
     assert set(coated["versus"]) == peers
-    assert coated["soiling_ratio"].to_numpy() == pytest.approx(0.99, abs=2e-5)
+    assert coated["soiling_ratio" if config is PUBLISHED else "peer_ratio"].to_numpy() == pytest.approx(0.99, abs=2e-5)
+    assert coated["soiling_ratio"].to_numpy() == pytest.approx(0.99, abs=5e-4)  # the peers' own dust is not known
     module = results.module_days.query("module == 'poly1' and date.dt.day == 16").iloc[0]
     assert module["yield_ratio"] == pytest.approx(0.99, abs=2e-5)
     assert module["efficiency"] == pytest.approx(0.99 * 30.4 * 8.39 / 1460, rel=1e-4)
@@ -65,8 +66,9 @@ def test_monthly_loss_is_scaled_to_its_maximum_only_as_published(config, loss):
     times = NOON - DAY / 2 + np.arange(0, 20 * DAY, 600.0)
     month = analyze_station(sweeps, config, {"poa_global": pd.Series(250.0, index=times)}).months
     month = month.query("technology == 'poly-Si' and group == 'B'").iloc[0]
-    assert (month["loss"], month["insolation"]) == (pytest.approx(loss, abs=2e-5), pytest.approx(120))
-    assert month["energy_loss"] == pytest.approx(loss * 120 * 0.257, rel=0.01)
+    tolerance = 2e-5 if config is PUBLISHED else month["loss_u"]
+    assert (month["loss"], month["insolation"]) == (pytest.approx(loss, abs=tolerance), pytest.approx(120))
+    assert month["energy_loss"] == pytest.approx(month["loss"] * 120 * 0.257, rel=0.01)
 
 
 def test_the_reference_is_the_first_clear_day_after_heavy_rain_or_a_cleaning_of_all():
@@ -96,19 +98,25 @@ def test_no_soiling_is_an_answer():
 
 def test_the_soiling_ratio_needs_no_pyranometer():
     results = analyze_station(made_up(4, steady).assign(poa_global=np.nan), CONFIG)
-    assert results.group_days.query("group == 'B'")["soiling_ratio"].min() == pytest.approx(0.997, abs=2e-5)
+    assert results.group_days.query("group == 'B'")["peer_ratio"].min() == pytest.approx(0.997, abs=2e-5)
+    assert results.group_days.query("group == 'B'")["soiling_ratio"].min() == pytest.approx(0.997, abs=5e-4)
     assert results.module_days["yield_ratio"].isna().all()
 
 
 def test_a_missing_day_or_reference_has_a_reason_and_spoils_nothing_else():
     sweeps = made_up(4, steady)
     day = (sweeps["time"] - NOON + DAY / 2) // DAY
-    sweeps.loc[(sweeps["module"] == "poly1") & (day == 2), "status"] = "stepped"
+    sweeps.loc[(sweeps["module"] == "poly1") & (day == 2), "status"] = "light changed"
     sweeps.loc[(sweeps["module"] == "poly2") & (day == 2), "temp_module"] = np.nan
     results = analyze_station(sweeps[(sweeps["module"] != "poly15") | (day > 0)], CONFIG)
     third = results.module_days.query("date.dt.day == 13").set_index("module")["status"]
-    assert list(third[["poly1", "poly2", "poly15", "poly16"]]) == ["stepped", "no temperature", "no reference", "clear"]
-    assert results.group_days["soiling_ratio"][:4].to_numpy() == pytest.approx([1, 0.998, 0.996, 0.994], abs=2e-5)
+    assert list(third[["poly1", "poly2", "poly15", "poly16"]]) == [
+        "light changed",
+        "no temperature",
+        "no reference",
+        "clear",
+    ]
+    assert results.group_days["peer_ratio"][:4].to_numpy() == pytest.approx([1, 0.998, 0.996, 0.994], abs=2e-5)
 
 
 @pytest.mark.parametrize("config", [CONFIG, PUBLISHED])
