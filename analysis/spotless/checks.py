@@ -174,9 +174,6 @@ class _CheckWriter:
     def _of_dirt(self, day: int, module: int, loss: float, is_reference: bool) -> Iterator[DatedCheck]:
         later_washes = day + 1 + np.flatnonzero(self._evidence.washed[day + 1 :, module])
         last = int(later_washes[0]) - 1 if later_washes.size else len(self._dates) - 1
-        droppings = (one for one in self._fit.assumptions.events if one.kind == "dropping" and one.module == module)
-        if any(one.day <= day < (one.end or np.inf) for one in droppings):
-            return
         if self._evidence.washed[day, module]:
             text = f"The logged wash of {{subject}} on {{start}} left {100 * loss:.1f} %, which counts as dust."
             yield self._check("wash without effect", module, day, day, text)

@@ -59,6 +59,7 @@ def daily_output(modules: ModuleSet, output: Array) -> DailyOutput:
         has_irradiance=np.isfinite(against_pyranometer),
         irradiance_u=np.nan_to_num(irradiance_u),
         log_light=np.nan_to_num(log_light),
+        inverse_light=np.nan_to_num(by_day.ratio(weight * (800 / slots.light - 1), weight)[0]),
         slant=np.nan_to_num(path - pd.Series(path).mean()),
     )
 

@@ -75,9 +75,14 @@ def candidates(fit: Fit) -> dict[str, Candidates]:
             *to_dust, most_dust.clip(0, 0.02), ~fit.is_reset * is_routine * routine_chance, -most_dust, 0
         ),
         "dirt": Candidates(
-            *to_dust, dirt_scale, dirt_chance * ~fit.assumptions.kept_clean * ~evidence.said_clean, lowest=0
+            *to_dust,
+            dirt_scale,
+            dirt_chance * ~(fit.assumptions.kept_clean | evidence.said_clean | fit.under_dropping),
+            lowest=0,
         ),
-        "step": Candidates(*to_level, scale=0.04, chance=(~on_first_day & ~could_be_cleaning) / 4000),
+        "step": Candidates(
+            *to_level, scale=0.04, chance=~(on_first_day | could_be_cleaning | fit.under_dropping) / 4000
+        ),
         "ageing": Candidates(
             *fit.shock_to_states(at.ageing),
             scale=0.02,

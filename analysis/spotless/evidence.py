@@ -30,6 +30,8 @@ class DailyOutput:
     """The standard error of the set's output against the pyranometer."""
     log_light: Array
     """The day's mean of log(light / 800 W/m²), weighted by light."""
+    inverse_light: Array
+    """The same mean of 800 W/m² / light - 1. A module's loss to its own shunt resistance goes with it."""
     slant: Array
     """How much longer than usual the light's mean path through the dust was. 0 where the angles are not known."""
 
@@ -95,8 +97,9 @@ class Evidence:
     def unevenness(self) -> Array:
         """From 0 to 1: how plainly Pmax has fallen against Isc. Uneven dirt costs more in dim light than in bright."""
         shape = pd.DataFrame(self.log_shape).rolling(5, min_periods=1, center=True).median()
-        shape = shape.sub((shape - shape.median()).loc[:, self.is_reference].mean(axis=1), axis=0)
-        fall = shape.quantile(0.99) - shape
+        own_fall = shape.quantile(0.99) - shape
+        # What the references show too is the season's.
+        fall = own_fall.sub(own_fall.loc[:, self.is_reference].mean(axis=1), axis=0)
         return np.nan_to_num((fall.to_numpy() / _PLAINLY_UNEVEN - 0.5).clip(0, 1))
 
     @property

@@ -61,7 +61,9 @@ def _droppings(evidence: Evidence) -> list[Event]:
                 continue
             before = shape.loc[: day - 1].tail(_LASTING_DAYS)
             is_back = shape[::-1].rolling(_LASTING_DAYS, min_periods=1).median()[::-1] > before.median() - fall / 3
-            end = next((later for _, later, _ in rises if later > day and is_back[later]), len(evidence.washed))
+            ends = [(rise, later) for _, later, rise in rises if later > day and is_back[later]]
+            nearly_first = [end for end in ends if end[1] < ends[0][1] + _LASTING_DAYS]
+            end = max(nearly_first)[1] if ends else len(evidence.washed)
             during = shape.loc[day : end - 1]
             if len(during) >= _COMPARED_DAYS and during.quantile(0.8) < before.median() - fall / 2:
                 events.append(Event("dropping", day, module, fall, 0.0, end))

@@ -2,7 +2,7 @@
 
 All quantities are logarithms of ratios, so 0.01 is about 1 %. A module's daily output over the light is
 
-    level + low_light * log_light - dust - transient + pyranometer + sky + error.
+    level + low_light * log_light - shunt * inverse_light - dust - transient + pyranometer + sky + error.
 
 Dust settles at a rate that the modules share, give or take a rate of their own. Rain removes the same share from
 each, and a wash removes all. The level falls with age. `transient` is the real loss that does not add up from day to
@@ -28,11 +28,9 @@ _FIRST_RATE = 0.002  # a day
 _FIRST_DUST = 0.01  # on a module that is washed later
 _FIRST_DUST_IF_NEVER_WASHED = 0.002  # the losses then count from that day
 _FIRST_DUST_BEFORE_CLEAN_DAY = 0.05  # so that the day which the user names holds
-_OWN_LOW_LIGHT = 0.004
-_SHARED_LOW_LIGHT = 0.03
-_DIFFUSE_GAIN = 0.15
-_SLANT_GAIN = 0.3
-_UNEVEN_GAIN = 0.01
+_LOW_LIGHT = 0.03
+_SHUNT = 0.0015
+_GAINS = np.array([0.15, 0.3, 0.01, 0.005])  # of each of Fit._transient_causes
 _LEVEL_WALK = 0.00004  # in a day: unlike temperature coefficients, and drift of the loads
 _REWIRING = 0.005
 _AGEING_WITHOUT_PEER = 0.007  # a year
@@ -48,7 +46,7 @@ _UNSEEN_RAIN = 0.12  # the share removed on a day without readings or a gauge
 _OWN_RAIN_SHARE = 0.15  # relative to RAIN_SHARE_U
 _DRY_WASH_REMAINS = 0.2  # of the dust
 _KEPT_CLEAN = 0.0005
-_DROPPING_CHANGE = 0.04  # of its loss, in a day
+_DROPPING_CHANGE = 0.02  # of its loss, in a day
 _LEAST_LOSS = 0.001
 _LEAST_LOSS_OF_SOILED = 0.015
 
@@ -60,6 +58,7 @@ _DIM_FROM = np.log(500 / 800)
 FIRST_SCALES = {
     "error": 0.0005,
     "dim_error": 0.0005,
+    "dropping_error": 0.0005,
     "transient": 0.01,
     "shared_deposit": 0.0005,
     "own_deposit": 0.00015,
@@ -77,10 +76,10 @@ class Layout:
 
     def __init__(self, modules: int) -> None:
         per_module = np.arange(6 * modules).reshape(6, modules)
-        self.dust, self.transient, self.own_rate, self.level, self.ageing, self.low_light = per_module
-        self.size = 6 * modules + 6
-        self.rate, self.pyranometer, self.sky = range(6 * modules, self.size - 3)
-        self.diffuse_gain, self.slant_gain, self.uneven_gain = range(self.size - 3, self.size)
+        self.dust, self.transient, self.own_rate, self.level, self.ageing, self.shunt = per_module
+        self.size = 6 * modules + 4 + len(_GAINS)
+        self.rate, self.pyranometer, self.sky, self.low_light = range(6 * modules, 6 * modules + 4)
+        self.gains = np.arange(6 * modules + 4, self.size)
 
 
 class Event(NamedTuple):
@@ -121,6 +120,9 @@ class Fit:
         self.washed_unlogged = assumptions.kept_clean.copy()
         for event in self._events("routine wash"):
             self.washed_unlogged[event.day, event.module] = True
+        self.under_dropping = np.zeros(evidence.washed.shape, bool)
+        for event in self._events("dropping"):
+            self.under_dropping[event.day : event.end, event.module] = True
         self.is_reset = evidence.washed | self.washed_unlogged | evidence.first_day
         self.exposure = np.where(evidence.washed, evidence.days_since_wash, np.where(self.washed_unlogged, 0.5, 1))
         self.exposure[evidence.first_day & ~evidence.washed] = 0
@@ -176,6 +178,7 @@ class Fit:
         shapes = {
             "error": each,
             "dim_error": each * np.expm1(dimness),
+            "dropping_error": each * self.under_dropping,  # what it takes changes with the light
             "transient": self.assumptions.dust.clip(0),
             "shared_deposit": shared,
             "own_deposit": np.sqrt(self.exposure),
@@ -200,16 +203,24 @@ class Fit:
         transition[:, at.sky, at.sky] = 0
         transition[:, at.transient, at.transient] = 0
         if self.evidence.has_peer:
-            output, dust = self.evidence.output, assumed.dust.clip(0)
-            transition[:, at.transient, at.diffuse_gain] = dust * (output.log_light.mean() - output.log_light)[:, None]
-            transition[:, at.transient, at.uneven_gain] = self.evidence.unevenness * -output.log_light[:, None]
-            transition[:, at.transient, at.slant_gain] = dust * output.slant[:, None]
+            transition[:, at.transient[:, None], at.gains] = self._transient_causes()
         else:
             transition[:, at.pyranometer, at.pyranometer] = 1 - 1 / _PYRANOMETER_MEMORY_DAYS
         for event in self._events("dropping"):
             transient = at.transient[event.module]
             transition[event.day + 1 : event.end, transient, transient] = 1
         return transition
+
+    def _transient_causes(self) -> Array:
+        """By day, module and cause: dust in diffuse light, dust at a slant, and uneven dirt in dim light (twice)."""
+        output, dust, uneven = self.evidence.output, self.assumptions.dust.clip(0), self.evidence.unevenness
+        causes = [
+            dust * (output.log_light.mean() - output.log_light)[:, None],
+            dust * output.slant[:, None],
+            uneven * -output.log_light[:, None],
+            uneven * output.inverse_light[:, None],
+        ]
+        return np.stack(causes, axis=2)
 
     def _noise(self) -> Array:
         at, evidence, learnt = self.layout, self.evidence, self.variances
@@ -242,7 +253,6 @@ class Fit:
             self.rain_direction * self.rain_u[:, None],
         ):
             noise[:, at.dust[:, None], at.dust] += direction[:, :, None] * direction[:, None, :]
-        noise[0, at.low_light[:, None], at.low_light] += _SHARED_LOW_LIGHT**2
         return noise
 
     def _variance_of_washes(self) -> Array:
@@ -288,18 +298,18 @@ class Fit:
         at, evidence = self.layout, self.evidence
         variance[at.level] = 0 if evidence.matched else _UNKNOWN**2
         variance[at.ageing] = (evidence.ageing_u if evidence.has_peer else _AGEING_WITHOUT_PEER) ** 2
-        variance[at.low_light] = _OWN_LOW_LIGHT**2
+        variance[at.low_light] = _LOW_LIGHT**2
+        variance[at.shunt] = _SHUNT**2
         variance[at.own_rate] *= _OWN_RATE_MEMORY_DAYS / 2  # its stationary variance
         variance[at.rate] = _FIRST_RATE**2
-        variance[at.diffuse_gain] = _DIFFUSE_GAIN**2
-        variance[at.uneven_gain] = _UNEVEN_GAIN**2
-        variance[at.slant_gain] = _SLANT_GAIN**2
+        variance[at.gains] = _GAINS**2
 
     def _design(self) -> Array:
         at, (days, modules) = self.layout, self.exposure.shape
         design, module = np.zeros((days, modules, at.size)), np.arange(modules)
         design[:, module, at.level] = 1
-        design[:, module, at.low_light] = self.evidence.output.log_light[:, None]
+        design[:, :, at.low_light] = self.evidence.output.log_light[:, None]
+        design[:, module, at.shunt] = -self.evidence.output.inverse_light[:, None]
         design[:, module, at.dust] = -1
         design[:, module, at.transient] = -1
         design[:, :, at.pyranometer] = 1
@@ -308,6 +318,7 @@ class Fit:
 
     def _error_variance(self) -> Array:
         variance = self.variances["error"] + self.variances["dim_error"] + self.evidence.output.log_output_u**2
+        variance += self.variances["dropping_error"]
         for event in self._events("outlier"):
             variance[event.day, event.module] += event.scale**2
         return variance

@@ -53,8 +53,8 @@ class SoilingRatios:
         """The group's ratio as each day alone gives it, with that day's noise."""
         fit, at = self.fit, self.fit.layout
         state, output = fit.smoothed.state, fit.evidence.output
-        log_ratio = output.log_output - state[:, at.level] - state[:, at.low_light] * output.log_light[:, None]
-        light = state[:, at.pyranometer]
+        log_ratio = output.log_output - state[:, at.level] + state[:, at.shunt] * output.inverse_light[:, None]
+        light = state[:, at.pyranometer] + state[:, at.low_light] * output.log_light
         if fit.evidence.has_peer:
             light = pd.DataFrame((log_ratio + fit.loss)[:, fit.evidence.is_reference]).mean(axis=1).to_numpy()
         return pd.DataFrame(np.where(members, np.exp(log_ratio - light[:, None]), np.nan)).mean(axis=1).to_numpy()

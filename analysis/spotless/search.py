@@ -26,7 +26,8 @@ _LARGEST_SQUARED_SHOCK = 9
 _LARGEST_PYRANOMETER_SCALE = 0.003
 _MOST_RIVALS = 8
 _MOST_DROPPINGS = 5
-_DROPPING_MARGIN = 3.0
+_STEP_PENALTY = 6.0
+_DROPPING_MARGIN = 5.0
 """The log odds that a dropping must win by, since its fit has had more rounds."""
 _LONGEST_DROPPING_DAYS = 150
 _DROPPING_LOG_ODDS = np.log(1 / 1000)
@@ -103,6 +104,7 @@ def _learnt_scales(fit: Fit) -> dict[str, float]:
     shocks = {
         "error": errors,
         "dim_error": errors,
+        "dropping_error": errors,
         "transient": fit.shock_to_states(at.transient),
         "shared_deposit": fit.shock_to_all_dust(fit.deposit_direction),
         "own_deposit": fit.shock_to_states(at.dust),
@@ -125,19 +127,29 @@ def _learnt_scales(fit: Fit) -> dict[str, float]:
 
 def _with_droppings(fit: Fit) -> Fit:
     """Try each rise of the soiled modules against a reference as dirt that sticks to that reference for a while."""
+    # The first guess of a dropping's end is from the reference alone. All the data tell it better.
+    for event in [event for event in fit.assumptions.events if event.kind == "dropping"]:
+        fit = max(fit, _as_dropping(fit, event, event.module, event.scale), key=_merit)
     for _ in range(_MOST_DROPPINGS if fit.evidence.has_peer else 0):
         rivals = (_as_dropping(fit, *possible) for possible in islice(_possible_droppings(fit), _MOST_RIVALS))
-        best = max(rivals, key=lambda rival: rival.log_posterior, default=fit)
-        if best.log_posterior < fit.log_posterior + _DROPPING_MARGIN:
+        best = max(rivals, key=_merit, default=fit)
+        if _merit(best) < _merit(fit) + _DROPPING_MARGIN:
             break
         fit = _learn(best, _MOST_ROUNDS)
     return fit
+
+
+def _merit(fit: Fit) -> float:
+    """A step moves every later day, so of two readings that fit alike, the one without it is the safer."""
+    return fit.log_posterior - _STEP_PENALTY * sum(event.kind == "step" for event in fit.assumptions.events)
 
 
 def _possible_droppings(fit: Fit) -> Iterator[tuple[Event, int, float]]:
     """Each event that a dropping may have caused, with the reference and the loss."""
     kinds, is_reference = candidates(fit), fit.evidence.is_reference
     for event in fit.assumptions.events:
+        if fit.under_dropping[event.day].any():
+            continue
         size = size_of(event, kinds)
         if event.kind in ("step", "dirt") and is_reference[event.module]:
             loss = size if event.kind == "dirt" else -size
@@ -184,7 +196,11 @@ def _as_dropping(fit: Fit, start: Event, module: int, size: float) -> Fit:
     score, information = lasting.shock_to_states(fit.layout.level[module])
     gain = (size * score - size**2 * information / 2)[:, 0] + _DROPPING_END_LOG_ODDS
     gain[: start.day + 1] = -np.inf
-    dropping = Event("dropping", start.day, module, size, _DROPPING_LOG_ODDS, len(gain))
+    next_start = min((one.day for one in others if one.kind == "dropping" and one.day > start.day), default=len(gain))
+    gain[next_start:] = -np.inf
+    log_odds = start.log_odds if start.kind == "dropping" else _DROPPING_LOG_ODDS
+    dropping = Event("dropping", start.day, module, size, log_odds, next_start)
     if gain.max() > 0:
-        dropping = dropping._replace(end=int(gain.argmax()), log_odds=_DROPPING_LOG_ODDS + _DROPPING_END_LOG_ODDS)
+        end_log_odds = 0 if start.kind == "dropping" else _DROPPING_END_LOG_ODDS
+        dropping = dropping._replace(end=int(gain.argmax()), log_odds=log_odds + end_log_odds)
     return _learn(fit_with(dropping), _ROUNDS_BEFORE_EVENTS)
