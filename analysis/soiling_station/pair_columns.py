@@ -43,8 +43,10 @@ def pairs_in(
                 raise InputError(f"give --gamma if '{name}' is Pmax, or --alpha if it is Isc.")
             temperatures = [export.values(column, "temp_module") for column in thermometers]
             pair.temperatures = pd.DataFrame(dict(zip(rows, temperatures, strict=True)), rows.index)
-            pair.coefficients = _USUAL_COEFFICIENTS | ({} if given is None else {quantity: given})
-            if given is None:
+            pair.coefficients = _USUAL_COEFFICIENTS.copy()
+            if given is not None:
+                pair.coefficients[quantity] = given
+            else:
                 export.notes.append(f"The temperature coefficient is taken as {pair.coefficients[quantity]:+g} per K.")
         elif given is not None:
             export.notes.append("The temperature coefficient is not used without --temp-soiled and --temp-clean.")

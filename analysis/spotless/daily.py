@@ -19,7 +19,7 @@ _STRAY_MARGIN = 0.03
 """A reading strays if it is this much, and _STRAY_MADS median deviations more, from its day's median."""
 _OUTAGE_SHARE = 0.25
 """Of a module's usual output. Less is snow, a cover or a fault, and not dust."""
-_ROUNDS = 3
+_ROUNDS = 2
 
 
 def daily_output(modules: ModuleSet, output: Array) -> DailyOutput:
@@ -40,8 +40,8 @@ def daily_output(modules: ModuleSet, output: Array) -> DailyOutput:
     strays = _strays(output / (_slot_light(output, level, slots)[:, None] * level[slots.day]), by_day)
     output[strays & ~_like_next_or_last_day(output, by_day)] = np.nan
     for _ in range(_ROUNDS):
-        light = _slot_light(output, level, slots)
-        level, level_u = by_day.ratio(output, light[:, None])
+        level, _ = by_day.ratio(output, _slot_light(output, level, slots)[:, None])
+    level, level_u = by_day.ratio(output, _slot_light(output, level, slots)[:, None])
     level = level / pd.DataFrame(level).mean(axis=1).to_numpy()[:, None]
     light = _slot_light(output, level, slots)
 
@@ -94,7 +94,7 @@ class _Days:
     def total(self, values: np.ndarray) -> Array:
         if values.ndim == 2:
             return np.column_stack([self.total(column) for column in values.T])
-        return np.bincount(self.day, np.nan_to_num(values.astype(float)), self._days)
+        return np.bincount(self.day, np.nan_to_num(values.astype(float)), self._days).astype(float)
 
     def median(self, values: Array) -> Array:
         table = pd.DataFrame(values).groupby(self.day).median().reindex(range(self._days))

@@ -72,7 +72,7 @@ def candidates(fit: Fit) -> dict[str, Candidates]:
         ),
         "wash": Candidates(*to_dust, fit.dust_before, (~fit.is_reset & ~is_routine) / 2000, -most_dust, 0),
         "routine wash": Candidates(
-            *to_dust, most_dust.clip(0, 0.02), ~fit.is_reset * is_routine * routine_chance, -most_dust, 0
+            *to_dust, most_dust.clip(0, 0.02), np.where(is_routine & ~fit.is_reset, routine_chance, 0), -most_dust, 0
         ),
         "dirt": Candidates(
             *to_dust,

@@ -79,5 +79,5 @@ def _rises(level: pd.Series) -> list[tuple[int, int, float]]:
     rise, jump = after - before, level.diff()
     least = max(_LEAST_RISE, _RISE_IN_SCATTERS * np.nan_to_num(scatter(level.to_numpy())))
     is_largest = jump == jump.rolling(2 * _COMPARED_DAYS - 1, min_periods=1, center=True).max()
-    found = np.flatnonzero((rise > least) & (jump > rise / 2) & is_largest)
+    found = np.flatnonzero((rise > least) & (jump > rise / 2) & is_largest).tolist()
     return [(int(level.index[place - 1]), int(level.index[place]), float(rise.iloc[place])) for place in found]

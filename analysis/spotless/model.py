@@ -154,7 +154,7 @@ class Fit:
     def loss(self) -> Array:
         return self.dust + self.smoothed.state[:, self.layout.transient]
 
-    def shock_to_states(self, states: Array | int) -> tuple[Array, Array]:
+    def shock_to_states(self, states: np.ndarray | int) -> tuple[Array, Array]:
         """The score and information of a shock to each of these states, as (days, states)."""
         chosen = np.atleast_1d(states)
         return self.smoothed.score[:, chosen], self.smoothed.information[:, chosen, chosen]
@@ -272,7 +272,7 @@ class Fit:
     def _pyranometer_noise(self, variance: Array) -> Array:
         """Fills in the pyranometer's daily variance. Returns what the level of a lone module takes on instead."""
         evidence = self.evidence
-        replaced = _PYRANOMETER_CHANGE**2 * evidence.pyranometer_replaced
+        replaced = np.where(evidence.pyranometer_replaced, _PYRANOMETER_CHANGE**2, 0.0)
         if not evidence.has_peer:
             bias = _MODELLED_LIGHT_BIAS if evidence.is_transposed else _PYRANOMETER_BIAS
             variance[:] = 2 * bias**2 / _PYRANOMETER_MEMORY_DAYS

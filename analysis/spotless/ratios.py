@@ -41,7 +41,7 @@ class SoilingRatios:
 
     def means(self, members: Mask, weights: Array) -> tuple[Array, Array]:
         """The group's mean ratio and its standard uncertainty, for each column of the days' `weights`."""
-        weights = weights * members.any(axis=1)[:, None]
+        weights = weights * members.any(axis=1, keepdims=True)
         total = weights.sum(axis=0)
         weights = weights / np.where(total > 0, total, 1)
         slopes = self._shares(members) * self._ratio

@@ -108,9 +108,8 @@ def _at_sweeps(series: pd.Series, sweeps: pd.DataFrame) -> Array:
     """A minute's mean can't tell one sweep's light from the next one's, so a slot shares all but exact readings."""
     times = sweeps["time"].to_numpy()
     values = pd.Series(sample(series, times))
-    return values.where(
-        np.isin(times, series.index), values.groupby(sweeps["slot"].to_numpy()).transform("mean")
-    ).to_numpy()
+    shared = values.groupby(sweeps["slot"].to_numpy()).transform("mean")
+    return np.where(np.isin(times, series.index), values, shared)
 
 
 def _rear_light(sweeps: pd.DataFrame, weather: Mapping[str, pd.Series], history: History, notes: list[str]) -> Array:

@@ -76,7 +76,7 @@ def _name_chains(configs: list[Config], new_modules: pd.DataFrame) -> list[list[
             if module.load and after.modules.get(name, module) == module
         }
         for name, module in after.modules.items():
-            former = gone.get((module.load, module.channel, module.type))
+            former = gone.get((module.load or "", module.channel, module.type))
             is_renamed = former and name not in before.modules and name not in set(new_modules["name"])
             if is_renamed and former in chains and name in chains:
                 chains[name] = chains.pop(former) + chains[name]

@@ -43,7 +43,7 @@ def module_table(config: Config) -> pd.DataFrame:
 
 def clean_peers(modules: pd.DataFrame, module: Hashable) -> pd.DataFrame:
     """The cleaned modules of the same technology, plane and coating. Failing those, with any coating."""
-    own = modules.loc[module]
+    own = modules.iloc[modules.index.get_indexer(pd.Index([module]))[0]]
     in_plane = np.array([plane == own["plane"] for plane in modules["plane"]])
     cleaned = modules[(modules["cleaning"] != "never") & (modules["technology"] == own["technology"]) & in_plane]
     alike = cleaned[cleaned["coated"] == own["coated"]]

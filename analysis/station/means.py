@@ -43,6 +43,6 @@ def module_means(
     means = (module_days[clear] if clear.any() else module_days).groupby("module")[names].mean()
     table = modules[["technology", "group"]].join(means)
     if soiling is not None:
-        table[list(soiling)] = soiling.reindex(table.index)
+        table = table.assign(**{str(name): column for name, column in soiling.items()})
     table["share_of_rating"] = table["efficiency"] * 1000 * modules["area"] / modules["p_stc"]
     return table.reset_index()

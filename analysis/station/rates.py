@@ -52,7 +52,13 @@ def sensor_series(sensors: Mapping[str, pd.Series], days: pd.DataFrame, config: 
         dates = site_days(readings.index, config.site)
         at_midday = abs(readings.index.to_numpy(float) - solar_noon(dates, config.site)) <= _SENSOR_WINDOW_S / 2
         daily = readings[at_midday].groupby(dates[at_midday]).median().combine_first(readings.groupby(dates).median())
-        result = estimate_soiling(daily, absolute=True, cleaning_rain_mm=config.analysis.cleaning_rain_mm, **weather)
+        result = estimate_soiling(
+            daily,
+            insolation=weather.get("insolation"),
+            rain=weather.get("rain"),
+            absolute=True,
+            cleaning_rain_mm=config.analysis.cleaning_rain_mm,
+        )
         if result.quality == "insufficient data":  # for a rate; the sensor's own ratio still stands
             result.daily["soiling_ratio"] = result.daily["index"]
             weights = weather.get("insolation", pd.Series(dtype=float)).reindex(daily.index)

@@ -50,7 +50,7 @@ def check_back_sensor(sweeps: pd.DataFrame) -> tuple[Array, list[SensorFault]]:
 
     def grown_from(seed: NDArray[np.bool_]) -> tuple[Array, NDArray[np.bool_]]:
         """Calibrate on some days, take in all others that then agree, and repeat."""
-        agrees = seed
+        by_voltage, agrees = sensor, seed
         for _ in range(_MOST_ROUNDS):
             rows = np.flatnonzero(np.isin(day, days[agrees]))
             rows = rows[:: len(rows) // _MOST_FITTED_SWEEPS + 1]

@@ -63,7 +63,7 @@ class TrueLoss:
         tables = []
         for name, names_swept in self._swept["module"].items():
             if group := self._module(str(name)):
-                tables.append(self._daily_table(group, names_swept.to_numpy()).assign(module=name))
+                tables.append(self._daily_table(group, names_swept.to_numpy()).assign(module=str(name)))
         found = pd.concat(tables) if tables else pd.DataFrame(columns=["date", "module", *_RATIO_COLUMNS])
         found = found.astype({"date": peer_days["date"].dtype} | dict.fromkeys(_RATIO_COLUMNS, float))
         return _with_implausible(peer_days.rename(columns=_AS_PEER_RATIO).merge(found, "left", ["date", "module"]))
@@ -96,7 +96,7 @@ class TrueLoss:
             own = group_days[group_days["series"] == group.name].assign(weight=group.weights)
             own = own.dropna(subset="soiling_ratio")
             lit = own[own["weight"] >= _DARK_DAY * own["weight"].median()]
-            lowest, latest = lit.loc[lit["soiling_ratio"].idxmin()], lit.iloc[-1]
+            lowest, latest = lit.iloc[int(lit["soiling_ratio"].argmin())], lit.iloc[-1]
             to_peers = own.dropna(subset="peer_ratio")
             (mean, mean_u), (by_isc, by_isc_u), ageing = group.mean(), group.mean("i_sc"), ageing_of(group)
             figures = {

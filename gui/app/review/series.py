@@ -85,7 +85,7 @@ class Answer:
         else:
             by_hand = "; intervals set by hand" * (name in series.edited)
             rate = with_interval(one["soiling_rate"], one["soiling_rate_u"], ".3f")
-            self.rate.say(f"{rate} %/day", f"Washes seen: {len(one['cleanings'])}{by_hand}.")
+            self.rate.say(f"{rate} %/day", f"Cleanings by hand or rain: {len(one['cleanings'])}{by_hand}.")
         self._shell.tasks.run(
             "", lambda _: series.plan(name), self._show_plan, key=self, on_error=lambda text: self.clean.say("-", text)
         )
