@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..acquisition.site_time import sun_elevation
 from ..config.schema import Site
-from .arrays import Array
+from ._common import Array
 from .sun import site_days
 
 __all__ = ["clock_offset", "daily_insolation", "fill_gaps"]

@@ -7,7 +7,7 @@ import pandas as pd
 import pvlib
 
 from ..config.schema import Site
-from .arrays import Array
+from ._common import Array
 
 
 def site_clock(times: Any, site: Site) -> pd.DatetimeIndex:

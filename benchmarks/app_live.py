@@ -15,7 +15,7 @@ import numpy as np
 from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QPushButton
 
-from sundust.acquisition.backfill import backfill, history_events
+from sundust.acquisition.demo.backfill import backfill, history_events
 from sundust.acquisition.station.simulated import campaign_world
 from sundust.acquisition.station.stopping import stop_run
 from sundust.acquisition.store.layout import event

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from sundust.acquisition.backfill import backfill, history_events
+from sundust.acquisition.demo.backfill import backfill, history_events
 from sundust.acquisition.site_time import parse_time
 from sundust.acquisition.station.simulated import campaign_world
 from sundust.acquisition.store.writer import Writer

@@ -16,9 +16,9 @@ _TABLES = {
 def show_campaign(path: Path, *, topic: str, method: str, unused: Mapping[str, object], as_json: bool) -> None:
     """`unused` are the flags for files, each with whether it was given."""
     from ..acquisition.store import Campaign
+    from ..analysis._common import as_records
     from ..analysis.campaign.bench import analyze_bench
-    from ..analysis.campaign.bench_findings import bench_findings
-    from ..analysis.records import as_records
+    from ..analysis.findings.bench import bench_findings
     from ..config import InputError
 
     if flags := [f"--{name.replace('_', '-')}" for name, given in unused.items() if given]:

@@ -40,9 +40,9 @@ def clean_plan(
 ) -> None:
     """Say when cleaning pays: the energy and money lost, the best period and the next date."""
     with progress() as report:
-        from ..analysis.cleaning.findings import plan_findings
+        from ..analysis._common import as_records
         from ..analysis.cleaning.measured import NotKnown, measured_plan
-        from ..analysis.records import as_records
+        from ..analysis.findings.cleaning import plan_findings
         from ..config import InputError
 
         for flag, percent in (("--loss-now", loss_now), ("--discount", discount)):

@@ -1,38 +1,26 @@
 """The list of commands."""
 
+import importlib
 from typing import Annotated
 
 import typer
 
-from . import analyze, bench, campaign, clean_plan, demo, dust, exports, files, fit, log, optics, report, setup, station
+from . import bench
+from .flags import Commands
 from .output import say
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+# In the order of --help. Each is the function of that name in the module of that name.
+_COMMANDS = (
+    *("demo", "init", "check", "simulate", "run", "stop", "status", "verify", "log", "analyze", "gui"),
+    *("fit", "station", "plant", "clean_plan", "dust", "optics", "convert", "import_", "export", "report"),
+)
 
-for command in (
-    demo.demo,
-    setup.init,
-    setup.check,
-    station.simulate,
-    station.run,
-    station.stop,
-    campaign.status,
-    campaign.verify,
-    log.log,
-    analyze.analyze,
-    demo.gui,
-    fit.fit,
-    exports.station,
-    exports.plant,
-    clean_plan.clean_plan,
-    dust.dust,
-    optics.optics,
-    files.convert,
-    files.import_,
-    files.export,
-    report.report,
-):
-    app.command(command.__name__.rstrip("_").replace("_", "-"))(command)
+app = typer.Typer(
+    cls=Commands, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+for name in _COMMANDS:
+    module = importlib.import_module(f".{name}", __package__)
+    app.command(name.rstrip("_").replace("_", "-"))(getattr(module, name))
 app.add_typer(bench.app, name="bench")
 
 

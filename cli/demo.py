@@ -1,4 +1,4 @@
-"""`demo` and `gui`."""
+"""The command `sundust demo`."""
 
 import subprocess
 import sys
@@ -20,13 +20,13 @@ def demo(
     # On first use the fit has to be compiled. Another core can do that meanwhile.
     warm_up = "from sundust.analysis.iv import fit_curves; fit_curves(range(9), range(9))"
     with subprocess.Popen([sys.executable, "-P", "-c", warm_up], stderr=subprocess.DEVNULL), progress() as report:
-        from ..acquisition.demo import BENCH_FOLDER, write_demo
+        from ..acquisition.demo.station import BENCH_FOLDER, write_demo
 
         write_demo(directory, report)
     analyze(directory, as_json=as_json)
     if not as_json:
         from ..analysis.campaign.bench import analyze_bench
-        from ..analysis.campaign.bench_findings import bench_findings
+        from ..analysis.findings.bench import bench_findings
 
         bullets("On the bench (simulated data)", bench_findings(analyze_bench(bench := directory / BENCH_FOLDER)))
         say(f"\nNext, try `{command('analyze', directory)} --method ogaard` or `{command('optics', bench)}`.")
@@ -37,12 +37,3 @@ def demo(
             gui(directory)
         except NoWindow as reason:
             say(str(reason))
-
-
-def gui(
-    path: Annotated[Path | None, typer.Argument(metavar="[PATH]", help="A campaign or a data file to open.")] = None,
-) -> None:
-    """Open the app."""
-    from ..gui.app.launch import launch
-
-    raise typer.Exit(launch(path))

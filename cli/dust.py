@@ -56,8 +56,8 @@ def dust(
 
     from ..acquisition.readers.bench_tables import read_bench_table
     from ..acquisition.readers.files import about
-    from ..analysis.records import as_records
-    from ..analysis.single_file.weighings import dust_results
+    from ..analysis._common import as_records
+    from ..analysis.files.weighings import dust_results
 
     kind, rows, notes = read_bench_table(path, options)
     tell(path, notes)

@@ -33,8 +33,8 @@ def fit(
 ) -> None:
     """Fit I-V curves: maximum power with its uncertainty, and the other key points."""
     with progress() as report:
-        from ..analysis.records import as_records
-        from ..analysis.single_file.curves import fitted_curves
+        from ..analysis._common import as_records
+        from ..analysis.files.curves import fitted_curves
         from ..config import InputError
 
         rows, failures, files = [], [], files_in(files)

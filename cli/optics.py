@@ -13,8 +13,8 @@ from .reading import files_in, reads_files, tell
 
 if TYPE_CHECKING:
     from ..acquisition.readers import ReadOptions
-    from ..analysis.single_file.optics import Spectral
-    from ..analysis.single_file.weeks import Weekly
+    from ..analysis.files.optics import Spectral
+    from ..analysis.files.weeks import Weekly
 
 
 def _option(help: str, metavar: str = "FILE") -> Any:
@@ -64,8 +64,8 @@ def optics(
     paths = [found] if (found := example_file(example, save, given=bool(files))) else files or []
     if bool(paths) == bool(theory):
         raise InputError("name files or give --theory, one of the two. Or try `sundust optics --example weeks`.")
-    from ..analysis.single_file.optics import Spectral, optics_results
-    from ..analysis.single_file.optics_request import OpticsRequest
+    from ..analysis.files.optics import Spectral, optics_results
+    from ..analysis.files.optics_request import OpticsRequest
 
     is_campaign = len(paths) == 1 and (paths[0] / "campaign.json").is_file()
     request = OpticsRequest(
@@ -114,8 +114,8 @@ def optics(
 
 
 def _spectral_document(results: "Spectral", method: str) -> dict[str, Any]:
+    from ..analysis._common import as_records
     from ..analysis.optics import band_irradiance
-    from ..analysis.records import as_records
 
     names = ("weighted", "soiling_ratios", "efficiency_loss", "spectra")
     return {
@@ -129,7 +129,7 @@ def _spectral_document(results: "Spectral", method: str) -> dict[str, Any]:
 
 
 def _weekly_document(results: "Weekly", method: str) -> dict[str, Any]:
-    from ..analysis.records import as_records
+    from ..analysis._common import as_records
 
     return {
         "kind": "weekly",

@@ -7,11 +7,15 @@ import sys
 import textwrap
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ..analysis.notation import number
+from .flags import with_flags
+
+if TYPE_CHECKING:
+    from ..analysis.tables.definition import Table
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 
@@ -28,11 +32,11 @@ def _console(*, stderr: bool = False) -> Any:
 
 
 def say(text: str = "", style: str | None = None) -> None:
-    _console().print(text, style=style, soft_wrap=True)
+    _console().print(with_flags(text), style=style, soft_wrap=True)
 
 
 def warn(text: str, style: str | None = "yellow") -> None:
-    _console(stderr=True).print(text, style=style, soft_wrap=True)
+    _console(stderr=True).print(with_flags(text), style=style, soft_wrap=True)
 
 
 def command(*words: object) -> str:
@@ -59,15 +63,19 @@ def bullets(title: str, lines: Sequence[str]) -> None:
         say(f"\n{title}", "bold")
         width = min(_console().width, 120)
         for line in lines:
-            say(textwrap.fill(line, width, initial_indent=" - ", subsequent_indent="   ", break_on_hyphens=False))
+            say(
+                textwrap.fill(
+                    with_flags(line), width, initial_indent=" - ", subsequent_indent="   ", break_on_hyphens=False
+                )
+            )
 
 
 def table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """A heading that starts with > is aligned right."""
     from rich import box
-    from rich.table import Table
+    from rich.table import Table as RichTable
 
-    view = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    view = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for heading in headings:
         view.add_column(heading.lstrip(">"), justify="right" if heading.startswith(">") else "left", overflow="fold")
     for row in rows:
@@ -76,6 +84,18 @@ def table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) ->
         if title:
             say(f"\n{title}", "bold")
         _console().print(view)
+
+
+def show_table(result: "Table", *, most_rows: int | None = None) -> None:
+    """A result table. Of a longer one than `most_rows`, the last rows are shown."""
+    title = result.title
+    if most_rows is not None and len(result) > most_rows:
+        title += f" (the last {most_rows} of {len(result)}; --json lists all)"
+        result = result.take(range(len(result) - most_rows, len(result)))
+    headings = [f">{column.heading}" if column.is_number else column.heading for column in result.columns]
+    table(title, headings, result.rows())
+    if result.note and len(result):
+        say(result.note, "dim")
 
 
 def records_table(title: str, rows: Sequence[Mapping[str, Any]], columns: Mapping[str, tuple[Any, ...]]) -> None:

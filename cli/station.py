@@ -1,144 +1,101 @@
-"""`run`, `stop` and `simulate`."""
+"""The command `sundust station`."""
 
-import contextlib
-import signal
-import time
-from collections.abc import Callable, Iterator
+import enum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .arguments import ConfigFile, Directory, FaultRate, checked_config
-from .output import Json, command, print_json, progress, say, table, warn
+from .fleet_results import show
+from .output import Json, progress
+from .reading import reads_files
+from .report import report_writer
 
 if TYPE_CHECKING:
-    from ..acquisition.station.recorder import RunEvent
-    from ..acquisition.station.run import Progress
+    from ..acquisition.readers import ReadOptions
 
 
-@contextlib.contextmanager
-def _stop_signals() -> Iterator[Callable[[], bool]]:
-    """Turns Ctrl-C, a service's stop and a closed terminal into a request, so that nothing is cut off half way."""
-    received: list[int] = []
-    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK", "SIGHUP") if hasattr(signal, name)]
-    if signal.getsignal(numbers[-1]) == signal.SIG_IGN:
-        numbers.pop()  # under nohup, a closed terminal is no reason to stop
-    earlier = {number: signal.signal(number, lambda number, _: received.append(number)) for number in numbers}
-    try:
-        yield lambda: bool(received)
-    finally:
-        for number, handler in earlier.items():
-            signal.signal(number, handler)
+class StationMethod(enum.StrEnum):
+    DEFAULT = "default"
+    LOKKEBERG = "lokkeberg"
 
 
-def run(
-    config_file: ConfigFile,
-    directory: Directory,
-    simulate: Annotated[bool, typer.Option("--simulate", help="Use simulators for the instruments.")] = False,
-    start: Annotated[
-        str | None, typer.Option(help="With --simulate: begin at this site time, and run as fast as possible.")
+def _column(help: str, *names: str) -> Any:
+    return typer.Option(*names, metavar="COL", help=help)
+
+
+Columns = list[str] | None
+File = Annotated[Path, typer.Argument(metavar="FILE", help="A table with a time in each row.")]
+Gamma = Annotated[float | None, typer.Option(help="The power's temperature coefficient per K, such as -0.004.")]
+Rain = Annotated[str | None, _column("Rain, if it is not found by its name.")]
+Log = Annotated[Path | None, typer.Option(metavar="FILE", help="A table of cleaning dates, and perhaps of arrays.")]
+Set = Annotated[Columns, typer.Option("--set", metavar="NAME=NUMBER", help="Change a constant; see docs/soiling.md.")]
+Daily = Annotated[bool, typer.Option(help="Whether --json lists every day.")]
+Report = Annotated[Path | None, typer.Option("--report", metavar="FILE", help="Also write an HTML report.")]
+
+
+@reads_files
+def station(
+    options: "ReadOptions",
+    file: File,
+    ratio: Annotated[Columns, _column("A soiling ratio, as a fraction or in %.")] = None,
+    loss: Annotated[Columns, _column("Or a soiling loss in %.")] = None,
+    soiled: Annotated[Columns, _column("Or the soiled module's Pmax or Isc.")] = None,
+    clean: Annotated[Columns, _column("The clean module's.")] = None,
+    temp_soiled: Annotated[Columns, _column("The soiled module's temperature.")] = None,
+    temp_clean: Annotated[Columns, _column("The clean module's.")] = None,
+    gamma: Gamma = None,
+    alpha: Annotated[float | None, typer.Option(help="Or that of Isc, such as 0.0005.")] = None,
+    calibration: Annotated[
+        Columns, typer.Option(metavar="DATE[=FACTOR]", help="A day on which both were clean, or the factor from then.")
     ] = None,
-    until: Annotated[str | None, typer.Option(help="Stop at this site time, such as 2026-05-11T13:00.")] = None,
-    faults: FaultRate = 0.0,
-    wire_log: Annotated[bool, typer.Option("--wire-log", help="Log every byte to DIR/logs/wire.log.")] = False,
+    irradiance: Annotated[str | None, _column("Irradiance, to pick midday and weight the days.")] = None,
+    quality: Annotated[Columns, _column("Keep the rows in which this says Good.")] = None,
+    cpr: Annotated[Columns, _column("The plant's corrected performance ratio, to correlate with.")] = None,
+    rain_column: Rain = None,
+    cleaning_log: Log = None,
+    method: Annotated[StationMethod, typer.Option()] = StationMethod.DEFAULT,
+    interval: Annotated[Columns, typer.Option(metavar="FIRST/LAST", help="Take the rate between these dates.")] = None,
+    flip: Annotated[Columns, _column("Repair: reverse the sign of this station's loss.")] = None,
+    offset: Annotated[Columns, typer.Option(metavar="[COL=]POINTS", help="Repair: add this to the loss.")] = None,
+    constants: Set = None,
+    daily: Daily = True,
+    report_file: Report = None,
     as_json: Json = False,
 ) -> None:
-    """Acquire into a campaign, or resume it. Ctrl-C stops it safely."""
-    with _stop_signals() as stop_requested, progress() as report:
-        from ..acquisition.site_time import iso_time
-        from ..acquisition.station import run_station
+    """Find the loss, the rate and the cleanings in a soiling station's export.
 
-        config = checked_config(config_file)
+    For several stations, repeat a column's flag or give a pattern such as "sr_*".
+    """
+    write_report = report_writer(report_file, file.name)
+    with progress() as report:
+        from ..analysis.files.exports import calibrations_in, intervals_in, offsets_in
+        from ..analysis.fleet.settings import with_constants
+        from ..analysis.soiling_station import StationSettings, analyze_soiling_station
 
-        # A closed terminal or a full log must not stop the run.
-        def show_progress(state: "Progress") -> None:
-            trouble = f", {len(state.problems)} problems" if state.problems else ""
-            with contextlib.suppress(OSError):
-                report(f"{iso_time(state.time, config.site)[:19]}: {state.sweeps} sweeps{trouble}", state.share_done)
-
-        def show_event(event: "RunEvent") -> None:
-            moment, kind, subject, text = event
-            with contextlib.suppress(OSError):
-                if kind == "start":
-                    warn(f"Recording {config.name} into {directory}. Press Ctrl-C to stop.", None)
-                elif kind in ("fault", "recovery", "clock", "change"):
-                    warn(f"{iso_time(moment, config.site)[:19]} {subject or kind}: {text}")
-
-        end = run_station(
-            config,
-            directory,
-            simulate=simulate,
-            start=start,
-            until=until,
-            fault_rate=faults,
-            wire_log=wire_log,
-            stop_requested=stop_requested,
-            on_progress=show_progress,
-            on_event=show_event,
+        settings = StationSettings(
+            ratio=ratio or (),
+            loss=loss or (),
+            soiled=soiled or (),
+            clean=clean or (),
+            temp_soiled=temp_soiled or (),
+            temp_clean=temp_clean or (),
+            gamma_pdc=gamma,
+            alpha_isc=alpha,
+            calibrations=calibrations_in(calibration or ()),
+            irradiance=irradiance,
+            quality=quality or (),
+            cpr=cpr or (),
+            rain_column=rain_column,
+            cleaning_log=cleaning_log,
+            method=method.value,
+            intervals=intervals_in(interval or ()),
+            flip=flip or (),
+            offsets=offsets_in(offset or ()),
         )
-    if as_json:
-        print_json({"iv_curves_added": end.sweeps, "ended": iso_time(end.time, config.site), "problems": end.problems})
-    else:
-        say(f"Stored {end.sweeps:,} sweeps in {directory}. See the results with: {command('analyze', directory)}")
-        if not config.modules:
-            warn(f"{config_file} has no modules to sweep. For a bench, see `sundust bench --help`.")
-        elif start and not end.sweeps and not end.problems:
-            warn("A run goes on from the campaign's last reading. Give a later --until, or another folder.")
-        for problem in end.problems:
-            warn(f"Still open at the end: {problem}")
-    if end.problems and not end.sweeps:
-        warn(f"Find the cause with: {command('check', config_file)}")
-        raise typer.Exit(1)
-
-
-def stop(directory: Directory) -> None:
-    """Stop the run that records into a campaign, as safely as Ctrl-C does."""
-    from ..acquisition.station.stopping import stop_run
-
-    say("The run has stopped." if stop_run(directory) else f"No run is recording into {directory}.")
-
-
-def simulate(
-    config_file: ConfigFile,
-    start: Annotated[str | None, typer.Option(help="The world's site time at the start, for sun at any hour.")] = None,
-    faults: FaultRate = 0.0,
-    fault_kinds: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--fault",
-            help="Only this kind: late, lost, garbled, digit, truncated, doubled, unplugged or power-cycle.",
-        ),
-    ] = None,
-    out: Annotated[
-        Path | None, typer.Option(help="Serve on free ports, and write a config with those addresses here.")
-    ] = None,
-    as_json: Json = False,
-) -> None:
-    """Serve a config's instruments as simulators on this PC, until Ctrl-C."""
-    from ..acquisition.site_time import parse_time
-    from ..config import InputError
-    from ..instruments.simulators.faults import Faults
-    from ..instruments.simulators.serving import readdressed, served_world
-
-    config = checked_config(config_file)
-    if out and out.resolve() == config_file.resolve():
-        raise InputError("--out would replace the config itself. Name another file.")
-    chance = Faults(faults or (0.02 if fault_kinds else 0), fault_kinds or (), config.simulation.seed)
-    begin = parse_time(start, config.site) if start else None
-    with (
-        _stop_signals() as stop_requested,
-        served_world(config, start=begin, faults=chance, keep_ports=not out) as server,
-    ):
-        if not out and any(address != served for address, served in server.addresses.items()):
-            out = config_file.with_suffix(".simulated.toml")
-        if out:
-            out.write_text(readdressed(config.text, server.addresses), encoding="utf-8")
-        served = {name: server.addresses[entry.address] for name, entry in config.instruments.items()}
-        if as_json:
-            print_json({"config": str(out or config_file), "addresses": served})
-        else:
-            table("", ["Instrument", "Address"], served.items())
-            say(f"Serving. Press Ctrl-C to stop. In another terminal: {command('run', out or config_file, 'campaign')}")
-        while not stop_requested():
-            time.sleep(0.2)
+        settings = with_constants(settings, constants or ())
+        result = analyze_soiling_station(
+            file, settings, options=options, on_progress=lambda share: report("Analysing", share)
+        )
+    show(file, result, as_json=as_json, daily=daily)
+    write_report(result)

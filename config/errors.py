@@ -4,11 +4,39 @@ import difflib
 import os
 import re
 import shlex
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+_SETTING = re.compile(r"`([a-z][a-z_]*)(?:=([^`]*))?`")
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A setting that a message is about, by its name in Python, and perhaps a value to give it.
+
+    In a message it reads `name` or `name=value`, which suits a caller in Python. The command line turns that into
+    a flag and the app into the title of a field, each with `reword`.
+    """
+
+    name: str
+    value: str | None = None
+
+    def __str__(self) -> str:
+        return f"`{self.name}`" if self.value is None else f"`{self.name}={self.value}`"
+
+
+def reword(message: str, word: Callable[[Setting], str | None]) -> str:
+    """The message with each setting in a front end's own terms. One that `word` does not know stays as it is."""
+    return _SETTING.sub(lambda found: word(Setting(found[1], found[2])) or found[0], message)
 
 
 class SundustError(Exception):
     """A failure whose message names the cause and the fix. The command line prints it without a traceback."""
+
+    @property
+    def settings(self) -> list[Setting]:
+        """The settings that the message is about."""
+        return [Setting(found[1], found[2]) for found in _SETTING.finditer(str(self))]
 
 
 class ConfigError(SundustError):

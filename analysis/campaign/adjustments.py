@@ -6,7 +6,7 @@ from ...acquisition.calibrations import calibrations
 from ...acquisition.history import Period, config_periods, for_all_time, periods_of_module, with_former_modules
 from ...acquisition.store.contents import Contents
 from ...config.schema import Config
-from ..arrays import Array
+from .._common import Array
 
 
 class Adjustments:

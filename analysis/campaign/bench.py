@@ -14,7 +14,7 @@ from ...acquisition.store.layout import SCAN_POINTS, SPECTRA, WEIGHINGS
 from ...config.errors import InputError
 from ...config.schema import Config
 from .. import dust, optics
-from ..methods import check_method
+from .._common import check_method
 from ..optics.spectrum import with_unpolarised
 from ..sun import site_days
 from .adjustments import Adjustments

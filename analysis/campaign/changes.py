@@ -22,7 +22,7 @@ from ...acquisition.replacements import (
 from ...acquisition.site_time import iso_time
 from ...acquisition.store.contents import Contents
 from ...config.schema import Site
-from ..arrays import Array
+from .._common import Array
 from .adjustments import Adjustments
 from .pyranometers import site_sources
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...acquisition.store.layout import Table
-from ..arrays import Array
+from .._common import Array
 from ..irradiance import sample
 from .adjustments import Adjustments
 

@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 
 from ...acquisition.site_time import parse_time
-from ...acquisition.spreadsheets import iso_times, write_csv_file, write_xlsx
 from ...acquisition.store.campaign import Campaign
 from ...acquisition.store.datafile import write_datafile
 from ...acquisition.store.layout import COLUMNS, READINGS, SINGLE_TABLES, SWEEPS, Key, Table, join
+from ...acquisition.store.spreadsheets import iso_times, write_csv_file, write_xlsx
 from ...config.errors import InputError, suggest
 from ...config.schema import Site
 from .results import result_tables

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from ..findings.station import findings, group_yields
 from ..station import StationResults
-from ..station.findings import findings, group_yields
 from .bench import analyze_bench
 from .summary import analyze_campaign
 

@@ -104,9 +104,9 @@ def _cached(campaign: Campaign, name: str, choices: object, make: Callable[[], d
 
 
 def _bench_document(directory: str | os.PathLike[str]) -> dict[str, Any]:
-    from ..records import as_records
+    from .._common import as_records
+    from ..findings.bench import bench_findings
     from .bench import analyze_bench
-    from .bench_findings import bench_findings
 
     results = analyze_bench(directory)
     tables = {name: as_records(table) for name, table in results.tables().items() if name != "spectra"}
@@ -114,9 +114,9 @@ def _bench_document(directory: str | os.PathLike[str]) -> dict[str, Any]:
 
 
 def _as_document(results: "StationResults") -> dict[str, Any]:
+    from .._common import as_records
+    from ..findings.station import findings
     from ..fleet.results import SeriesResult
-    from ..records import as_records
-    from ..station.findings import findings
     from .results import station_tables
 
     reference = results.reference

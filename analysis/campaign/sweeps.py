@@ -5,7 +5,7 @@ import pandas as pd
 
 from ...acquisition.pyranometers import site_pyranometers
 from ...config.schema import Config
-from ..arrays import Array
+from .._common import Array
 from ..irradiance import sample
 from .adjustments import Adjustments
 from .channels import Channels, of_quantity, simultaneous, value_at

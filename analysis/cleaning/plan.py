@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
-from ..methods import check_method
+from .._common import check_method
 
 _PRICES = (20.0, 40.0, 60.0, 100.0, 150.0, 200.0)
 _COSTS = (0.1, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0)

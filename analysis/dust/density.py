@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError, suggest
-from ..methods import check_method
+from .._common import check_method
 from .weighing import Weighing, blank_correction, change, require, samples_in
 
 _OGAARD_OFFSET_MG_M2 = 20.0

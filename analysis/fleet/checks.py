@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..arrays import Array
+from .._common import Array
 
 
 class Check(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..records import as_records
+from .._common import as_records
 from ..soiling import SoilingResult
 from .checks import Check
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pvlib
 from numpy.typing import NDArray
 
-from ..arrays import Array
+from .._common import Array
 
 
 @dataclass(frozen=True)

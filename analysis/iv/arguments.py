@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...config.errors import InputError
-from ..arrays import Array
+from .._common import Array
 
 TEMP_CELL_RANGE = (-100.0, 150.0)
 

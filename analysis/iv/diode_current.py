@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...config.errors import InputError
-from ..arrays import Array
+from .._common import Array
 
 PARAMETERS = (
     *("photocurrent", "saturation_current", "saturation_current_2"),

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...config.errors import InputError
-from ..methods import check_method
+from .._common import check_method
 from .fibre import averaged, ratio_variance
 from .spectrum import tidy
 from .weighting import BAND, Band, weighted

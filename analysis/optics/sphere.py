@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
-from ..methods import check_method
+from .._common import check_method
 from .spectrum import COLUMNS, combined, each_series, own_variance, tidy
 
 LAMP_DRIFT_U = 0.001

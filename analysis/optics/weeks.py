@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...config.errors import InputError, suggest
-from ..methods import check_method
+from .._common import check_method
 from ..statistics import p_value, slope_within_blocks, student_limit
 
 _DENSITY, _DELTA = "density_mg_m2", "delta_tau"

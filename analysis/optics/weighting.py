@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
-from ..methods import check_method
+from .._common import check_method
 from .generic_eqe import TECHNOLOGIES, eqe_at
 from .spectrum import SERIES, each_series, own_variance, tidy
 

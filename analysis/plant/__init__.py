@@ -1,7 +1,7 @@
 """Soiling and performance from production data."""
 
 from .arrays import analyze_arrays, analyze_indices
-from .export import analyze_plant
+from .from_file import analyze_plant
 from .planes import plane_irradiance
 from .settings import Filters, PlantSettings, Skomedal, Urrejola
 from .skomedal import skomedal_soiling

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
-from ..arrays import Array
+from .._common import Array
 from ..fleet.checks import Check, without_stale_days
 from ..fleet.effects import correlation
 from ..fleet.results import FleetResult, SeriesResult

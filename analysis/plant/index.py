@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array, Mask
+from .._common import Array, Mask
 from ..fleet.checks import Check
 from ..fleet.solar_days import row_mean, row_quantile, typical
 from .limits import limited_rows

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array, Mask
+from .._common import Array, Mask
 from ..fleet.checks import Check, run_lengths
 from ..fleet.solar_days import row_quantile, typical
 from .settings import Filters

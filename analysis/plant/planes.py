@@ -7,7 +7,7 @@ import pandas as pd
 import pvlib
 
 from ...config.errors import InputError
-from ..arrays import Array
+from .._common import Array
 from ..fleet.checks import Check
 from ..fleet.solar_days import Grid, SolarDays, row_quantile, solar_days, typical
 from .index import USUAL_GAMMA

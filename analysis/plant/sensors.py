@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
+from .._common import Array
 from ..fleet.checks import Check
 from ..fleet.solar_days import row_mean, typical
 from .settings import Filters, PlantSettings

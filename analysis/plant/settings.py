@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ...config.errors import InputError
+from .._common import check_method
 from ..fleet.settings import Constants, ExportSettings, check_coefficient
-from ..methods import check_method
 
 METHODS = ("default", "skomedal", "deceglie", "urrejola")
 

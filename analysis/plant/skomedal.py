@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
-from ..fleet.lines import LEAST_DAYS, fit_lines, result_of_lines, spans_between
+from .._common import Array
 from ..fleet.solar_days import row_quantile
 from ..performance import corrected_power
 from ..soiling import SoilingResult
 from ..soiling.days import by_day
+from ..soiling.lines import LEAST_DAYS, fit_lines, result_of_lines, spans_between
 from .settings import Skomedal
 from .weather import Weather
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
-from ..fleet.lines import LEAST_DAYS, fit_lines, result_of_lines, spans_between
+from .._common import Array
 from ..fleet.results import Performance
 from ..fleet.solar_days import SolarDays, solar_days, typical
 from ..soiling import SoilingResult
 from ..soiling.days import by_day
+from ..soiling.lines import LEAST_DAYS, fit_lines, result_of_lines, spans_between
 from .settings import Urrejola
 
 _SEASONS = ("winter", "spring", "summer", "autumn")

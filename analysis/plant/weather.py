@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pvlib
 
-from ..arrays import Array, Mask
+from .._common import Array, Mask
 from ..fleet.checks import Check, run_lengths
 from ..fleet.solar_days import Grid, row_mean, row_quantile, solar_days, typical
 from ..performance import cell_temperature_from_air, cell_temperature_from_back

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from .._common import Array
 from .days import YEAR
 from .kernel import add_products
 

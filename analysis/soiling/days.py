@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...config.errors import InputError
-from ..arrays import Array
+from .._common import Array
 
 YEAR = 365.25
 MAX_STORM = 0.18

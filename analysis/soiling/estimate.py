@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
+from .._common import Array
 from .days import MAX_STORM, YEAR, Days, on_calendar, running_mean, scatter
 from .events import find_cleanings, find_storms, net_of_recoveries
 from .hints import CLEANING_RAIN, SCHEDULED, find_schedule, sort_days

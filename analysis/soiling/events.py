@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from .._common import Array
 
 LEAST_GAIN = 0.007
 """A smaller cleaning counts in the ratio and the rate, but is not listed."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
+from .._common import Array
 from .days import as_dates, by_day, running_mean, running_median
 
 PLAIN, DRIZZLE, NEAR_LOG, AFTER_RAIN, RAIN, AFTER_LOG, LOGGED, SCHEDULED = range(8)

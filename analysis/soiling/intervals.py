@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
+from .._common import Array
 from .days import as_dates, on_calendar
 from .estimate import NOISY, UNSEEN_LOSS, daily_table, estimate_soiling, too_short
 from .result import INTERVAL_COLUMNS, SoilingResult

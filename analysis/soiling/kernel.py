@@ -11,7 +11,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Array
+from .._common import Array
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

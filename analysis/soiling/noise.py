@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from .._common import Array
 from .days import running_mean, running_median
 
 WIDTH = 45  # days

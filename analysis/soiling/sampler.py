@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from .._common import Array
 from . import kernel
 from .baseline import DRIFTS, TREND, best_fit, plant_baseline, products, station_baseline
 from .days import SHORTEST_STEP, falls, scatter

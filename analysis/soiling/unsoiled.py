@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from .._common import Array
 from .baseline import DRIFTS, Baseline, best_fit, products
 from .kernel import FREEDOM, OUTLIER_DENSITY, PEAK_DENSITY
 

@@ -1,6 +1,6 @@
 """Soiling from the exports of soiling stations: a ratio, or a soiled and a clean module."""
 
-from .export import analyze_soiling_station
+from .from_file import analyze_soiling_station
 from .lokkeberg import lokkeberg_soiling
 from .ratio import pair_ratio
 from .settings import Lokkeberg, Pair, StationSettings

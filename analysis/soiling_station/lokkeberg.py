@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..fleet.lines import LEAST_DAYS, fit_lines, result_of_lines
 from ..soiling import SoilingResult
 from ..soiling.days import by_day
+from ..soiling.lines import LEAST_DAYS, fit_lines, result_of_lines
 from .settings import Lokkeberg
 
 

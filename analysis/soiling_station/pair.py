@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
+from .._common import Array
 from ..fleet.solar_days import solar_days
 from ..performance import corrected_power
 from ..spotless.estimate import estimate_ratios

@@ -6,8 +6,8 @@ import pandas as pd
 
 from ...acquisition.readers.meanings import words_of
 from ...config.errors import InputError
-from ..arrays import Array
-from ..fleet.export import Export, one_each
+from .._common import Array
+from ..fleet.columns import Export, one_each
 from ..performance import USUAL_ALPHA_ISC
 from ..spotless.groups import Quantity
 from .pair import PairRows

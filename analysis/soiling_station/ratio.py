@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
-from ..arrays import Array
+from .._common import Array
 from ..fleet.checks import run_lengths
 from ..fleet.solar_days import SolarDays, solar_days, typical
 from ..performance import corrected_power

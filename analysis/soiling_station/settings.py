@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from ...config.errors import InputError
+from .._common import check_method
 from ..fleet.settings import Constants, ExportSettings, check_coefficient
-from ..methods import check_method
 
 METHODS = ("default", "lokkeberg")
 

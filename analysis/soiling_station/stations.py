@@ -9,11 +9,11 @@ import pandas as pd
 from ...config.errors import InputError, suggest
 from ..fleet.checks import Check, run_lengths, without_stale_days
 from ..fleet.effects import correlation
-from ..fleet.lines import fit_lines, result_of_lines
 from ..fleet.results import FleetResult, SeriesResult
 from ..fleet.run import Cleanings, Progress, add_effects, logs_by_name, run_fleet
 from ..soiling import SoilingResult, estimate_soiling
 from ..soiling.days import by_day
+from ..soiling.lines import fit_lines, result_of_lines
 from ..spotless.ageing import ageing_of
 from .lokkeberg import lokkeberg_soiling, quality_tag, without_outliers
 from .pair import PairRows, pair_group

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
+from .._common import Array
 from ..statistics import slope_within_blocks
 from .daily import usual_output
 from .estimate import Estimate

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
+from .._common import Array
 from .evidence import DailyOutput, Mask
 from .readings import ModuleSet, Slots
 

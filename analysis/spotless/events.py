@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from .._common import Array
 from .model import RAIN_SHARE_U, Event, Fit
 from .washes import unlogged_spells
 

@@ -5,12 +5,9 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from ..arrays import Array
+from .._common import Array, Mask
 from ..fleet.checks import run_lengths
-
-Mask = NDArray[np.bool_]
 
 SHORT_GAP_DAYS = 3
 _PLAINLY_UNEVEN = 0.015

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
+from .._common import Array
 from ..soiling import SoilingResult, estimate_soiling
 from .checks import DatedCheck, long_runs
 from .estimate import Estimate

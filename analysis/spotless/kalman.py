@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from .._common import Array
 
 _UNOBSERVED_VARIANCE = 1e6
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array
+from .._common import Array
 from .evidence import Evidence, Mask
 from .kalman import Smoothed, StateSpace, smooth
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
+from .._common import Array
 from .evidence import Mask
 from .model import Fit
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..arrays import Array
+from .._common import Array
 from .evidence import Mask
 
 LOGGED_WASH_U = 0.0004

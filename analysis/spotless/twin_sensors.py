@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
+from .._common import Array
 from .checks import DatedCheck
 
 _TELLING_LIGHT = 400.0  # W/m²

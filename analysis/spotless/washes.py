@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
+from .._common import Array
 from ..soiling.days import running_median, scatter
 from .daily import daily_shape
 from .evidence import DailyOutput, Evidence, Mask

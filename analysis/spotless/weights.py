@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
+from .._common import Array
 from ..fleet.checks import run_lengths
 from ..soiling.days import running_mean
 from .evidence import Mask

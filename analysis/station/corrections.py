@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...config.schema import Config
 from .. import performance
-from ..arrays import Array
+from .._common import Array
 from ..irradiance import sample
 from ..iv import USABLE
 from ..spotless.checks import DatedCheck

@@ -9,7 +9,7 @@ import pandas as pd
 import pvlib
 
 from ...config.schema import Group, Site, Tracker
-from ..arrays import Array
+from .._common import Array
 
 _BISECTIONS = 10
 _DIFFUSE_THROUGH_GLASS = 0.95

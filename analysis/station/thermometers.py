@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..arrays import Array
+from .._common import Array
 from ..soiling.days import scatter
 
 _TELLING_LIGHT = 400.0

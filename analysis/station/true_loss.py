@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...config.schema import Config
-from ..arrays import Array
+from .._common import Array
 from ..irradiance import daily_insolation
 from ..performance import energy_loss
 from ..soiling import SoilingResult

@@ -13,8 +13,9 @@ from PySide6.QtGui import QColor, QPainter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QFileDialog, QFrame, QMenu, QSizePolicy, QToolButton
 
-from ...acquisition.spreadsheets import write_csv_file
+from ...acquisition.store.spreadsheets import write_csv_file
 from ..colours import GREY
+from ..figures.definition import Bars, Figure, Line, Mark, Points
 from .shell import Shell
 from .tasks import explained
 from .time_axis import TimeAxis
@@ -22,6 +23,7 @@ from .widgets import column, label, row
 
 _SYMBOLS = ("o", "s", "t", "d")  # so that colour is not all that tells two series apart
 _MANY_POINTS = 300
+_DAY_S = 86400
 
 
 def clock_seconds(dates: Any) -> np.ndarray:
@@ -70,6 +72,35 @@ class Plot(QFrame):
         self.item.clear()
         self.series, self._keys = {}, []
         self._legend.clear()
+
+    def draw(self, figure: Figure, panel: int = 0) -> None:
+        """Show one panel of a figure in place of what was drawn."""
+        shown = figure.panels[panel]
+        self.clear()
+        self.title.setText(shown.title or figure.title)
+        self.set_labels(figure.x_label if panel == len(figure.panels) - 1 else "", shown.y_label)
+        for mark in shown.marks:
+            self._draw_mark(mark)
+        self.fit_view()
+        if shown.y_range:
+            self.item.setYRange(*shown.y_range, padding=0)
+        if figure.x_range:
+            self.item.setXRange(*figure.x_range, padding=0)
+
+    def _draw_mark(self, mark: Mark) -> None:
+        x = clock_seconds(mark.x) if self._time_axis else np.asarray(mark.x, float)
+        if isinstance(mark, Line):
+            self.line(mark.name, x, mark.y, mark.colour, u=mark.u, dashed=mark.dashed, key=mark.in_legend)
+        elif isinstance(mark, Points):
+            size = 4 if mark.small else 6
+            self.points(mark.name, x, mark.y, mark.colour, u=mark.u, shape=mark.shape, size=size, key=mark.in_legend)
+        elif isinstance(mark, Bars):
+            width = mark.width * _DAY_S if self._time_axis else mark.width
+            self.bars(mark.name, x, mark.y, width, mark.colour, key=mark.in_legend)
+        else:
+            self._note(mark.name, x, np.full(len(x), np.nan), None, mark.colour, "┆", mark.in_legend)
+            for moment in x.tolist():
+                self.mark(moment, mark.colour)
 
     def fit_view(self) -> None:
         self.item.enableAutoRange()

@@ -70,7 +70,7 @@ class StartView(View):
         directory = Path(str(self.shell.settings.value("demo", Path(place) / "sundust" / "demo")))
 
         def write(job: Job) -> None:
-            from ...acquisition.demo import write_demo
+            from ...acquisition.demo.station import write_demo
 
             write_demo(directory, lambda text, share: job.report(share, text))
 

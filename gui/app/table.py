@@ -1,6 +1,5 @@
 """A DataFrame on screen."""
 
-import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -9,6 +8,9 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QApplication, QTableView
 
+from ...analysis.tables import definition
+
+_LONGEST_CELL = 300  # characters
 _ROOT = QModelIndex()
 _BREATHING_ROOM = 8  # pixels
 
@@ -21,45 +23,30 @@ class Shown(NamedTuple):
     scale: float = 1.0
 
 
-def as_text(value: Any, shown: Shown) -> str:
-    if value is None or value is pd.NaT or (isinstance(value, float) and not math.isfinite(value)):
-        return "-"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return format(value * shown.scale, f"z{shown.layout}")
-    if isinstance(value, pd.Timestamp):
-        return f"{value:%Y-%m-%d %H:%M:%S}".removesuffix(" 00:00:00")
-    return " ".join(str(value)[:300].split())
-
-
 class _Model(QAbstractTableModel):
     def __init__(self) -> None:
         super().__init__()
-        self.frame = pd.DataFrame()
-        self.shown: dict[str, Shown] = {}
+        self.table = definition.raw_table(pd.DataFrame())
 
     def rowCount(self, parent: Any = _ROOT) -> int:
-        return len(self.frame)
+        return len(self.table)
 
     def columnCount(self, parent: Any = _ROOT) -> int:
-        return len(self.shown)
+        return len(self.table.columns)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         if role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal:
-            return list(self.shown.values())[section].heading
+            return self.table.columns[section].heading
         return None
 
     def data(self, index: Any, role: int = 0) -> Any:
-        if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.TextAlignmentRole):
-            return None
-        name = list(self.shown)[index.column()]
-        values = self.frame[name]
         if role == Qt.ItemDataRole.TextAlignmentRole:
-            side = Qt.AlignmentFlag.AlignRight if values.dtype.kind in "fiu" else Qt.AlignmentFlag.AlignLeft
+            is_number = self.table.columns[index.column()].is_number
+            side = Qt.AlignmentFlag.AlignRight if is_number else Qt.AlignmentFlag.AlignLeft
             return side | Qt.AlignmentFlag.AlignVCenter
-        value = values.iloc[index.row()]
-        return as_text(value.item() if getattr(value, "ndim", None) == 0 else value, self.shown[name])
+        if role == Qt.ItemDataRole.DisplayRole:
+            return " ".join(self.table.text_at(index.row(), index.column())[:_LONGEST_CELL].split())
+        return None
 
 
 class Table(QTableView):
@@ -87,17 +74,28 @@ class Table(QTableView):
 
     @property
     def frame(self) -> pd.DataFrame:
-        return self._model.frame
+        return self._model.table.frame
+
+    @property
+    def shown(self) -> definition.Table:
+        return self._model.table
+
+    def show_table(self, table: definition.Table) -> None:
+        self._model.beginResetModel()
+        self._model.table = table
+        self._model.endResetModel()
+        self._fit_columns()
 
     def show_frame(self, frame: pd.DataFrame, shown: Mapping[str, Shown] | None = None) -> None:
         """`shown` picks the columns. By default all appear under their own names."""
-        self._model.beginResetModel()
-        self._model.frame = frame.reset_index(drop=True)
-        self._model.shown = {
-            name: one for name, one in (shown or {str(n): Shown(str(n), ".7g") for n in frame}).items() if name in frame
-        }
-        self._model.endResetModel()
-        self._fit_columns()
+        if shown is None:
+            return self.show_table(definition.raw_table(frame))
+        columns = [
+            definition.Column(key, one.heading, "", one.layout if frame[key].dtype.kind == "f" else None, one.scale)
+            for key, one in shown.items()
+            if key in frame
+        ]
+        self.show_table(definition.Table("", columns, frame.reset_index(drop=True)))
 
     def showEvent(self, event: QShowEvent) -> None:
         self._fit_columns()  # the window's padding is not known before
@@ -105,7 +103,7 @@ class Table(QTableView):
 
     def _fit_columns(self) -> None:
         self.resizeColumnsToContents()
-        for number in range(len(self._model.shown)):
+        for number in range(len(self.shown.columns)):
             self.setColumnWidth(number, self.columnWidth(number) + _BREATHING_ROOM)
 
     def text_at(self, row: int, column: int) -> str:
@@ -114,10 +112,10 @@ class Table(QTableView):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if not event.matches(QKeySequence.StandardKey.Copy):
             return super().keyPressEvent(event)
-        from ...acquisition.spreadsheets import inert
+        from ...acquisition.store.spreadsheets import inert
 
         rows = sorted(index.row() for index in self.selectionModel().selectedRows())[:10_000]
-        lines = [[one.heading for one in self._model.shown.values()]]
+        lines = [self.shown.headings]
         lines += [[self.text_at(row, column) for column in range(len(lines[0]))] for row in rows]
         QApplication.clipboard().setText("\n".join("\t".join(map(inert, line)) for line in lines))
 
@@ -126,7 +124,7 @@ class Table(QTableView):
             self.chosen.emit(self.frame.iloc[index.row()])
 
     def _sort(self, section: int) -> None:
-        values = self.frame[list(self._model.shown)[section]]
+        values = self.shown.values[section]
         keys = values.astype(str) if values.dtype == object else values
         order = keys.sort_values(ascending=not keys.dropna().is_monotonic_increasing, kind="stable").index
-        self.show_frame(self.frame.loc[order], self._model.shown)
+        self.show_table(self.shown.take(order.to_numpy()))

@@ -8,10 +8,10 @@ from typing import Any
 from ...acquisition.site_time import iso_time
 from ...acquisition.store.campaign import Campaign
 from ...acquisition.store.contents import Contents
+from ...analysis._common import as_records
 from ...analysis.campaign.bench import analyze_bench
-from ...analysis.campaign.bench_findings import bench_findings
 from ...analysis.campaign.summary import station_summary
-from ...analysis.records import as_records
+from ...analysis.findings.bench import bench_findings
 from ...config.analysis import AnalysisSettings
 from ...config.schema import Config
 from . import bench, station

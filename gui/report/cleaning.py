@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...analysis.cleaning import CleaningCase, CleaningPlan
-from ...analysis.cleaning.findings import plan_findings
 from ...analysis.cleaning.measured import NotKnown, measured_plan
+from ...analysis.findings.cleaning import plan_findings
 from ...config.errors import InputError
 from ..colours import colour
 from .drawing import Picture, legend, panels, picture

@@ -12,12 +12,16 @@ import matplotlib.dates
 import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
+from ..figures import definition
 from .tables import Row
 
 INK = "#30353c"
 _WIDTH_INCHES = 9
 _LONGEST_LABEL = 36
+_MANY_MOMENTS = 25
+_MARKERS = "osvD"
 _STYLE = {
     "text.parse_math": False,  # a name may hold dollar signs
     "svg.fonttype": "none",  # the browser sets the text, in any script
@@ -54,6 +58,52 @@ def report_style() -> Iterator[None]:
     with _ONE_AT_A_TIME, matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield
+
+
+def draw(defined: definition.Figure | None) -> Picture | None:
+    """A figure's definition as a picture. Call it within `report_style`."""
+    if defined is None:
+        return None
+    figure, all_axes = panels(*(panel.height for panel in defined.panels))
+    entries = {}
+    for axes, panel in zip(all_axes, defined.panels, strict=True):
+        for mark in panel.marks:
+            artist = _draw_mark(axes, mark, defined.time_axis)
+            if mark.in_legend:
+                entries[mark.name] = artist
+        axes.set(title=label(panel.title), ylabel=panel.y_label)
+        if panel.y_range:
+            axes.set_ylim(panel.y_range)
+    if defined.time_axis:
+        date_axis(all_axes[-1])
+    if defined.x_range:
+        all_axes[-1].set_xlim(defined.x_range)
+    all_axes[-1].set_xlabel(defined.x_label)
+    legend(figure, entries)
+    return picture(figure, defined.title, defined.caption)
+
+
+def _draw_mark(axes: Any, mark: definition.Mark, time_axis: bool) -> Any:
+    x = np.asarray(mark.x, "datetime64[s]" if time_axis else float)
+    if isinstance(mark, definition.Moments):
+        foot = 0.94 if len(x) > _MANY_MOMENTS else 0  # so many whole lines would hide the data
+        across = axes.get_xaxis_transform()
+        return axes.vlines(x, foot, 1, transform=across, color=mark.colour, linewidth=0.9, linestyle="--")
+    y = np.asarray(mark.y, float)
+    if isinstance(mark, definition.Bars):
+        drawn = np.isfinite(y) & (y != 0)
+        width = np.timedelta64(round(mark.width * 86400), "s") if time_axis else mark.width
+        axes.bar(x[drawn], y[drawn], width, color=mark.colour, edgecolor=mark.colour, linewidth=0.6)
+        return Patch(color=mark.colour)
+    if isinstance(mark, definition.Points):
+        if mark.u is not None:
+            axes.errorbar(x, y, 2 * np.nan_to_num(np.asarray(mark.u, float)), fmt="none", ecolor=mark.colour, lw=0.9)
+        marker = _MARKERS[mark.shape % len(_MARKERS)]
+        return dots(axes, x, y, mark.colour, marker=marker, markersize=3 if mark.small else 5)
+    style = "--" if mark.dashed else "-"
+    if mark.u is None:
+        return axes.plot(x, y, color=mark.colour, linestyle=style)[0]
+    return band(axes, x, y, np.asarray(mark.u, float), mark.colour, linestyle=style)
 
 
 def panels(*heights: float, columns: int = 1, share_y: bool = False) -> tuple[Figure, list[Any]]:

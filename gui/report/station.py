@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...analysis.campaign.reasons import explain_sweep
+from ...analysis.findings.reasons import explain_sweep
 from ..colours import colour
 from .drawing import Picture, band, date_axis, dates, dots, label, legend, panels, picture, values
 from .page import Block, Bullets, Section, Tile

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from ...analysis import notation
+from ...analysis.tables import definition
 
 Row = Mapping[str, Any]
 Cell = str | Callable[[Row], str]
@@ -24,6 +25,19 @@ class Table(NamedTuple):
 
     def __bool__(self) -> bool:
         return bool(self.rows)
+
+
+def report_table(result: definition.Table, *, fold_over: int = 30) -> Table:
+    """A result table, typeset. A long one opens on a click."""
+    headings = [f">{column.heading}" if column.is_number else column.heading for column in result.columns]
+    rows = [
+        [
+            _typeset(cell) if column.is_number or cell == notation.MISSING else cell
+            for column, cell in zip(result.columns, row, strict=True)
+        ]
+        for row in result.rows()
+    ]
+    return Table(result.title, headings, rows, result.note, len(rows) > fold_over)
 
 
 def table(

@@ -9,7 +9,7 @@ import pytest
 from sundust.acquisition.importing import import_files
 from sundust.acquisition.logbook import Logbook
 from sundust.acquisition.readers import ReadOptions
-from sundust.acquisition.status import campaign_status, verify_campaign
+from sundust.acquisition.station.status import campaign_status, verify_campaign
 from sundust.acquisition.store import Campaign, StoreError, imports
 from sundust.acquisition.store.writer import Writer
 from sundust.analysis.campaign import analyze_campaign

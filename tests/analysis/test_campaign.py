@@ -6,7 +6,7 @@ import shutil
 import numpy as np
 import pytest
 
-from sundust.acquisition.backfill import backfill, history_events
+from sundust.acquisition.demo.backfill import backfill, history_events
 from sundust.acquisition.logbook import Logbook
 from sundust.acquisition.station import run_station
 from sundust.acquisition.station.simulated import campaign_world

@@ -11,7 +11,7 @@ from sundust.acquisition.importing import import_files
 from sundust.acquisition.logbook import Logbook
 from sundust.acquisition.settings import record_settings
 from sundust.acquisition.station import run_station
-from sundust.acquisition.status import campaign_status
+from sundust.acquisition.station.status import campaign_status
 from sundust.acquisition.store import Campaign
 from sundust.analysis.campaign import analyze_campaign, export_campaign
 from sundust.analysis.campaign.adjustments import Adjustments

@@ -9,7 +9,7 @@ import time
 import h5py
 import pytest
 
-from sundust.acquisition.status import campaign_status
+from sundust.acquisition.station.status import campaign_status
 from sundust.config import load_config, preset_text
 from support.public_data import public_file
 from support.stations import SUNDUST, sundust

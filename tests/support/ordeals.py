@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from sundust.acquisition.station import run_station
-from sundust.acquisition.status import campaign_status, verify_campaign
+from sundust.acquisition.station.status import campaign_status, verify_campaign
 from sundust.acquisition.store import Campaign
 
 from .stations import preset

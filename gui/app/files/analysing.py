@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 from ....acquisition.readers import ReadOptions, read_spectra
 from ....acquisition.readers.bench_tables import read_bench_table
 from ....acquisition.readers.files import about, files_in
-from ....analysis.single_file.curves import fitted_curves
-from ....analysis.single_file.exports import export_results
-from ....analysis.single_file.optics import Spectral, optics_results
-from ....analysis.single_file.optics_request import OpticsRequest
-from ....analysis.single_file.roles import EXPORTS
-from ....analysis.single_file.weeks import Weekly
-from ....analysis.single_file.weighings import dust_results
+from ....analysis.files.curves import fitted_curves
+from ....analysis.files.exports import export_results
+from ....analysis.files.optics import Spectral, optics_results
+from ....analysis.files.optics_request import OpticsRequest
+from ....analysis.files.roles import EXPORTS
+from ....analysis.files.weeks import Weekly
+from ....analysis.files.weighings import dust_results
 from ....config.errors import InputError
 from ..review.bench import bench_pages
 from ..review.bench_tables import TablesPage

@@ -7,7 +7,7 @@ from ....acquisition.readers.bench_tables import bench_quantities
 from ....acquisition.readers.meanings import Column, describe
 from ....acquisition.readers.options import ReadOptions
 from ....acquisition.readers.table import FileTable
-from ....analysis.single_file.roles import KINDS, guess_roles, units_of
+from ....analysis.files.roles import KINDS, guess_roles, units_of
 from ..widgets import choice
 
 MOST_LISTED = 150

@@ -12,7 +12,7 @@ from ....acquisition.readers.files import about
 from ....acquisition.readers.meanings import Column
 from ....acquisition.readers.table import FileTable
 from ....acquisition.readers.zones import zone_of
-from ....analysis.single_file.roles import KINDS, check_roles, columns_of, guess_kind, with_roles
+from ....analysis.files.roles import KINDS, check_roles, columns_of, guess_kind, with_roles
 from ....config.errors import InputError
 from ..review.view import ReviewView
 from ..shell import Shell

@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ....analysis.files.exports import calibrations_in, intervals_in, offsets_in
+from ....analysis.files.roles import KINDS
 from ....analysis.iv.fit import MODELS
 from ....analysis.plant.settings import METHODS as PLANT_METHODS
-from ....analysis.single_file.exports import calibrations_in, intervals_in, offsets_in
-from ....analysis.single_file.roles import KINDS
 from ....analysis.soiling_station.settings import METHODS as STATION_METHODS
 from ....config.errors import InputError
 

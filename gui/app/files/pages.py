@@ -8,8 +8,8 @@ import pandas as pd
 from PySide6.QtWidgets import QWidget
 
 from ....acquisition.readers.spectra import Spectrum
+from ....analysis.files.curves import FittedCurves
 from ....analysis.iv import STATUS_REASONS
-from ....analysis.single_file.curves import FittedCurves
 from ...colours import colour
 from ..plot import Plot
 from ..review.bench_spectra import SpectraPage

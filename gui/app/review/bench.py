@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from ....analysis.campaign.bench import BenchResults
-from ....analysis.campaign.bench_findings import bench_findings
+from ....analysis.findings.bench import bench_findings
 from ....analysis.notation import with_interval, with_margin
 from ....analysis.optics.weeks import LossLine
 from ...colours import RAIN, colour

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from ....analysis.cleaning import CleaningPlan
-from ....analysis.cleaning.findings import plan_findings
+from ....analysis.findings.cleaning import plan_findings
 from ...colours import BLUE, GREY, VERMILION
 from ..plot import Plot
 from ..shell import Shell

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QDateEdit, QWidget
 from ....acquisition.logbook import Logbook
 from ....acquisition.site_time import start_of_day
 from ....analysis.campaign.browse import day_sweeps
-from ....analysis.campaign.reasons import explain_day, explain_sweep
+from ....analysis.findings.reasons import explain_day, explain_sweep
 from ...colours import BLUE, GREY, VERMILION
 from ..plot import Plot, clock_seconds
 from ..sweep_plots import draw_sweep

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFrame
 
-from ....acquisition.commissioning import Checked, check_instruments
 from ....acquisition.settings import checked_settings
+from ....acquisition.station.commissioning import Checked, check_instruments
 from ....acquisition.store import Campaign, StoreError
 from ....instruments.links.ports import serial_ports
 from ..shell import Shell

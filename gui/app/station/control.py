@@ -6,8 +6,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ....acquisition.station.stopping import stop_run
+from ....acquisition.station.watch import LastDay
 from ....acquisition.store.campaign import Campaign
-from ....acquisition.watch import LastDay
 from ....config.errors import InputError
 from ....config.schema import Config
 from ....instruments.wiring import will_be_simulated

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ....acquisition.station.watch import LastDay, Watcher
 from ....acquisition.store.layout import EVENTS, READINGS, SWEEPS, Table
-from ....acquisition.watch import LastDay, Watcher
 from ....config.schema import Config
 from ....instruments.quantities import QUANTITIES
 from ..plot import clock_seconds

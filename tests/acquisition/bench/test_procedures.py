@@ -9,8 +9,8 @@ import pvlib
 import pytest
 
 from sundust.acquisition.bench import Aborted, describe_sample, measure, resume, simulated
-from sundust.acquisition.bench.demo import Unattended, write_bench_demo
 from sundust.acquisition.bench.samples import samples_in
+from sundust.acquisition.demo.bench import Unattended, write_bench_demo
 from sundust.acquisition.logbook import Logbook
 from sundust.acquisition.store import Campaign
 from sundust.analysis.campaign.bench import analyze_bench
@@ -100,7 +100,7 @@ def test_a_scan_killed_half_way_resumes_without_repeating_a_point(tmp_path):
     script = f"""
 import os, sys
 from sundust.acquisition.bench import measure
-from sundust.acquisition.bench.demo import Unattended
+from sundust.acquisition.demo.bench import Unattended
 from sundust.config import parse_config, preset_text
 class Dying(Unattended):
     def show(self, progress):

@@ -3,7 +3,7 @@ import pytest
 
 from sundust.acquisition.clock import SimulatedClock
 from sundust.acquisition.station.simulated import campaign_world, racing_station
-from sundust.acquisition.status import campaign_status
+from sundust.acquisition.station.status import campaign_status
 from sundust.acquisition.store import Campaign
 from sundust.acquisition.store.writer import Writer
 from sundust.instruments import Flag

@@ -6,7 +6,7 @@ import pytest
 
 from sundust.acquisition.station import run_station
 from sundust.acquisition.station.sampling import aggregate
-from sundust.acquisition.status import campaign_status
+from sundust.acquisition.station.status import campaign_status
 from sundust.acquisition.store import Campaign, StoreError
 from sundust.instruments import Flag, Reading
 from support.stations import NOON, preset, race

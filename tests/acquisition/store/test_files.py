@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 import pytest
 
-from sundust.acquisition.status import verify_campaign
+from sundust.acquisition.station.status import verify_campaign
 from sundust.acquisition.store import Campaign, StoreError, datafile
 from sundust.acquisition.store.folder import replacing, write_atomically
 from sundust.acquisition.store.imports import add_import, importing

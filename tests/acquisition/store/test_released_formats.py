@@ -7,7 +7,7 @@ import h5py
 import pytest
 
 from sundust.acquisition.station import run_station
-from sundust.acquisition.status import campaign_status, verify_campaign
+from sundust.acquisition.station.status import campaign_status, verify_campaign
 from sundust.acquisition.store import Campaign
 from sundust.acquisition.store.datafile import open_datafile, write_datafile
 from sundust.acquisition.store.layout import COLUMNS, IN_FORCE

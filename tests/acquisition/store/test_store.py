@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sundust.acquisition.status import verify_campaign
+from sundust.acquisition.station.status import verify_campaign
 from sundust.acquisition.store import Campaign, StoreError
 from sundust.acquisition.store.imports import add_import, importing, set_import_aside
 from sundust.acquisition.store.journal import Journal, _uri

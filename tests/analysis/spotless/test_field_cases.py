@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 import pytest
 
-from sundust.analysis.station.findings import findings
+from sundust.analysis.findings.station import findings
 from support.field_scores import scored
 from support.field_station import CASES, Case
 

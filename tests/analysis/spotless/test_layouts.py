@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sundust.acquisition.backfill import backfill, history_events
+from sundust.acquisition.demo.backfill import backfill, history_events
 from sundust.acquisition.station import run_station
 from sundust.acquisition.station.simulated import campaign_world
 from sundust.acquisition.store.writer import Writer

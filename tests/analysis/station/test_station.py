@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from sundust.analysis.findings.station import findings
 from sundust.analysis.station import analyze_station
-from sundust.analysis.station.findings import findings
 from sundust.analysis.station.layout import module_table
 from sundust.analysis.station.treatments import treatment_effects
 from support.stations import NOON, preset

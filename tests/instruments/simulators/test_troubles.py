@@ -9,7 +9,7 @@ import pandas as pd
 import pvlib
 import pytest
 
-from sundust.acquisition.backfill import backfill, history_events
+from sundust.acquisition.demo.backfill import backfill, history_events
 from sundust.acquisition.station import run_station
 from sundust.acquisition.store import Campaign
 from sundust.acquisition.store.writer import Writer

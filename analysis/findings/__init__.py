@@ -1,0 +1,1 @@
+"""Every sentence about a result, written once for the terminal, the app and the report."""
