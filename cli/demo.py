@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from .analyze import analyze
+from .gui import gui
 from .output import Json, bullets, command, progress, say
 
 
