@@ -118,13 +118,13 @@ def _read_rain(path: Path, options: "ReadOptions") -> Any:
     import pandas as pd
 
     from ..acquisition.readers import read_table
-    from ..acquisition.readers.files import about
+    from ..acquisition.readers.files import errors_naming_file
     from ..acquisition.readers.meanings import recognise, values_of
     from ..acquisition.readers.time_column import in_time_order
     from ..config import InputError
 
     rows = read_table(path, options=options)
-    with about(path):
+    with errors_naming_file(path):
         in_time_order(rows)
         column = next((column for column in recognise(rows, options) if column.quantity == "rain"), None)
         if column is None or rows.time is None:

@@ -22,13 +22,13 @@ def convert(
 ) -> None:
     """Print any supported file as clean CSV."""
     from ..acquisition.readers import read_table
-    from ..acquisition.readers.files import about
+    from ..acquisition.readers.files import errors_naming_file
     from ..acquisition.readers.meanings import recognise
     from ..acquisition.readers.time_column import in_time_order, is_time_series
     from ..acquisition.store.spreadsheets import write_csv
 
     table = read_table(file, options=options)
-    with about(file):
+    with errors_naming_file(file):
         if is_time_series(table):
             in_time_order(table)
         columns = [column._asdict() for column in recognise(table, options)]

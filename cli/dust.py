@@ -55,13 +55,13 @@ def dust(
         return show_campaign(path, topic="dust", method=method.value, unused=unused, as_json=as_json)
 
     from ..acquisition.readers.bench_tables import read_bench_table
-    from ..acquisition.readers.files import about
+    from ..acquisition.readers.files import errors_naming_file
     from ..analysis._common import as_records
     from ..analysis.files.weighings import dust_results
 
     kind, rows, notes = read_bench_table(path, options)
     tell(path, notes)
-    with about(path):
+    with errors_naming_file(path):
         found = dust_results(
             kind, rows, method=method.value, offset=offset, readability=readability, area_u=area_u / 100
         )

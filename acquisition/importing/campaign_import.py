@@ -13,7 +13,7 @@ import numpy as np
 
 from ...config.errors import InputError, suggest
 from ...config.schema import Config
-from ..readers.files import PathLike, about, files_in, read_bytes, table_from_bytes
+from ..readers.files import PathLike, errors_naming_file, files_in, read_bytes, table_from_bytes
 from ..readers.options import ReadOptions
 from ..settings import is_new, refuse_other_kind
 from ..store.campaign import Campaign
@@ -58,7 +58,7 @@ def import_files(
         batch = _Batch(campaign, config)
         for done, path in enumerate(paths):
             on_progress(done / len(paths))
-            with about(path):
+            with errors_naming_file(path):
                 reports.append(batch.add(path, options or ReadOptions(), kind, name))
         if dry_run:
             raise _Rehearsed

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
-from .files import PathLike, about, read_table
+from .files import PathLike, errors_naming_file, read_table
 from .meanings import describe, raw_numbers, values_of
 from .options import ReadOptions
 from .table import YES_NO, FileTable, labels, plain
@@ -44,7 +44,7 @@ def read_bench_table(path: PathLike, options: ReadOptions | None = None) -> Benc
     """The columns tell which kind of table it is."""
     options = options or ReadOptions()
     table = read_table(path, options=options)
-    with about(path):
+    with errors_naming_file(path):
         return bench_table_in(table, options)
 
 

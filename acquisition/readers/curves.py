@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...config.errors import InputError
 from .dates import parse_dates
-from .files import PathLike, about, read_table
+from .files import PathLike, errors_naming_file, read_table
 from .meanings import Column, convert, describe, plane_sensors, recognise, settled_unit, values_of
 from .numbers import decimal_mark, is_number_list, parse_cells, split_list
 from .options import MOST_CURVE_POINTS, ReadOptions, refuse_over
@@ -43,7 +43,7 @@ def read_curves(path: PathLike, *, options: ReadOptions | None = None) -> Curves
     """
     options = options or ReadOptions()
     table = read_table(path, options=options)
-    with about(path):
+    with errors_naming_file(path):
         if (curves := curves_in(table, options, Path(path).name)) is None:
             raise InputError(
                 f"no voltage and current were found among {', '.join(map(repr, table.frame.columns[:12]))}. "

@@ -32,7 +32,7 @@ class _Located(InputError):
 
 
 @contextlib.contextmanager
-def about(path: PathLike) -> Iterator[None]:
+def errors_naming_file(path: PathLike) -> Iterator[None]:
     """Puts the file's name before the message of an InputError."""
     try:
         yield
@@ -60,7 +60,7 @@ def files_in(paths: Iterable[PathLike]) -> list[Path]:
 
 
 def read_bytes(path: PathLike) -> Content:
-    with about(path):
+    with errors_naming_file(path):
         try:
             refuse_over(size := Path(path).stat().st_size, LARGEST_FILE_BYTES, "bytes")
             with Path(path).open("rb") as file:
@@ -87,7 +87,7 @@ def read_table(path: PathLike, *, options: ReadOptions | None = None) -> FileTab
 
 def table_from_bytes(raw: Content, path: PathLike, options: ReadOptions) -> FileTable:
     notes: list[str] = []
-    with about(path):
+    with errors_naming_file(path):
         if raw[:4] == b"PK\x03\x04":
             text, options = sheet_as_text(raw[:], options.sheet, notes), dataclasses.replace(options, separator="tab")
         else:

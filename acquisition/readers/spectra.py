@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...config.errors import InputError
 from .dates import is_date, parse_dates
-from .files import PathLike, about, read_table
+from .files import PathLike, errors_naming_file, read_table
 from .meanings import Column, describe, number_columns, quantity_of, values_of
 from .options import ReadOptions
 from .table import FileTable
@@ -36,7 +36,7 @@ def read_spectra(path: PathLike, *, options: ReadOptions | None = None) -> list[
     """
     options = options or ReadOptions()
     table = read_table(path, options=options)
-    with about(path):
+    with errors_naming_file(path):
         return spectra_in(table, options)
 
 

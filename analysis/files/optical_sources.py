@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...acquisition.readers.bench_tables import column_called
-from ...acquisition.readers.files import about
+from ...acquisition.readers.files import errors_naming_file
 from ...acquisition.readers.options import ReadOptions
 from ...acquisition.readers.scans import counts_in, scan_in
 from ...acquisition.readers.spectra import spectra_in
@@ -26,11 +26,11 @@ class Source(NamedTuple):
     column: str | None = None
 
     def scan(self, *, share: bool) -> pd.DataFrame:
-        with about(self.name):
+        with errors_naming_file(self.name):
             return tidy(scan_in(self.table, self.options, share=share, name=self.column))
 
     def counts(self) -> tuple[np.ndarray, np.ndarray]:
-        with about(self.name):
+        with errors_naming_file(self.name):
             return counts_in(self.table, self.options, self.column)
 
     def part(self, *names: str) -> list["Source"]:
@@ -50,7 +50,7 @@ def sphere(scans: Sequence[Source], calibrations: Sequence[Source]) -> pd.DataFr
 
 
 def ellipsometer(sources: Sequence[Source]) -> pd.DataFrame:
-    with about(", ".join(one.name for one in sources)):
+    with errors_naming_file(", ".join(one.name for one in sources)):
         return ellipsometer_reflectance([found for one in sources for found in spectra_in(one.table, one.options)])
 
 

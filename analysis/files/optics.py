@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...acquisition.readers import ReadOptions
 from ...acquisition.readers.bench_tables import bench_table_in
-from ...acquisition.readers.files import about
+from ...acquisition.readers.files import errors_naming_file
 from ...acquisition.readers.spectra import has_spectra
 from ...config.errors import InputError
 from .._common import check_method
@@ -50,7 +50,7 @@ def optics_results(
 
 
 def _weeks_in(source: Source) -> pd.DataFrame:
-    with about(source.name):
+    with errors_naming_file(source.name):
         kind, rows, notes = bench_table_in(source.table, source.options)
         if kind != "weeks":
             raise InputError("it has neither wavelengths nor Δτ. Give weighings and elements to `sundust dust`.")

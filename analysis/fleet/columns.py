@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...acquisition.readers import ReadOptions, read_table
 from ...acquisition.readers.cleanings import cleanings_in
-from ...acquisition.readers.files import PathLike, about
+from ...acquisition.readers.files import PathLike, errors_naming_file
 from ...acquisition.readers.meanings import Column, describe, raw_numbers, recognise, values_of
 from ...acquisition.readers.table import plain
 from ...acquisition.readers.time_column import in_time_order
@@ -23,7 +23,7 @@ class Export:
         self.table, self.options = read_table(path, options=options), options
         self.used: dict[str, Column] = {}
         self.notes = self.table.notes
-        with about(path):
+        with errors_naming_file(path):
             if self.table.time is None:
                 raise InputError("no column of times was found. Name it with --time.")
             in_time_order(self.table)
@@ -94,7 +94,7 @@ class Export:
         if path is None:
             return None
         table = read_table(path, options=ReadOptions(tz=self.options.tz, date_order=self.options.date_order))
-        with about(path):
+        with errors_naming_file(path):
             if table.time is None:
                 raise InputError("a cleaning log needs a column of dates, such as 2026-05-11.")
             entries = cleanings_in(table)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...acquisition.readers import ReadOptions
-from ...acquisition.readers.files import PathLike, about
+from ...acquisition.readers.files import PathLike, errors_naming_file
 from ...acquisition.readers.meanings import convert
 from ...config.errors import InputError
 from ..fleet.columns import Export, one_each
@@ -30,7 +30,7 @@ def analyze_plant(
         for name in METHODS[1:]
         if name != settings.method and getattr(settings, name) != getattr(PlantSettings(), name)
     ]
-    with about(path):
+    with errors_naming_file(path):
         return export.told((_indices if settings.index else _arrays)(export, settings, on_progress))
 
 

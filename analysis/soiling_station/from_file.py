@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...acquisition.readers import ReadOptions
-from ...acquisition.readers.files import PathLike, about
+from ...acquisition.readers.files import PathLike, errors_naming_file
 from ...config.errors import InputError
 from .._common import Array
 from ..fleet.columns import Export, one_each
@@ -26,7 +26,7 @@ def analyze_soiling_station(
 ) -> FleetResult:
     """What `sundust station` shows."""
     export, settings = Export(path, options or ReadOptions()), settings or StationSettings()
-    with about(path):
+    with errors_naming_file(path):
         return export.told(_stations(export, settings, on_progress))
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ....acquisition.readers import ReadOptions, read_spectra
 from ....acquisition.readers.bench_tables import read_bench_table
-from ....acquisition.readers.files import about, files_in
+from ....acquisition.readers.files import errors_naming_file, files_in
 from ....analysis.files.curves import fitted_curves
 from ....analysis.files.exports import export_results
 from ....analysis.files.optics import Spectral, optics_results
@@ -77,12 +77,12 @@ def _curves(choices: Choices, job: Job) -> Showing:
 
 def _bench_table(choices: Choices) -> Showing:
     kind, rows, notes = read_bench_table(choices.path, choices.options)
-    with about(choices.path):
+    with errors_naming_file(choices.path):
         if unused := [key for key in choices.facts if key != "method" and (key in _FOR_WEEKS) != (kind == "weeks")]:
             raise InputError(f"it is a table of {kind}, which takes no --{unused[0].replace('_', '-')}.")
     if kind == "weeks":
         return _optics(choices)
-    with about(choices.path):
+    with errors_naming_file(choices.path):
         dust = dust_results(kind, rows, **choices.facts)
     if dust.readability_mg is not None:
         notes.append(f"The balance's last digit is taken as {dust.readability_mg:g} mg.")

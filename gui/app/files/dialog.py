@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QPushButton, QScrollArea, QWidget
 
 from ....acquisition.readers import ReadOptions, read_table
-from ....acquisition.readers.files import about
+from ....acquisition.readers.files import errors_naming_file
 from ....acquisition.readers.meanings import Column
 from ....acquisition.readers.table import FileTable
 from ....acquisition.readers.zones import zone_of
@@ -47,7 +47,7 @@ def _read(path: Path, options: ReadOptions) -> Preview:
     head = table.frame.iloc[:_ROWS_SHOWN, : MOST_LISTED + 1].rename(columns=str)
     if table.time and options.tz and head[table.time].dt.tz:
         head[table.time] = head[table.time].dt.tz_convert(zone_of(options.tz))
-    with about(path):
+    with errors_naming_file(path):
         return Preview(table, options, columns_of(table, options), guess_kind(table, options), head)
 
 
