@@ -7,6 +7,9 @@ from pydantic import Field, model_validator
 
 from .section import Section
 
+CLEANING_RAIN_MM = 3.5
+"""The default for the rain in one day that cleans the modules, in mm (Løkkeberg 2022)."""
+
 
 class AnalysisSettings(Section):
     method: Literal["default", "ogaard"] = "default"
@@ -35,7 +38,7 @@ class AnalysisSettings(Section):
     """Uncertainty of a module's temperature, in K."""
     irradiance_u: float = Field(default=0.015, ge=0, le=0.5)
     """Standard uncertainty of irradiance, as a fraction."""
-    cleaning_rain_mm: float = Field(default=3.5, gt=0)
+    cleaning_rain_mm: float = Field(default=CLEANING_RAIN_MM, gt=0)
     """A day's rain from which its cleaning effect is tested, in mm."""
     heavy_rain_mm: float = Field(default=10, gt=0)
     """A day's rain after which modules may be taken as clean if no wash of them is logged, in mm."""

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
+from ...config.analysis import CLEANING_RAIN_MM
 from ...config.errors import InputError
 from .._common import check_method
 
@@ -37,7 +38,7 @@ class CleaningCase:
     """By default two years; 90 days, one season, with the method "urrejola"."""
     discount_rate: float = 0.1
     """A fraction a year."""
-    cleaning_rain_mm: float = 3.5
+    cleaning_rain_mm: float = CLEANING_RAIN_MM
     largest_loss: float = 0.5
     method: str = "default"
     """As published, "urrejola" knows no rain."""

@@ -18,7 +18,7 @@ from .._common import Array
 from .results import FleetResult
 
 
-class Export:
+class SourceFile:
     def __init__(self, path: PathLike, options: ReadOptions) -> None:
         self.table, self.options = read_table(path, options=options), options
         self.used: dict[str, Column] = {}
@@ -113,7 +113,7 @@ class Export:
             self.notes.append(f"The cleaning log names {', '.join(sorted(unknown)[:5])}, which no series is called.")
         return logs
 
-    def told(self, result: FleetResult) -> FleetResult:
+    def add_reading_notes(self, result: FleetResult) -> FleetResult:
         result.notes = list(dict.fromkeys([*self.notes, *result.notes]))
         result.columns = [column._asdict() for column in self.used.values()]
         return result

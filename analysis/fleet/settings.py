@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ...config.analysis import CLEANING_RAIN_MM
 from ...config.errors import InputError, suggest
 
 Settings = TypeVar("Settings")
@@ -25,7 +26,7 @@ class Constants:
 
 @dataclass(frozen=True, kw_only=True)
 class Events(Constants):
-    cleaning_rain_mm: float = 3.5
+    cleaning_rain_mm: float = CLEANING_RAIN_MM
     """A day with this much rain counts as cleaning (Løkkeberg 2022)."""
     rainy_gap_days: int = 14
     """A longer dry spell ends a rainy period."""
@@ -37,7 +38,7 @@ class Events(Constants):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ExportSettings:
+class FileSettings:
     """Columns are given by name, or by a pattern with * and ?."""
 
     method: str = "default"

@@ -84,7 +84,7 @@ def row_mean(table: Array, weights: NDArray) -> Array:
     return np.where(used, table * weights, 0).sum(axis=1) / np.where(total > 0, total, np.nan)
 
 
-def typical(values: NDArray, share: float = 0.5) -> float:
+def finite_quantile(values: NDArray, q: float = 0.5) -> float:
     """A quantile of the known values; NaN if there are none."""
     known = values[np.isfinite(values)]
-    return float(np.quantile(known, share)) if known.size else np.nan
+    return float(np.quantile(known, q)) if known.size else np.nan

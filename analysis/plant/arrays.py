@@ -13,7 +13,7 @@ from ..fleet.checks import Check, without_stale_days
 from ..fleet.effects import correlation
 from ..fleet.results import FleetResult, SeriesResult
 from ..fleet.run import Cleanings, Progress, add_effects, logs_by_name, run_fleet
-from ..fleet.solar_days import row_quantile, solar_days, typical
+from ..fleet.solar_days import finite_quantile, row_quantile, solar_days
 from ..soiling import SoilingResult, estimate_soiling
 from ..soiling.days import by_day
 from .index import USUAL_GAMMA, daily_index, estimate_gamma
@@ -125,7 +125,7 @@ def _array(
     rating = settings.p_stc or _clean_level(power, sky, index)
     ratios = daily_ratios(power / rating, sky.poa_global, sky.temp_cell_rows, sky.days, gamma)
     ratios = ratios[ratios["insolation"] > 0.8 * sky.insolation].reindex(ratios.index)
-    usual = typical(ratios["pr"].to_numpy())
+    usual = finite_quantile(ratios["pr"].to_numpy())
     if settings.p_stc and not 0.3 < usual < 1.2:
         text = f"The usual PR is {usual:.3g}. Check that --p-stc is one array's rating in W, and the power's --unit."
         checks.append(Check("rating", text, serious=True))
@@ -142,10 +142,10 @@ def _array(
 
 def _clean_level(power: Array, sky: Weather, index: pd.Series) -> float:
     """What stands in for the rating."""
-    if np.isfinite(level := typical(index.to_numpy(), 0.95)):
+    if np.isfinite(level := finite_quantile(index.to_numpy(), 0.95)):
         return level
     ratio = np.where(sky.usable & (sky.grid.of(power) > 0), 1000 * sky.grid.of(power) / sky.light.clip(1), np.nan)
-    return typical(row_quantile(ratio), 0.95)
+    return finite_quantile(row_quantile(ratio), 0.95)
 
 
 def _soiling(

@@ -7,10 +7,10 @@ from ...acquisition.readers import ReadOptions
 from ...acquisition.readers.files import PathLike, errors_naming_file
 from ...acquisition.readers.meanings import convert
 from ...config.errors import InputError
-from ..fleet.columns import Export, one_each
+from ..fleet.columns import SourceFile, one_each
 from ..fleet.results import FleetResult
 from ..fleet.run import Progress
-from ..fleet.solar_days import typical
+from ..fleet.solar_days import finite_quantile
 from .arrays import analyze_arrays, analyze_indices
 from .settings import METHODS, PlantSettings
 from .skomedal import power_from_strings
@@ -24,17 +24,17 @@ def analyze_plant(
     on_progress: Progress | None = None,
 ) -> FleetResult:
     """What `sundust plant` shows."""
-    export, settings = Export(path, options or ReadOptions()), settings or PlantSettings()
+    export, settings = SourceFile(path, options or ReadOptions()), settings or PlantSettings()
     export.notes += [
         f"The constants of {name} are not used by the {settings.method} method."
         for name in METHODS[1:]
         if name != settings.method and getattr(settings, name) != getattr(PlantSettings(), name)
     ]
     with errors_naming_file(path):
-        return export.told((_indices if settings.index else _arrays)(export, settings, on_progress))
+        return export.add_reading_notes((_indices if settings.index else _arrays)(export, settings, on_progress))
 
 
-def _indices(export: Export, settings: PlantSettings, on_progress: Progress | None) -> FleetResult:
+def _indices(export: SourceFile, settings: PlantSettings, on_progress: Progress | None) -> FleetResult:
     insolation = export.named([settings.insolation])
     others = [*insolation, *export.named([settings.rain_column])]
     names = export.named(settings.power) or [
@@ -54,7 +54,7 @@ def _indices(export: Export, settings: PlantSettings, on_progress: Progress | No
     )
 
 
-def _arrays(export: Export, settings: PlantSettings, on_progress: Progress | None) -> FleetResult:
+def _arrays(export: SourceFile, settings: PlantSettings, on_progress: Progress | None) -> FleetResult:
     power = _power(export, settings)
     names = [str(name) for name in power]
     weather = _weather(export, settings, names)
@@ -74,7 +74,7 @@ def _arrays(export: Export, settings: PlantSettings, on_progress: Progress | Non
     )
 
 
-def _power(export: Export, settings: PlantSettings) -> pd.DataFrame:
+def _power(export: SourceFile, settings: PlantSettings) -> pd.DataFrame:
     if settings.voltage:
         currents = pd.DataFrame(
             {name: export.values(name, "current") for name in export.named(settings.string_currents)}
@@ -95,12 +95,12 @@ def _power(export: Export, settings: PlantSettings) -> pd.DataFrame:
     return power
 
 
-def _in_watts(export: Export, power: pd.DataFrame, p_stc: float) -> pd.DataFrame:
+def _in_watts(export: SourceFile, power: pd.DataFrame, p_stc: float) -> pd.DataFrame:
     """Without a stated unit, the rating tells W, kW and MW apart."""
     columns = {}
     for name, column in power.items():
         if (unit := export.unit(str(name), "power") if name in export.meanings else "W") is None:
-            peak = typical(column.to_numpy()[column > 0], 0.99)
+            peak = finite_quantile(column.to_numpy()[column > 0], 0.99)
             unit = next((one for one in ("kW", "MW") if 0.1 < convert(peak, one, "W") / p_stc < 2), "W")
             if unit != "W":
                 export.notes.append(f"The power is taken to be in {unit}, which fits --p-stc. --unit sets it.")
@@ -108,7 +108,7 @@ def _in_watts(export: Export, power: pd.DataFrame, p_stc: float) -> pd.DataFrame
     return pd.DataFrame(columns, power.index, copy=False)
 
 
-def _weather(export: Export, settings: PlantSettings, names: list[str]) -> dict[str, pd.DataFrame]:
+def _weather(export: SourceFile, settings: PlantSettings, names: list[str]) -> dict[str, pd.DataFrame]:
     light, ghi = export.named(settings.irradiance), export.named([settings.ghi])
     if not light and not ghi and not (light := export.only("poa_global", "irradiance", "ghi")):
         raise InputError("name the irradiance with --irradiance, or with --ghi if it is horizontal.")

@@ -5,7 +5,7 @@ import pandas as pd
 
 from .._common import Array, Mask
 from ..fleet.checks import Check
-from ..fleet.solar_days import row_mean, row_quantile, typical
+from ..fleet.solar_days import finite_quantile, row_mean, row_quantile
 from .limits import limited_rows
 from .settings import Filters
 from .weather import Weather
@@ -39,7 +39,7 @@ def daily_index(power: Array, weather: Weather, gamma_pdc: float, filters: Filte
     level = level - _daily_shape(level, [dimness, dimness**2, hour], good)
     weights = np.where(good, weather.light**2, 0)
     daily, error = _robust_mean(level, weights)
-    daily = np.where(error <= max(filters.largest_error * typical(error), 0.003), daily, np.nan)
+    daily = np.where(error <= max(filters.largest_error * finite_quantile(error), 0.003), daily, np.nan)
     daily -= _weather_effect(daily, row_mean(dimness, weights))
     return weather.days.series(np.exp(daily)), checks
 
@@ -62,7 +62,7 @@ def _robust_mean(level: Array, weights: Array) -> tuple[Array, Array]:
     centre = row_quantile(level)
     off = level - centre[:, None]
     spread = 1.48 * row_quantile(abs(off))
-    usual = max(typical(spread), 1e-4)
+    usual = max(finite_quantile(spread), 1e-4)
     weights = np.where(abs(off) < 3 * np.fmax(spread, usual)[:, None], weights, 0)
     return centre + row_mean(off, weights), np.hypot(spread, usual) / np.sqrt((weights > 0).sum(axis=1).clip(1))
 
@@ -106,5 +106,5 @@ def estimate_gamma(power: Array, weather: Weather) -> float:
         return np.nan
     causes = np.column_stack([np.diff(heat), np.diff(np.log(light)), np.ones(len(change))])
     slope = robust_fit(causes[known], change[known])[0]
-    gamma = float(slope / (1 - slope * (typical(heat) - 25)))  # from the usual temperature to 25 °C
+    gamma = float(slope / (1 - slope * (finite_quantile(heat) - 25)))  # from the usual temperature to 25 °C
     return gamma if -0.007 < gamma < -0.001 else np.nan

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._common import Array, Mask
 from ..fleet.checks import Check, run_lengths
-from ..fleet.solar_days import row_quantile, typical
+from ..fleet.solar_days import finite_quantile, row_quantile
 from .settings import Filters
 from .weather import Weather, stale_check
 
@@ -15,7 +15,7 @@ def limited_rows(power: Array, expected: Array, weather: Weather, filters: Filte
     """`power`, and `expected` in proportion to it, have the shape of the weather's grid."""
     dates, step, checks = weather.days.dates, weather.days.step, []
     ratio = np.where(weather.usable, power / expected, np.nan)
-    usual = typical(np.where(ratio > 0, ratio, np.nan))
+    usual = finite_quantile(np.where(ratio > 0, ratio, np.nan))
     off = ratio < 0.1 * usual
     if (out := (off.sum(axis=1) > 0.5 * np.isfinite(ratio).sum(axis=1)) & (off.sum(axis=1) * step >= 1)).any():
         text = (
@@ -34,11 +34,11 @@ def limited_rows(power: Array, expected: Array, weather: Weather, filters: Filte
 
     power = np.where(np.isfinite(ratio) & ~off & ~stale, power, np.nan)
     top, level, held = _plateaus(power, ratio, expected, step, filters.plateau_band)
-    ceiling, lit = typical(top, 0.98), max(np.isfinite(top).sum(), 1)
+    ceiling, lit = finite_quantile(top, 0.98), max(np.isfinite(top).sum(), 1)
     clipped, curtailed = held & (top > 0.97 * ceiling), held & (top <= 0.97 * ceiling)
     limited = level & held[:, None]
     if clipped.sum() >= max(_LEAST_DAYS, 0.01 * lit):
-        limit = typical(top[clipped])
+        limit = finite_quantile(top[clipped])
         limited |= (at_limit := power > (1 - 1.5 * filters.plateau_band) * limit)
         share, days = at_limit.sum() / np.isfinite(power).sum(), int(at_limit.any(axis=1).sum())
         text = (

@@ -9,7 +9,7 @@ import pvlib
 from ...config.errors import InputError
 from .._common import Array
 from ..fleet.checks import Check
-from ..fleet.solar_days import Grid, SolarDays, row_quantile, solar_days, typical
+from ..fleet.solar_days import Grid, SolarDays, finite_quantile, row_quantile, solar_days
 from .index import USUAL_GAMMA
 from .settings import PlantSettings
 
@@ -53,7 +53,7 @@ def _fitted_tilt(sky: pd.DataFrame, powers: Sequence[Array], latitude: float, se
         heat = sky["temp_module"] if "temp_module" in sky else sky.get("temp_air", 20) + 0.03 * light
         expected = grid.of((light * (1 + (settings.gamma_pdc or USUAL_GAMMA) * (heat - 25))).clip(lower=1).to_numpy())
         levels = [np.log(output / expected) for output in outputs]
-        return typical(np.array([_unevenness(level) for level in levels]))
+        return finite_quantile(np.array([_unevenness(level) for level in levels]))
 
     rough = min(range(0, 70, 10), key=misfit)
     return min(range(max(rough - 6, 0), rough + 7, 2), key=misfit)
@@ -62,7 +62,9 @@ def _fitted_tilt(sky: pd.DataFrame, powers: Sequence[Array], latitude: float, se
 def _unevenness(level: Array) -> float:
     daily = row_quantile(level)
     monthly = pd.Series(daily).groupby(np.arange(len(daily)) // 30).quantile(0.8).dropna().to_numpy()
-    return typical(abs(level - daily[:, None]), 0.7) + typical(abs(monthly - typical(monthly)), 0.7)
+    return finite_quantile(abs(level - daily[:, None]), 0.7) + finite_quantile(
+        abs(monthly - finite_quantile(monthly)), 0.7
+    )
 
 
 def _sun_position(days: SolarDays, latitude: float) -> tuple[Array, Array]:

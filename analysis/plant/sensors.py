@@ -5,7 +5,7 @@ import pandas as pd
 
 from .._common import Array
 from ..fleet.checks import Check
-from ..fleet.solar_days import row_mean, typical
+from ..fleet.solar_days import finite_quantile, row_mean
 from .settings import Filters, PlantSettings
 from .weather import Weather
 
@@ -54,7 +54,7 @@ def checked_clock(power: Array, weather: Weather, filters: Filters, align: bool)
     if (off := abs(lag) > filters.clock_minutes).sum() < _CLOCK_DAYS:
         return power, []
     text = (
-        f"The power runs about {abs(typical(lag[off])):.0f} min {'behind' if typical(lag[off]) > 0 else 'ahead of'} "
+        f"The power runs about {abs(finite_quantile(lag[off])):.0f} min {'behind' if finite_quantile(lag[off]) > 0 else 'ahead of'} "
         f"the irradiance on {off.sum()} days, from {days.dates[off][0]:%Y-%m-%d}. "
     )
     if not align:
@@ -64,7 +64,7 @@ def checked_clock(power: Array, weather: Weather, filters: Filters, align: bool)
     stretch = np.cumsum(np.diff(np.sign(lag) * off, prepend=0) != 0)
     for number in np.unique(stretch[off]):
         rows = np.flatnonzero((stretch == number)[days.day])
-        guess, light = round(typical(lag[stretch == number]) / 60 / days.step), weather.poa_global[rows]
+        guess, light = round(finite_quantile(lag[stretch == number]) / 60 / days.step), weather.poa_global[rows]
         reach = max(1, round(0.4 / days.step))
         shifted = (
             np.interp(hours[rows] + steps * days.step, hours, power)
@@ -96,13 +96,13 @@ def _wipes(dates: pd.Index, level: Array, light: Array, least_step: float) -> li
     day, fall, rise = dates.to_numpy("datetime64[D]").astype(int), -steps(level), steps(light)
     after = _STEP_DAYS + np.arange(len(fall))
     sudden = (level[after - 1] - level[after] > 0.6 * fall) & (day[after + _STEP_DAYS - 1] - day[: len(fall)] <= 25)
-    falls = np.flatnonzero(sudden & (fall > max(least_step, 4 * typical(abs(np.diff(level))))))
+    falls = np.flatnonzero(sudden & (fall > max(least_step, 4 * finite_quantile(abs(np.diff(level))))))
     falls = falls[np.diff(day[after[falls]], prepend=-np.inf) >= 7]
     wipes = falls[(rise[falls] > 0.5 * fall[falls]) & (rise[falls] < 2 * fall[falls])]
     if len(wipes) < max(_LEAST_WIPES, 0.6 * len(falls)):
         return []
     text = (
-        f"The index steps down {len(wipes)} times, by about {100 * typical(fall[wipes]):.1f} %, just as clear-day "
+        f"The index steps down {len(wipes)} times, by about {100 * finite_quantile(fall[wipes]):.1f} %, just as clear-day "
         f"irradiance steps up, first about {dates[after[wipes[0]]]:%Y-%m-%d}. The pyranometer seems to soil and be "
         "wiped. Its dust hides the modules', so the true loss is larger. Clean it at least weekly."
     )
@@ -115,7 +115,7 @@ def _drift(day: np.ndarray, level: Array, light: Array, least_drift: float) -> l
     if (paired := abs(day[nearest] - day + 365) <= 5).sum() < 40:
         return []
     levels, lights = ((values - np.interp(day - 365, day, values))[paired] for values in (level, light))
-    drift, change = typical(lights), typical(levels)
+    drift, change = finite_quantile(lights), finite_quantile(levels)
     if not (np.mean(lights * drift > 0) > 0.75 and abs(drift) > least_drift and -change / drift > 0.3):
         return []
     text = (

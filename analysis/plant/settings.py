@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ...config.errors import InputError
 from .._common import check_method
-from ..fleet.settings import Constants, ExportSettings, check_coefficient
+from ..fleet.settings import Constants, FileSettings, check_coefficient
 
 METHODS = ("default", "skomedal", "deceglie", "urrejola")
 
@@ -72,7 +72,7 @@ class Urrejola(Constants):
 
 
 @dataclass(frozen=True, kw_only=True)
-class PlantSettings(ExportSettings):
+class PlantSettings(FileSettings):
     """A column that is not named is used if it is the only one of its kind.
 
     Weather columns are one for all arrays, or one for each in the same order.

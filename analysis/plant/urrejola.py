@@ -8,7 +8,7 @@ import pandas as pd
 
 from .._common import Array
 from ..fleet.results import Performance
-from ..fleet.solar_days import SolarDays, solar_days, typical
+from ..fleet.solar_days import SolarDays, finite_quantile, solar_days
 from ..soiling import SoilingResult
 from ..soiling.days import by_day
 from ..soiling.lines import LEAST_DAYS, fit_lines, result_of_lines, spans_between
@@ -61,7 +61,7 @@ def performance_of(daily: pd.DataFrame, soiling: SoilingResult, latitude: float 
     decay = np.full(len(dates), np.nan)
     if len(intervals := soiling.intervals):
         ratio = soiling.daily["soiling_ratio"].reindex(daily.index).to_numpy(float)
-        clean = typical(corrected / np.where(ratio > 0, ratio, np.nan))
+        clean = finite_quantile(corrected / np.where(ratio > 0, ratio, np.nan))
         starts, ends = (dates.searchsorted(intervals[edge].to_numpy("datetime64[D]")) for edge in ("start", "end"))
         for start, end, rate in zip(starts, ends, intervals["soiling_rate"].to_numpy(float), strict=True):
             decay[start : end + 1] = rate * clean
@@ -81,7 +81,7 @@ def performance_of(daily: pd.DataFrame, soiling: SoilingResult, latitude: float 
     seasons = pd.DataFrame({name: values[counts > 0] for name, values in columns.items()})
     years, fall = yearly_degradation(daily["pr_corrected"])
     earlier = np.where(corrected > 0, corrected, np.nan)[:-365]
-    year_on_year = 100 * typical(1 - corrected[365:] / earlier) if len(dates) >= 730 else np.nan
+    year_on_year = 100 * finite_quantile(1 - corrected[365:] / earlier) if len(dates) >= 730 else np.nan
     return Performance(relative, daily, seasons, years, 100 * fall, year_on_year)
 
 

@@ -6,7 +6,7 @@ import pvlib
 
 from .._common import Array, Mask
 from ..fleet.checks import Check, run_lengths
-from ..fleet.solar_days import Grid, row_mean, row_quantile, solar_days, typical
+from ..fleet.solar_days import Grid, finite_quantile, row_mean, row_quantile, solar_days
 from ..performance import cell_temperature_from_air, cell_temperature_from_back
 from .settings import Filters
 
@@ -77,7 +77,7 @@ class Weather:
             return (unknown := np.full(len(rows), 25.0)), unknown
         air = measured("temp_air", "air temperature", 8 * filters.stale_hours)
         if "wind_speed" in rows and np.isfinite(wind := rows["wind_speed"].to_numpy(float).clip(0)).any():
-            module = pvlib.temperature.faiman(light, air, np.where(np.isfinite(wind), wind, typical(wind)))
+            module = pvlib.temperature.faiman(light, air, np.where(np.isfinite(wind), wind, finite_quantile(wind)))
             cell, model = cell_temperature_from_back(module, light, filters.back_to_cell_k), "and the wind (Faiman)"
         else:
             cell, model = cell_temperature_from_air(air, light, filters.noct), f"(NOCT {filters.noct:g} °C)"
@@ -91,7 +91,7 @@ class Weather:
         both = 1.0 * np.isfinite(light + heat)
         light = light - row_mean(light, both)[:, None]
         spread = row_mean(light**2, both)
-        return 1000 * typical(row_mean(light * heat, both) / np.where(spread > 100**2, spread, np.nan))
+        return 1000 * finite_quantile(row_mean(light * heat, both) / np.where(spread > 100**2, spread, np.nan))
 
     def _insolation(self) -> pd.Series:
         """kWh/m². NaN for a day that lacks much of the daylight of the days about it."""

@@ -7,10 +7,10 @@ from ...acquisition.readers import ReadOptions
 from ...acquisition.readers.files import PathLike, errors_naming_file
 from ...config.errors import InputError
 from .._common import Array
-from ..fleet.columns import Export, one_each
+from ..fleet.columns import SourceFile, one_each
 from ..fleet.results import FleetResult
 from ..fleet.run import Progress, logs_by_name
-from ..fleet.solar_days import solar_days, typical
+from ..fleet.solar_days import finite_quantile, solar_days
 from .pair_columns import pairs_in
 from .ratio import daily_ratio, pair_ratio
 from .settings import StationSettings
@@ -25,12 +25,12 @@ def analyze_soiling_station(
     on_progress: Progress | None = None,
 ) -> FleetResult:
     """What `sundust station` shows."""
-    export, settings = Export(path, options or ReadOptions()), settings or StationSettings()
+    export, settings = SourceFile(path, options or ReadOptions()), settings or StationSettings()
     with errors_naming_file(path):
-        return export.told(_stations(export, settings, on_progress))
+        return export.add_reading_notes(_stations(export, settings, on_progress))
 
 
-def _stations(export: Export, settings: StationSettings, on_progress: Progress | None) -> FleetResult:
+def _stations(export: SourceFile, settings: StationSettings, on_progress: Progress | None) -> FleetResult:
     ratios, losses, soiled = (export.named(names) for names in (settings.ratio, settings.loss, settings.soiled))
     if not (ratios or losses or soiled):
         ratios, losses = export.only("soiling_ratio"), export.only("soiling_loss")
@@ -77,10 +77,10 @@ def _stations(export: Export, settings: StationSettings, on_progress: Progress |
     )
 
 
-def _as_ratio(export: Export, name: str, values: Array, is_loss: bool) -> Array:
+def _as_ratio(export: SourceFile, name: str, values: Array, is_loss: bool) -> Array:
     if is_loss:
         if (unit := export.unit(name, "soiling_loss")) is None:
             export.notes.append("A loss without a unit is taken to be in %. If it is not, give --unit COL=fraction.")
         return 1 - values / (1 if unit == "fraction" else 100)
     values = np.where(values > 0, values, np.nan)  # loggers write 0 at night
-    return values / (100 if typical(values) > 10 else 1)
+    return values / (100 if finite_quantile(values) > 10 else 1)

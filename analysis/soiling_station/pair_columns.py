@@ -7,7 +7,7 @@ import pandas as pd
 from ...acquisition.readers.meanings import words_of
 from ...config.errors import InputError
 from .._common import Array
-from ..fleet.columns import Export, one_each
+from ..fleet.columns import SourceFile, one_each
 from ..performance import USUAL_ALPHA_ISC
 from ..spotless.groups import Quantity
 from .pair import PairRows
@@ -18,7 +18,7 @@ _USUAL_COEFFICIENTS: dict[Quantity, float] = {"p_mp": -0.004, "i_sc": USUAL_ALPH
 
 
 def pairs_in(
-    export: Export, soiled: pd.DataFrame, irradiance: Array | None, settings: StationSettings
+    export: SourceFile, soiled: pd.DataFrame, irradiance: Array | None, settings: StationSettings
 ) -> Iterator[tuple[str, PairRows]]:
     """`soiled` holds the soiled modules' columns, without the rows of bad quality."""
     flags = {"--clean": settings.clean, "--temp-soiled": settings.temp_soiled, "--temp-clean": settings.temp_clean}
@@ -61,7 +61,7 @@ def pairs_in(
         yield name, pair
 
 
-def _beside(export: Export, soiled: str, clean: str, meanings: set[str | None]) -> tuple[str, str] | None:
+def _beside(export: SourceFile, soiled: str, clean: str, meanings: set[str | None]) -> tuple[str, str] | None:
     """The columns of another quantity whose names set them apart as those of the pair do, if just one each does."""
     soiled_words, clean_words = set(words_of(soiled).split()), set(words_of(clean).split())
     words = {name: set(words_of(name).split()) for name, meaning in export.meanings.items() if meaning in meanings}

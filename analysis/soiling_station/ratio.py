@@ -9,7 +9,7 @@ import pandas as pd
 from ...config.errors import InputError
 from .._common import Array
 from ..fleet.checks import run_lengths
-from ..fleet.solar_days import SolarDays, solar_days, typical
+from ..fleet.solar_days import SolarDays, finite_quantile, solar_days
 from ..performance import corrected_power
 from .settings import Pair
 
@@ -45,7 +45,7 @@ def is_stuck(rows: pd.DataFrame) -> np.ndarray:
 def daily_ratio(ratio: Array, days: SolarDays, light: Array | None, settings: Pair) -> pd.Series:
     values = pd.Series(ratio)
     if days.step < 12 and light is not None:
-        bright = light > settings.least_light * typical(light[light > 0], 0.98)
+        bright = light > settings.least_light * finite_quantile(light[light > 0], 0.98)
         values = values.where(bright & (abs(days.hour) <= settings.window_hours / 2))
     elif days.step < 12:
         # With nothing to tell night by, leave out the hours at which the ratio is wild.

@@ -7,7 +7,7 @@ from datetime import date
 
 from ...config.errors import InputError
 from .._common import check_method
-from ..fleet.settings import Constants, ExportSettings, check_coefficient
+from ..fleet.settings import Constants, FileSettings, check_coefficient
 
 METHODS = ("default", "lokkeberg")
 
@@ -42,7 +42,7 @@ class Lokkeberg(Constants):
 
 
 @dataclass(frozen=True, kw_only=True)
-class StationSettings(ExportSettings):
+class StationSettings(FileSettings):
     """A station is a `ratio`, a `loss`, or a `soiled` and a `clean` column.
 
     The other columns are one for all stations, or one for each in the same order.
