@@ -72,7 +72,7 @@ def analyze_arrays(
         raise InputError("the power and the weather need the same rows, with times as their index.")
     if solar_days(power.index).step > _COARSEST_HOURS:
         raise InputError(
-            f"its rows are over {_COARSEST_HOURS} hours apart. Export hourly or finer data, or give --index with a "
+            f"its rows are over {_COARSEST_HOURS} hours apart. Export hourly or finer data, or give `index` with a "
             "daily performance index such as PR."
         )
     logs = logs_by_name(cleanings, names)
@@ -114,7 +114,7 @@ def _array(
     if (gamma := settings.gamma_pdc) is None:
         found = estimate_gamma(power, sky)
         gamma, how = (found, "estimated from the data") if np.isfinite(found) else (USUAL_GAMMA, "assumed")
-        checks.append(Check("temperature coefficient", f"γ is {how}: {gamma:.4f} per K. --gamma sets it."))
+        checks.append(Check("temperature coefficient", f"γ is {how}: {gamma:.4f} per K. `gamma_pdc` sets it."))
     index, limits = daily_index(power, sky, gamma, filters)
     checks += [*sky.checks, *limits, *pyranometer_checks(index, sky, filters), *season_check(index)]
     if method != "default":  # the published methods keep limited rows
@@ -127,7 +127,7 @@ def _array(
     ratios = ratios[ratios["insolation"] > 0.8 * sky.insolation].reindex(ratios.index)
     usual = finite_quantile(ratios["pr"].to_numpy())
     if settings.p_stc and not 0.3 < usual < 1.2:
-        text = f"The usual PR is {usual:.3g}. Check that --p-stc is one array's rating in W, and the power's --unit."
+        text = f"The usual PR is {usual:.3g}. Check that `p_stc` is one array's rating in W, and the power's `units`."
         checks.append(Check("rating", text, serious=True))
     elif settings.p_stc and method == "urrejola":
         ratios = ratios[ratios["pr"] <= settings.urrejola.most_pr].reindex(ratios.index)
@@ -158,7 +158,7 @@ def _soiling(
         return estimate_soiling(index, cleanings=log or None, **weather)
     days = log or estimate_soiling(index, **weather).cleanings
     result = urrejola_soiling(index, days, rain=rain, insolation=insolation, settings=settings.urrejola)
-    found = ["The study knew its cleanings. Without --cleaning-log, the default method finds them."] * (not log)
+    found = ["The study knew its cleanings. Without `cleaning_log`, the default method finds them."] * (not log)
     return dataclasses.replace(result, notes=[*result.notes, *found])
 
 

@@ -41,9 +41,9 @@ def _indices(export: SourceFile, settings: PlantSettings, on_progress: Progress 
         name for name, meaning in export.meanings.items() if meaning != "skip" and name not in others
     ]
     if not names:
-        raise InputError("it has no column of numbers. --index needs a date and one daily index for each array.")
+        raise InputError("it has no column of numbers. `index` needs a date and one daily index for each array.")
     if len(export.times) > 2 * export.times.normalize().nunique():
-        export.notes.append("It has several rows a day, and each day's median is used. For power, leave out --index.")
+        export.notes.append("It has several rows a day, and each day's median is used. For power, leave out `index`.")
     return analyze_indices(
         export.frame(names),
         settings,
@@ -84,10 +84,10 @@ def _power(export: SourceFile, settings: PlantSettings) -> pd.DataFrame:
     elif names := export.named(settings.power) or export.only("power", "p_mp"):
         power = export.frame(list(dict.fromkeys(names)))
         if not settings.power:
-            export.notes.append(f"'{names[0]}' is taken as the power. --power names another.")
+            export.notes.append(f"'{names[0]}' is taken as the power. `power` names another.")
     else:
         raise InputError(
-            "name each array's column with --power, or give --index for daily indices. "
+            "name each array's column with `power`, or give `index` for daily indices. "
             f"Its columns are {', '.join(list(export.meanings)[:20])}."
         )
     if losses := export.named(settings.added_back):
@@ -103,7 +103,7 @@ def _in_watts(export: SourceFile, power: pd.DataFrame, p_stc: float) -> pd.DataF
             peak = finite_quantile(column.to_numpy()[column > 0], 0.99)
             unit = next((one for one in ("kW", "MW") if 0.1 < convert(peak, one, "W") / p_stc < 2), "W")
             if unit != "W":
-                export.notes.append(f"The power is taken to be in {unit}, which fits --p-stc. --unit sets it.")
+                export.notes.append(f"The power is taken to be in {unit}, which fits `p_stc`. `units` sets it.")
         columns[name] = convert(column.to_numpy(), unit, "W")
     return pd.DataFrame(columns, power.index, copy=False)
 
@@ -111,9 +111,9 @@ def _in_watts(export: SourceFile, power: pd.DataFrame, p_stc: float) -> pd.DataF
 def _weather(export: SourceFile, settings: PlantSettings, names: list[str]) -> dict[str, pd.DataFrame]:
     light, ghi = export.named(settings.irradiance), export.named([settings.ghi])
     if not light and not ghi and not (light := export.only("poa_global", "irradiance", "ghi")):
-        raise InputError("name the irradiance with --irradiance, or with --ghi if it is horizontal.")
+        raise InputError("name the irradiance with `irradiance`, or with `ghi` if it is horizontal.")
     if len(light) == 1 and export.meanings.get(light[0]) == "ghi" and "glob" not in light[0].lower():
-        export.notes.append(f"'{light[0]}' is taken as horizontal. If not, add --column \"{light[0]}=poa_global\".")
+        export.notes.append(f"'{light[0]}' is taken as horizontal. If not, add `columns={light[0]}=poa_global`.")
         light, ghi = [], light
     if light and (settings.tilt, settings.azimuth) != (None, None):
         export.notes.append("Tilt and azimuth are not used, as the irradiance is in the plane of the modules.")
@@ -121,13 +121,13 @@ def _weather(export: SourceFile, settings: PlantSettings, names: list[str]) -> d
     if not module and not air and not (module := export.only("temp_module", "temp_cell")):
         air = export.only("temp_air")
     chosen = {
-        "poa_global": ("--irradiance", light),
-        "ghi": ("--ghi", ghi),
-        "dni": ("--dni", ghi and (export.named([settings.dni]) or export.only("dni"))),
-        "dhi": ("--dhi", ghi and (export.named([settings.dhi]) or export.only("dhi"))),
-        "temp_module": ("--temp-module", module),
-        "temp_air": ("--temp-air", [] if module else air),
-        "wind_speed": ("--wind", air and (export.named([settings.wind_speed]) or export.only("wind_speed"))),
+        "poa_global": ("`irradiance`", light),
+        "ghi": ("`ghi`", ghi),
+        "dni": ("`dni`", ghi and (export.named([settings.dni]) or export.only("dni"))),
+        "dhi": ("`dhi`", ghi and (export.named([settings.dhi]) or export.only("dhi"))),
+        "temp_module": ("`temp_module`", module),
+        "temp_air": ("`temp_air`", [] if module else air),
+        "wind_speed": ("`wind_speed`", air and (export.named([settings.wind_speed]) or export.only("wind_speed"))),
     }
     each = {kind: one_each(columns, len(names), flag) for kind, (flag, columns) in chosen.items() if columns}
 

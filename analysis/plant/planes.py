@@ -25,14 +25,14 @@ def in_plane(sky: pd.DataFrame, powers: Sequence[Array], settings: PlantSettings
     if settings.latitude is None:
         text = (
             "The irradiance is horizontal, so on tilted modules the seasons and the clouds move the index. "
-            "Give --lat, and --tilt if you know it."
+            "Give `latitude`, and `tilt` if you know it."
         )
         return sky.assign(poa_global=sky["ghi"]), [Check("horizontal irradiance", text, settings.tilt != 0)]
     tilt = settings.tilt if settings.tilt is not None else _fitted_tilt(sky, powers, settings.latitude, settings)
     light = plane_irradiance(sky, settings.latitude, tilt, settings.azimuth, albedo=settings.filters.albedo)
     text = (
         f"The light on the modules is modelled for a fixed tilt of {tilt:g}°"
-        f"{', which fits the power best (--tilt sets it)' * (settings.tilt is None)}. "
+        f"{', which fits the power best (`tilt` sets it)' * (settings.tilt is None)}. "
         "The model's error varies with the season, and can pass for slow soiling."
     )
     # In under a year, a wrong tilt and a trend in the dust look alike.

@@ -28,7 +28,7 @@ def clock_steps(weather: Weather, filters: Filters) -> list[Check]:
     jumps = noon.diff()[first:][: _CLOCK_DAYS + 1] * np.sign(steps[first])
     text = (
         f"Solar noon moves by up to {steps.abs().max():.0f} min on the clock, first about {jumps.idxmax():%Y-%m-%d}. "
-        "The midday window is then off centre. If the logger keeps summer time, give its zone with --tz."
+        "The midday window is then off centre. If the logger keeps summer time, give its zone with `tz`."
     )
     return [Check("clock shift", text)]
 
@@ -58,7 +58,7 @@ def checked_clock(power: Array, weather: Weather, filters: Filters, align: bool)
         f"the irradiance on {off.sum()} days, from {days.dates[off][0]:%Y-%m-%d}. "
     )
     if not align:
-        text += "Either their clocks differ, which --align-clocks repairs, or the pyranometer faces another way."
+        text += "Either their clocks differ, which `align_clocks` repairs, or the pyranometer faces another way."
         return power, [Check("clock shift", text, True, int(off.sum()))]
     hours, aligned = 24 * days.day + days.hour, power.copy()
     stretch = np.cumsum(np.diff(np.sign(lag) * off, prepend=0) != 0)
@@ -150,6 +150,6 @@ def noon_check(weather: Weather, times: pd.Index, settings: PlantSettings) -> li
         return []
     text = (
         f"The light peaks {abs(late):.1f} h {'after' if late > 0 else 'before'} solar noon at that longitude. "
-        "The data's own noon is used. Unless the plane faces east or west, check --lon and --tz."
+        "The data's own noon is used. Unless the plane faces east or west, check `longitude` and `tz`."
     )
     return [Check("time zone", text)]

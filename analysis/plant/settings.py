@@ -119,19 +119,19 @@ class PlantSettings(FileSettings):
     def __post_init__(self) -> None:
         super().__post_init__()
         check_method(self.method, *METHODS[1:])
-        check_coefficient(self.gamma_pdc, "--gamma", -0.01, 0, "-0.004 for -0.4 %/K")
+        check_coefficient(self.gamma_pdc, "`gamma_pdc`", -0.01, 0, "-0.004 for -0.4 %/K")
         for flag, value, low, high in (
-            ("--lat", self.latitude, -90, 90),
-            ("--lon", self.longitude, -180, 180),
-            ("--tilt", self.tilt, 0, 90),
-            ("--azimuth", self.azimuth, 0, 360),
-            ("--p-stc", self.p_stc, 0.001, 1e11),
+            ("`latitude`", self.latitude, -90, 90),
+            ("`longitude`", self.longitude, -180, 180),
+            ("`tilt`", self.tilt, 0, 90),
+            ("`azimuth`", self.azimuth, 0, 360),
+            ("`p_stc`", self.p_stc, 0.001, 1e11),
         ):
             if value is not None and not low <= value <= high:
                 raise InputError(f"{flag} is {value:g}. Give a value from {low:g} to {high:g}.")
         if self.index and (self.irradiance or self.ghi or self.string_currents):
-            raise InputError("--index takes a finished daily index. Leave it out to compute one from power and light.")
+            raise InputError("`index` takes a finished daily index. Leave it out to compute one from power and light.")
         if bool(self.string_currents) != bool(self.voltage) or (self.string_currents and self.power):
-            raise InputError("give either --power, or --string-current together with --voltage.")
+            raise InputError("give either `power`, or `string_currents` together with `voltage`.")
         if self.irradiance and self.ghi:
-            raise InputError("give either --irradiance, in the plane of the modules, or --ghi.")
+            raise InputError("give either `irradiance`, in the plane of the modules, or `ghi`.")

@@ -67,12 +67,12 @@ class Weather:
             if (heating := self._heating(module)) < _MODULE_HEATING_K:
                 text = (
                     f"The module temperature rises by only {heating:.0f} K per kW/m², as air does. "
-                    "If it is the air's, name it with --temp-air; else check that the sensor is on the module."
+                    "If it is the air's, name it with `temp_air`; else check that the sensor is on the module."
                 )
                 self.checks.append(Check("temperature", text, True))
             return module, cell_temperature_from_back(module, light, filters.back_to_cell_k)
         if "temp_air" not in rows:
-            text = "There is no temperature, so warm spells look like dust. Give --temp-module or --temp-air."
+            text = "There is no temperature, so warm spells look like dust. Give `temp_module` or `temp_air`."
             self.checks.append(Check("temperature", text, True))
             return (unknown := np.full(len(rows), 25.0)), unknown
         air = measured("temp_air", "air temperature", 8 * filters.stale_hours)

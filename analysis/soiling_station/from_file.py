@@ -35,10 +35,10 @@ def _stations(export: SourceFile, settings: StationSettings, on_progress: Progre
     if not (ratios or losses or soiled):
         ratios, losses = export.only("soiling_ratio"), export.only("soiling_loss")
         losses = [] if ratios else losses
-        export.notes += [f"'{name}' is taken as the station. --ratio names another." for name in ratios + losses]
+        export.notes += [f"'{name}' is taken as the station. `ratio` names another." for name in ratios + losses]
     if not (names := list(dict.fromkeys([*ratios, *losses, *soiled]))):
         raise InputError(
-            "name its soiling ratio with --ratio, or a pair with --soiled and --clean. "
+            "name its soiling ratio with `ratio`, or a pair with `soiled` and `clean`. "
             f"Its columns are {', '.join(list(export.meanings)[:20])}."
         )
     light = next((export.values(name, "irradiance") for name in export.named([settings.irradiance])), None)
@@ -47,7 +47,7 @@ def _stations(export: SourceFile, settings: StationSettings, on_progress: Progre
         export.times, light if light is not None or not cleans else export.frame(cleans).mean(axis=1).to_numpy()
     )
     rows = export.frame(names)
-    for name, tags in zip(names, one_each(export.named(settings.quality), len(names), "--quality"), strict=True):
+    for name, tags in zip(names, one_each(export.named(settings.quality), len(names), "`quality`"), strict=True):
         if tags:
             good = export.table.frame[tags].astype(str).str.casefold().str.startswith("good").fillna(False)
             export.notes.append(f"{(~good).sum()} row(s) that '{tags}' does not call Good are left out.")
@@ -64,7 +64,7 @@ def _stations(export: SourceFile, settings: StationSettings, on_progress: Progre
         pair.reference_washes = logs[pair.clean_name]
         daily[name] = pair_ratio(pair.named_rows(), pair.coefficients[pair.quantity], settings.pair)
     rain = export.rain(settings.rain_column, find=True)
-    cpr = zip(names, one_each(export.named(settings.cpr), len(names), "--cpr"), strict=True)
+    cpr = zip(names, one_each(export.named(settings.cpr), len(names), "`cpr`"), strict=True)
     return analyze_stations(
         pd.DataFrame(daily),
         pairs,
@@ -80,7 +80,7 @@ def _stations(export: SourceFile, settings: StationSettings, on_progress: Progre
 def _as_ratio(export: SourceFile, name: str, values: Array, is_loss: bool) -> Array:
     if is_loss:
         if (unit := export.unit(name, "soiling_loss")) is None:
-            export.notes.append("A loss without a unit is taken to be in %. If it is not, give --unit COL=fraction.")
+            export.notes.append("A loss without a unit is taken to be in %. If it is not, give `units=COL=fraction`.")
         return 1 - values / (1 if unit == "fraction" else 100)
     values = np.where(values > 0, values, np.nan)  # loggers write 0 at night
     return values / (100 if finite_quantile(values) > 10 else 1)

@@ -21,13 +21,13 @@ def pairs_in(
     export: SourceFile, soiled: pd.DataFrame, irradiance: Array | None, settings: StationSettings
 ) -> Iterator[tuple[str, PairRows]]:
     """`soiled` holds the soiled modules' columns, without the rows of bad quality."""
-    flags = {"--clean": settings.clean, "--temp-soiled": settings.temp_soiled, "--temp-clean": settings.temp_clean}
+    flags = {"`clean`": settings.clean, "`temp_soiled`": settings.temp_soiled, "`temp_clean`": settings.temp_clean}
     others = (one_each(export.named(names), soiled.shape[1], flag) for flag, names in flags.items())
     given = settings.gamma_pdc if settings.gamma_pdc is not None else settings.alpha_isc
     is_default = settings.method == "default"
     for name, clean, temp_soiled, temp_clean in zip(map(str, soiled), *others, strict=True):
         if name == clean:
-            raise InputError(f"'{name}' is both --soiled and --clean. Name two columns.")
+            raise InputError(f"'{name}' is both `soiled` and `clean`. Name two columns.")
         known_quantity = _QUANTITY_OF.get(export.meanings.get(name))
         quantity: Quantity = "i_sc" if settings.alpha_isc is not None else known_quantity or "p_mp"
         rows = pd.DataFrame({"soiled": soiled[name], "clean": export.unscaled(clean)})
@@ -40,7 +40,7 @@ def pairs_in(
                 export.notes.append(f"'{thermometers[0]}' and '{thermometers[1]}' are taken as the two temperatures.")
         if thermometers:
             if given is None and known_quantity is None:
-                raise InputError(f"give --gamma if '{name}' is Pmax, or --alpha if it is Isc.")
+                raise InputError(f"give `gamma_pdc` if '{name}' is Pmax, or `alpha_isc` if it is Isc.")
             temperatures = [export.values(column, "temp_module") for column in thermometers]
             pair.temperatures = pd.DataFrame(dict(zip(rows, temperatures, strict=True)), rows.index)
             pair.coefficients = _USUAL_COEFFICIENTS.copy()
@@ -49,7 +49,7 @@ def pairs_in(
             else:
                 export.notes.append(f"The temperature coefficient is taken as {pair.coefficients[quantity]:+g} per K.")
         elif given is not None:
-            export.notes.append("The temperature coefficient is not used without --temp-soiled and --temp-clean.")
+            export.notes.append("The temperature coefficient is not used without `temp_soiled` and `temp_clean`.")
 
         other: Quantity = "p_mp" if quantity == "i_sc" else "i_sc"
         meanings = {meaning for meaning, its_quantity in _QUANTITY_OF.items() if its_quantity == other}

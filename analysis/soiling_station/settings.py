@@ -80,14 +80,14 @@ class StationSettings(FileSettings):
     def __post_init__(self) -> None:
         super().__post_init__()
         check_method(self.method, *METHODS[1:])
-        check_coefficient(self.gamma_pdc, "--gamma", -0.01, 0, "-0.004 for -0.4 %/K")
-        check_coefficient(self.alpha_isc, "--alpha", 0, 0.002, "0.0005 for 0.05 %/K")
+        check_coefficient(self.gamma_pdc, "`gamma_pdc`", -0.01, 0, "-0.004 for -0.4 %/K")
+        check_coefficient(self.alpha_isc, "`alpha_isc`", 0, 0.002, "0.0005 for 0.05 %/K")
         if self.gamma_pdc is not None and self.alpha_isc is not None:
-            raise InputError("give --gamma for a pair by Pmax or --alpha for one by Isc, not both.")
+            raise InputError("give `gamma_pdc` for a pair by Pmax or `alpha_isc` for one by Isc, not both.")
         if bool(self.soiled) != bool(self.clean):
-            raise InputError("a pair needs both --soiled and --clean.")
+            raise InputError("a pair needs both `soiled` and `clean`.")
         if bool(self.temp_soiled) != bool(self.temp_clean) or (self.temp_soiled and not self.soiled):
-            raise InputError("a temperature correction needs --soiled, --clean, --temp-soiled and --temp-clean.")
+            raise InputError("a temperature correction needs `soiled`, `clean`, `temp_soiled` and `temp_clean`.")
         if any(factor is not None and not 0 < factor < math.inf for factor in self.calibrations.values()):
             raise InputError("a calibration's factor must be above 0, as in 2026-05-11=1.012.")
         if not all(map(math.isfinite, self.offsets.values())):

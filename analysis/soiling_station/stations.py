@@ -126,11 +126,11 @@ def _refuse_other_quantity(name: str, ratio: pd.Series, settings: StationSetting
     if any(_fits(name, pattern) for pattern in settings.loss):
         raise InputError(
             f"'{name}' is no soiling loss: its median is {100 * (1 - ratio.median()):.3g} %, where 0 is clean. "
-            "Name a ratio with --ratio."
+            "Name a ratio with `ratio`."
         )
     raise InputError(
         f"'{name}' is no soiling ratio: its median is {ratio.median():.3g}, where 1 is clean. "
-        "Name a loss with --loss, and give a pair of unlike modules a --calibration."
+        "Name a loss with `loss`, and give a pair of unlike modules a clean day with `calibrations`."
     )
 
 
@@ -167,18 +167,18 @@ def _faults(ratio: pd.Series, tag: str, settings: StationSettings, *, is_calibra
     best = known.rolling(5, center=True, min_periods=3).median().max() - 1
     noise = known.diff().abs().median()
     if tag == "net negative":
-        text = "The soiled side reads above the clean one. If swapped, give --flip; if unlike, --calibration."
+        text = "The soiled side reads above the clean one. If swapped, give `flip`; if unlike, `calibrations`."
         checks.append(Check("net negative", text, True))
     elif best > 0.005 + 2 * noise:
         text = (
             f"The ratio stays as high as {1 + best:.3f} for days, so its level is off or its clean side is dirty. "
-            "The loss reads too low. Give --calibration a day on which both sides were clean, or an --offset."
+            "The loss reads too low. Give `calibrations` a day on which both sides were clean, or give `offsets`."
         )
         checks.append(Check("calibration", text, True))
     elif best < -0.01 and not is_calibrated:
         text = (
             f"The ratio never rises above {1 + best:.3f}. If the two sides differ by that when clean, the loss reads "
-            f"{-100 * best:.1f} points too high; the rate is hardly affected. --calibration takes a clean day."
+            f"{-100 * best:.1f} points too high; the rate is hardly affected. `calibrations` takes a clean day."
         )
         checks.append(Check("calibration", text, True))
     if tag == "too small variations" and settings.method == "lokkeberg":
