@@ -1,119 +1,129 @@
-"""Quick looks into a campaign, for people who click through it."""
+"""Quick looks into a campaign without analysing it: its outline, one stored table, or one day's fitted sweeps."""
 
 import datetime as dt
-import json
 import os
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
 
 from ...acquisition.site_time import start_of_day
 from ...acquisition.store.campaign import Campaign
 from ...acquisition.store.contents import Contents, Event, Extent
 from ...acquisition.store.layout import COLUMNS, SWEEPS, join, padded
-from ...config.loading import parse_config
 from ...config.schema import Config
 from . import cache
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from .adjustments import Adjustments
+from .adjustments import Adjustments
 
 PathLike = str | os.PathLike[str]
 
-_HISTORY = ("config", "start", "stop", "clock", "identity", "replacement", "import")
+_OUTLINED_EVENTS = (
+    *("config", "start", "stop", "clock", "identity", "replacement", "import"),
+    *("calibration", "exclusion", "cleaning"),
+)
 
 
-def outline(directory: PathLike) -> dict[str, Any]:
-    """The config's text, every table's extent, and the log. Cached, since finding them reads every file."""
+@dataclass
+class Outline:
+    """What a campaign holds, without its readings.
+
+    Attributes
+    ----------
+    simulated : bool
+        Whether the data come from the simulator.
+    contents : Contents
+        Every table's extent, and those events of the log that decide how readings are read or drawn.
+    measurement_count : int
+        The number of bench measurements.
+    event_count : int
+        The number of all events in the log.
+    """
+
+    simulated: bool
+    contents: Contents
+    measurement_count: int
+    event_count: int
+
+    @property
+    def has_config(self) -> bool:
+        return bool(self.contents.of_kind("config"))
+
+
+def outline(directory: PathLike) -> Outline:
+    """A campaign's outline. It is cached, since making it reads every file."""
     campaign = Campaign(directory)
-    if kept := cache.recall(campaign.folder.cache / "outline", fingerprint := campaign.fingerprint()):
-        return json.loads(kept)
+    fingerprint = campaign.fingerprint()
+    cached = cache.recall(campaign.folder.cache / "outline", fingerprint, (Outline, Contents, Event, Extent))
+    if isinstance(cached, Outline):
+        return cached
     return keep_outline(campaign, fingerprint, campaign.contents())
 
 
-def keep_outline(campaign: Campaign, fingerprint: str, contents: Contents) -> dict[str, Any]:
-    """The fingerprint must be the earlier of the two, or rows that came between them would stay unseen."""
-    found = {
-        "simulated": campaign.simulated,
-        "config": next((entry.text for entry in reversed(contents.of_kind("config"))), None),
-        "tables": [{"key": key, **extent._asdict()} for key, extent in contents.tables.items()],
-        "cleanings": [{"time": entry.time, **entry.details} for entry in contents.of_kind("cleaning")],
-        "adjustments": contents.of_kind("calibration") + contents.of_kind("exclusion"),
-        "history": {
-            "events": [entry for kind in _HISTORY for entry in contents.of_kind(kind)],
-            "spans": contents.spans,
-            "module_spans": contents.module_spans,
-            "imported_in": list(contents.imported_in.items()),
-        },
-        "measurements": len(contents.of_kind("measurement")),
-        "events": len(contents.events),
-    }
-    cache.keep(campaign.folder.cache / "outline", fingerprint, content := json.dumps(found).encode())
-    return json.loads(content)
+def keep_outline(campaign: Campaign, fingerprint: str, contents: Contents) -> Outline:
+    """Make and cache the outline. Take `fingerprint` before `contents`, or rows that came between would stay unseen."""
+    events = [event for kind in _OUTLINED_EVENTS for event in contents.of_kind(kind)]
+    events.sort(key=lambda event: event.id)
+    result = Outline(
+        simulated=campaign.simulated,
+        contents=replace(contents, events=events),
+        measurement_count=len(contents.of_kind("measurement")),
+        event_count=len(contents.events),
+    )
+    cache.keep(campaign.folder.cache / "outline", fingerprint, result)
+    return result
 
 
 def recorded_config(directory: PathLike) -> Config | None:
-    text = outline(directory)["config"]
-    return parse_config(text) if text else None
+    """The config that was recorded last, if there is one."""
+    held = outline(directory)
+    return held.contents.config() if held.has_config else None
 
 
-def recorded_adjustments(directory: PathLike) -> "Adjustments":
-    """Those that the analysis applies, without reading every file again."""
-    from .adjustments import Adjustments
-
-    found = outline(directory)
-    history = found["history"]
-    events = [Event(*entry) for entry in history["events"] + found["adjustments"]]
-    contents = Contents(
-        tables={tuple(one["key"]): Extent(*(one[name] for name in Extent._fields)) for one in found["tables"]},
-        events=sorted(events, key=lambda entry: entry.id),
-        spans=history["spans"],
-        module_spans=history["module_spans"],
-        imported_in=dict(history["imported_in"]),
-    )
-    return Adjustments(contents)
+def recorded_adjustments(directory: PathLike) -> Adjustments:
+    """The configs, calibrations and exclusions that the analysis applies."""
+    return Adjustments(outline(directory).contents)
 
 
-def raw_rows(directory: PathLike, key: tuple[str, ...], between: tuple[float, float] | None = None) -> "pd.DataFrame":
-    """One table as stored. `attrs` has each column's unit, and the files that the rows are in."""
-    import pandas as pd
+def raw_rows(directory: PathLike, key: tuple[str, ...], between: tuple[float, float] | None = None) -> pd.DataFrame:
+    """One table as stored, perhaps only `between` two times in seconds since 1970.
 
+    The frame's `attrs` hold each column's unit under "units", and the files that the rows are in under "files".
+    """
     tables, files = [], []
     for part in Campaign(directory).parts(between):
         if key in part.table_keys():
             tables.append(part.read(key))
             files.append(part.name)
+    layout = COLUMNS[key[0]]
     if not tables:
-        return pd.DataFrame(columns=list(COLUMNS[key[0]]))
+        return pd.DataFrame(columns=list(layout))
     table = join(tables)
     frame = pd.DataFrame({name: list(values) if values.ndim == 2 else values for name, values in table.columns.items()})
-    frame = frame[frame["time"].between(*between, inclusive="left")] if between else frame
-    frame.attrs = {
-        "files": files,
-        "units": {name: table.unit if c.unit is None else c.unit for name, c in COLUMNS[key[0]].items()},
-    }
+    if between:
+        frame = frame[frame["time"].between(*between, inclusive="left")]
+    units = {name: table.unit if column.unit is None else column.unit for name, column in layout.items()}
+    frame.attrs = {"files": files, "units": units}
     return frame
 
 
-def day_sweeps(directory: PathLike, config: Config, module: str, day: dt.date) -> "pd.DataFrame":
+def day_sweeps(directory: PathLike, config: Config, module: str, day: dt.date) -> pd.DataFrame:
     """A module's sweeps of one site day, calibrated, each with its points and its whole fit."""
-    import numpy as np
-
-    from .fits import calibrated_fits
+    from .fits import calibrated_fits  # these two import numba and pvlib
     from .sweeps import back_temperature, calibrated_irradiance
 
     between = (start_of_day(day, config.site), start_of_day(day + dt.timedelta(days=1), config.site))
     rows = raw_rows(directory, (SWEEPS, module), between).reset_index(drop=True)
     if rows.empty:
         return rows
-    adjustments = recorded_adjustments(directory)
+    contents = outline(directory).contents
+    adjustments = Adjustments(contents)
     raw = {str(name): rows[name].to_numpy() for name in rows}
     raw |= {name: padded(list(rows[name])) for name in ("voltage", "current")}
     voltage, current, fits = calibrated_fits(raw, module, config, adjustments)
     status = np.where(rows["flags"] != 0, "flagged", fits["status"].astype(str))
     status = np.where(adjustments.excluded_sweeps(raw["time"], module), "excluded", status)
-    pyranometers = [one["key"][1] for one in outline(directory)["tables"] if one["key"][2:] == ["poa_global"]]
-    imported = np.isnan(raw["duration"])  # a run times its sweeps
+    pyranometers = [key[1] for key in contents.tables if key[2:] == ("poa_global",)]
+    imported = np.isnan(raw["duration"])  # only a run records how long a sweep took
     for name in ("poa_before", "poa_after"):
         rows[name] = calibrated_irradiance(raw[name], raw["time"], imported, pyranometers, adjustments)
     rows["temp_module"] = back_temperature(raw["temp_module"], raw["time"], module, {}, adjustments)

@@ -18,7 +18,8 @@ from ...acquisition.store.layout import COLUMNS, READINGS, SINGLE_TABLES, SWEEPS
 from ...acquisition.store.spreadsheets import iso_times, write_csv_file, write_xlsx
 from ...config.errors import InputError, suggest
 from ...config.schema import Site
-from .results import result_tables
+from .bench import analyze_bench
+from .pipeline import analyze_campaign, summarize
 from .units import unit_of
 
 _UTC = Site(latitude=0, longitude=0, timezone="UTC", tilt=0, azimuth=0)
@@ -51,7 +52,7 @@ def export_campaign(
     last = parse_time(until, site, end_of_day=True) if until else np.inf
     results = {}
     if config and (not only or set(only) - set(_RAW)):
-        results = result_tables(directory, lambda share: on_progress(share / 2))
+        results = _result_tables(directory, lambda share: on_progress(share / 2))
     for name in only:
         if name not in (known := [*_RAW, "results", *results]):
             raise InputError(f"There is no table '{name}'. {suggest(name, known)}")
@@ -79,6 +80,23 @@ def export_campaign(
         write_xlsx(tables, out)
         return [out]
     return _write_csv_files(tables, out)
+
+
+_FITS = [
+    *("time", "module", "status", "p_mp", "p_mp_u", "v_mp", "i_mp", "v_oc", "i_sc", "fill_factor", "rmse"),
+    *("poa_global", "temp_module", "temp_cell", "p_star", "efficiency"),
+]
+
+
+def _result_tables(directory: str | os.PathLike[str], on_progress: Callable[[float], None]) -> dict[str, pd.DataFrame]:
+    """Those that have rows."""
+    results = analyze_campaign(directory, on_progress=on_progress)
+    summary = summarize(results, simulated=False)
+    fits = results.sweeps.reindex(columns=_FITS).sort_values("time", kind="stable")
+    rounded = {name: fits[name].astype(float).round(6) for name in _FITS[3:]}  # they are kept to seven digits
+    tables = {"findings": pd.DataFrame({"finding": [*summary.findings, *summary.notes]})} | summary.tables()
+    tables |= {f"bench_{name}": table for name, table in analyze_bench(directory).tables().items()}
+    return {name: table for name, table in (tables | {"fits": fits.assign(**rounded)}).items() if len(table)}
 
 
 def _raw_tables(campaign: Campaign, kinds: list[str], first: float, last: float) -> dict[Key, Table]:

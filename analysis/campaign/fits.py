@@ -1,6 +1,5 @@
 """The fits of one published file, or of the journal."""
 
-import io
 from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
@@ -46,14 +45,14 @@ def fitted_sweeps(part: Part, config: Config, adjustments: Adjustments, folder: 
     wiring = [(name, _hookups(name, adjustments)) for name in config.modules]
     inputs = (part.digest, wiring, electrical, config.analysis.fit_model)
     path = folder / f"{Path(part.name).stem}.fits"
-    if part.digest and (kept := cache.recall(path, inputs)):
-        return np.load(io.BytesIO(kept))
+    cached = cache.recall(path, inputs) if part.digest else None
+    if isinstance(cached, np.ndarray) and cached.dtype == ROW_TYPE:
+        return cached
     present = set(part.table_keys())
     pieces = [_fit(part, name, config, adjustments) for name in config.modules if (SWEEPS, name) in present]
     rows = np.concatenate([np.empty(0, ROW_TYPE), *pieces])
     if part.digest:
-        np.save(content := io.BytesIO(), rows)
-        cache.keep(path, inputs, content.getvalue())
+        cache.keep(path, inputs, rows)
     return rows
 
 

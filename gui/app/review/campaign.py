@@ -57,10 +57,10 @@ class CampaignReview(QObject):
         def analyse(job: Job) -> tuple[Document, Document, Any]:
             found = outline(directory)
             summary = {}
-            if found["config"] and any(_has_results(table["key"]) for table in found["tables"]):
+            if found.has_config and any(_has_results(key) for key in found.contents.tables):
                 summary = station_summary(directory, on_progress=job.report, **settings)
             job.report()
-            return found, summary, pipeline.analyze_bench(directory, method=method) if found["measurements"] else None
+            return found, summary, pipeline.analyze_bench(directory, method=method) if found.measurement_count else None
 
         def show(results: tuple[Document, Document, Any]) -> None:
             self.settings = settings
@@ -98,12 +98,12 @@ class CampaignReview(QObject):
         self.changed.emit()
         # The station's pages follow by themselves, and so keep the user's place.
         if (
-            wanted := (bool(summary.get("days")), bool(series), bench and (bench.method, found["events"]))
+            wanted := (bool(summary.get("days")), bool(series), bench and (bench.method, found.event_count))
         ) != self._pages_for:
             self._pages_for = wanted
             name = self.shell.config.name if self.shell.config else self.directory.name
             self._view.present(
-                name, "Simulated data" * found["simulated"], self._pages(bench), self._write_report, self
+                name, "Simulated data" * found.simulated, self._pages(bench), self._write_report, self
             )
 
     def _pages(self, bench: Any) -> dict[str, Callable[[], QWidget]]:

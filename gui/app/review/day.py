@@ -134,7 +134,7 @@ class DayPage(QWidget):
         start, end = (start_of_day(self.day + dt.timedelta(days), config.site) for days in (0, 1))
         return [
             number
-            for time, number, kind, _, _, details in self._review.outline["adjustments"]
+            for time, number, kind, _, _, details in self._review.outline.contents.events
             if kind == "exclusion" and time < end and details["until"] > start
             if self.module.currentText() in details["modules"]
         ]

@@ -154,8 +154,8 @@ class OverviewPage(QWidget):
         self.rain.clear()
         known = bool(days["rain"].notna().any())
         self.rain.bars("Rain" if known else "Rain was not measured", middays(days["date"]), days["rain"], DAY, RAIN)
-        if (cleanings := self._review.outline["cleanings"]) and config:
-            times = pd.to_datetime([one["time"] for one in cleanings], unit="s", utc=True).tz_convert(config.site.zone)
+        if (cleanings := self._review.outline.contents.of_kind("cleaning")) and config:
+            times = pd.to_datetime([one.time for one in cleanings], unit="s", utc=True).tz_convert(config.site.zone)
             top = 1.1 * max(days["rain"].max() if known else 0, 1)
             x = middays(times.tz_localize(None).normalize())
             self.rain.points("Logged cleaning", x, np.full(len(x), top), GREEN, shape=2, size=8)

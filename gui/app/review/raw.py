@@ -41,7 +41,13 @@ class RawPage(QWidget):
         self._list_tables()
 
     def _list_tables(self) -> None:
-        self._tables = [_LOG, *sorted(self._review.outline["tables"], key=_in_counting_order)]
+        self._tables = [
+            _LOG,
+            *sorted(
+                ({"key": k, **e._asdict()} for k, e in self._review.outline.contents.tables.items()),
+                key=_in_counting_order,
+            ),
+        ]
         wanted, items = self._chosen["key"], {}
         self.tree.clear()
         for number, table in enumerate(self._tables):
