@@ -37,7 +37,8 @@ def slope_within_blocks(
     block = np.unique(np.zeros(len(cause)) if blocks is None else blocks, return_inverse=True)[1]
     sizes = np.bincount(block)
     response, cause = (values - (np.bincount(block, values) / sizes)[block] for values in (response, cause))
-    if not (spread := cause @ cause) > 1e-18:
+    spread = cause @ cause
+    if not spread > 1e-18:
         return Estimate(np.nan, np.nan, np.nan)
     slope, freedom = float(cause @ response / spread), len(cause) - len(sizes) - 1
     if freedom < 1:

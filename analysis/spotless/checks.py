@@ -95,7 +95,7 @@ class _CheckWriter:
 
     def of_references(self) -> Iterator[DatedCheck]:
         evidence, kept_clean = self._evidence, self._fit.assumptions.kept_clean
-        for module in np.flatnonzero(evidence.is_reference & evidence.has_peer).tolist():
+        for module in np.flatnonzero(evidence.is_peer).tolist():
             for first, last in self._missing_spells(module):
                 text = "The reference {subject} has no usable readings from {start} to {end}."
                 if not evidence.measured[first : last + 1, evidence.is_reference].any():

@@ -100,6 +100,11 @@ class Evidence:
         return np.nan_to_num((fall.to_numpy() / _PLAINLY_UNEVEN - 0.5).clip(0, 1))
 
     @property
+    def is_peer(self) -> Mask:
+        """For each module, whether it is a reference that others are compared with."""
+        return self.is_reference & self.has_peer
+
+    @property
     def has_peer(self) -> bool:
         """Whether modules can be compared with one another, and not with a pyranometer alone."""
         return len(self.is_reference) > 1

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from ..soiling.days import running_median, scatter
-from .events import RAIN_CHANCE
+from .events import rain_chance
 from .evidence import Evidence
-from .model import RAIN_SHARE_U, Assumptions, Event, rain_share_u
+from .model import Assumptions, Event, rain_share_u
+from .priors import RAIN_SHARE
 from .washes import levels_of, routine_washes
 
 _REFERENCE_DUST = 0.002
@@ -22,7 +23,7 @@ def first_assumptions(evidence: Evidence) -> Assumptions:
     """A large rise that is not yet an event would pass for noise, and the learnt noise would then hide the others."""
     days = len(evidence.washed)
     dust = np.full(evidence.washed.shape, _REFERENCE_DUST)
-    is_soiled = ~(evidence.is_reference & evidence.has_peer)
+    is_soiled = ~evidence.is_peer
     for module, level in enumerate(levels_of(evidence).T):
         known = np.flatnonzero(np.isfinite(level))
         if is_soiled[module] and known.size > 2 * _COMPARED_DAYS:
@@ -31,7 +32,7 @@ def first_assumptions(evidence: Evidence) -> Assumptions:
 
     rain_share, events = np.zeros(days), _droppings(evidence)
     starts = [event.day for event in events]
-    by_gauge = rain_share_u(evidence) > RAIN_SHARE_U / 2
+    by_gauge = rain_share_u(evidence) > RAIN_SHARE / 2
     washes_so_far = np.cumsum(evidence.washed[:, is_soiled].any(axis=1))
     level = pd.DataFrame(levels_of(evidence)[:, is_soiled]).mean(axis=1).dropna()
     for before, day, rise in _rises(level):
@@ -44,7 +45,7 @@ def first_assumptions(evidence: Evidence) -> Assumptions:
             rain_share[day] = share
             dust[before:day] = dust[before]
             if not by_gauge[day]:
-                events.append(Event("rain", day, 0, RAIN_SHARE_U, np.log(RAIN_CHANCE[np.isfinite(evidence.rain[day])])))
+                events.append(Event("rain", day, 0, RAIN_SHARE, np.log(rain_chance(evidence)[day])))
     # A reference whose routine washes nobody logs is taken to be washed all the same.
     is_unlogged = ~is_soiled & ~routine_washes(evidence).any(axis=0)
     return Assumptions(dust, rain_share, np.tile(is_unlogged, (days, 1)), events=events)
@@ -53,7 +54,7 @@ def first_assumptions(evidence: Evidence) -> Assumptions:
 def _droppings(evidence: Evidence) -> list[Event]:
     """The spells in which a reference's Pmax is suddenly low for its Isc."""
     events = []
-    for module in np.flatnonzero(evidence.is_reference & evidence.has_peer).tolist():
+    for module in np.flatnonzero(evidence.is_peer).tolist():
         shape = pd.Series(evidence.log_shape[:, module]).dropna()
         rises, end = _rises(shape), 0
         for _, day, fall in _rises(-shape):

@@ -15,60 +15,16 @@ from typing import NamedTuple
 import numpy as np
 
 from .._common import Array
+from . import priors
 from .evidence import Evidence, Mask
 from .kalman import Smoothed, StateSpace, smooth
 
 DAYS_A_YEAR = 365.25
-RAIN_SHARE_U = 0.5
-"""Of the share of the dust that a cleaning rain removes."""
-
-# Standard deviations before any data is seen.
-_UNKNOWN = 0.5
-_FIRST_RATE = 0.002  # a day
-_FIRST_DUST = 0.01  # on a module that is washed later
-_FIRST_DUST_IF_NEVER_WASHED = 0.002  # the losses then count from that day
-_FIRST_DUST_BEFORE_CLEAN_DAY = 0.05  # so that the day which the user names holds
-_LOW_LIGHT = 0.03
-_SHUNT = 0.0015
-_GAINS = np.array([0.15, 0.3, 0.01, 0.005])  # of each of Fit._transient_causes
-_LEVEL_WALK = 0.00004  # in a day: unlike temperature coefficients, and drift of the loads
-_REWIRING = 0.005
-_AGEING_WITHOUT_PEER = 0.007  # a year
-_PYRANOMETER_BIAS = 0.012  # season, spectrum and dirt, where no peer can show them
-_PYRANOMETER_CHANGE = 0.03
-_PYRANOMETER_WASH = 0.002
-_PYRANOMETER_SEASONS_DIRT = 0.025
-_PYRANOMETER_SOILING = 0.5  # of a module's
-_MOST_EVEN_DUST = 0.1
-_MODELLED_LIGHT_BIAS = 0.03  # of irradiance that is transposed from another plane
-_RAIN_BESIDE_EVENT = 0.3  # relative to the event's own
-_UNSEEN_RAIN = 0.12  # the share removed on a day without readings or a gauge
-_OWN_RAIN_SHARE = 0.15  # relative to RAIN_SHARE_U
-_DRY_WASH_REMAINS = 0.2  # of the dust
-_KEPT_CLEAN = 0.0005
-_DROPPING_CHANGE = 0.02  # of its loss, in a day
 _LEAST_LOSS = 0.001
 _LEAST_LOSS_OF_SOILED = 0.015
-
-_SEASON_DAYS = 180
-_OWN_RATE_MEMORY_DAYS = 60
-_PYRANOMETER_MEMORY_DAYS = 60
+"""The least dust by which the effect of a rain is scaled."""
 _DIM_FROM = np.log(500 / 800)
-
-FIRST_SCALES = {
-    "error": 0.0005,
-    "dim_error": 0.0005,
-    "dropping_error": 0.0005,
-    "transient": 0.01,
-    "shared_deposit": 0.0005,
-    "own_deposit": 0.00015,
-    "shared_rate": 0.00006,
-    "own_rate": 0.00002,
-    "sky": 0.005,
-    "dim_sky": 0.01,
-    "pyranometer": 0.0015,
-}
-"""The standard deviations that are learnt from the data, and where the learning starts."""
+"""The `log_light` under which a day is noisier."""
 
 
 class Layout:
@@ -77,7 +33,7 @@ class Layout:
     def __init__(self, modules: int) -> None:
         per_module = np.arange(6 * modules).reshape(6, modules)
         self.dust, self.transient, self.own_rate, self.level, self.ageing, self.shunt = per_module
-        self.size = 6 * modules + 4 + len(_GAINS)
+        self.size = 6 * modules + 4 + len(priors.TRANSIENT_GAINS)
         self.rate, self.pyranometer, self.sky, self.low_light = range(6 * modules, 6 * modules + 4)
         self.gains = np.arange(6 * modules + 4, self.size)
 
@@ -86,6 +42,7 @@ class Event(NamedTuple):
     """Something that the log does not tell, and that is too large for the usual day-to-day changes."""
 
     kind: str
+    """A key of `events.candidates`, or "dropping"."""
     day: int
     module: int
     """0 for a kind that touches no single module."""
@@ -106,12 +63,15 @@ class Assumptions:
     rain_share: Array
     kept_clean: Mask
     """The days on which a reference is taken to be washed, though the log does not say so."""
-    scales: dict[str, float] = field(default_factory=FIRST_SCALES.copy)
+    scales: dict[str, float] = field(default_factory=priors.FIRST_SCALES.copy)
     events: list[Event] = field(default_factory=list)
 
 
 class Fit:
-    """The model under one set of assumptions, and what the data make of it."""
+    """The model under one set of assumptions, and what the data make of it.
+
+    Tables have a row a day and a column a module. A "direction" says how one shock is shared among the modules' dust.
+    """
 
     def __init__(self, evidence: Evidence, assumptions: Assumptions) -> None:
         self.evidence, self.assumptions = evidence, assumptions
@@ -123,22 +83,20 @@ class Fit:
         self.under_dropping = np.zeros(evidence.washed.shape, bool)
         for event in self._events("dropping"):
             self.under_dropping[event.day : event.end, event.module] = True
+
+        # The days on which a module's dust starts afresh, and the days of dust that each day adds.
         self.is_reset = evidence.washed | self.washed_unlogged | evidence.first_day
         self.exposure = np.where(evidence.washed, evidence.days_since_wash, np.where(self.washed_unlogged, 0.5, 1))
         self.exposure[evidence.first_day & ~evidence.washed] = 0
-        self.dust_before = np.vstack([np.full(modules, _FIRST_DUST), assumptions.dust[:-1]]).clip(_LEAST_LOSS)
+        self.deposit_direction = self.exposure.copy()
+        self.deposit_direction[0] = evidence.first_day[0] & ~evidence.washed[0]  # the dust from before the first day
+
+        self.dust_before = np.vstack([np.full(modules, priors.FIRST_DUST), assumptions.dust[:-1]]).clip(_LEAST_LOSS)
         # An estimate of no dust must not make a rain look like a wash, after which the dust would be known.
         least_loss = np.where(evidence.is_reference, _LEAST_LOSS, _LEAST_LOSS_OF_SOILED)
         self.rain_direction = np.where(self.is_reset, 0, -np.maximum(self.dust_before, least_loss))
-        self.deposit_direction = self.exposure.copy()
-        self.deposit_direction[0] = evidence.first_day[0] & ~evidence.washed[0]  # the dust from before the first day
-        self.rain_u = rain_share_u(evidence)
-        for event in self._events("rain"):
-            # A rain about noon shows in part on that day, and in full on the next.
-            around = slice(max(event.day - 1, 0), event.day + 2)
-            self.rain_u[around] = np.maximum(self.rain_u[around], _RAIN_BESIDE_EVENT * event.scale)
-        for event in self._events("rain"):
-            self.rain_u[event.day] = event.scale
+        self.rain_u = self._rain_share_u()
+
         self.variances = self._learnt_variances()
         model = StateSpace(
             self._transition(), self._noise(), self._design(), evidence.output.log_output, self._error_variance()
@@ -169,6 +127,16 @@ class Fit:
     def _events(self, *kinds: str) -> list[Event]:
         return [event for event in self.assumptions.events if event.kind in kinds]
 
+    def _rain_share_u(self) -> Array:
+        u = rain_share_u(self.evidence)
+        for event in self._events("rain"):
+            # A rain about noon shows in part on that day, and in full on the next.
+            around = slice(max(event.day - 1, 0), event.day + 2)
+            u[around] = np.maximum(u[around], priors.RAIN_BESIDE_EVENT * event.scale)
+        for event in self._events("rain"):
+            u[event.day] = event.scale
+        return u
+
     def _learnt_variances(self) -> dict[str, Array]:
         """By day and module, or as (days, 1) for what the modules share."""
         output = self.evidence.output
@@ -191,23 +159,23 @@ class Fit:
         return {name: (self.assumptions.scales[name] * shape) ** 2 for name, shape in shapes.items()}
 
     def _transition(self) -> Array:
-        at, assumed = self.layout, self.assumptions
-        transition = np.tile(np.eye(at.size), (len(self.exposure), 1, 1))
-        transition[:, at.dust, at.dust] = np.where(
+        layout, assumed = self.layout, self.assumptions
+        transition = np.tile(np.eye(layout.size), (len(self.exposure), 1, 1))
+        transition[:, layout.dust, layout.dust] = np.where(
             self.is_reset, 0, 1 - (assumed.rain_share * (self.rain_u > 0))[:, None]
         )
-        transition[:, at.dust, at.own_rate] = self.exposure
-        transition[:, at.dust, at.rate] = self.exposure
-        transition[:, at.own_rate, at.own_rate] = 1 - 1 / _OWN_RATE_MEMORY_DAYS
-        transition[:, at.level, at.ageing] = -1 / DAYS_A_YEAR
-        transition[:, at.sky, at.sky] = 0
-        transition[:, at.transient, at.transient] = 0
+        transition[:, layout.dust, layout.own_rate] = self.exposure
+        transition[:, layout.dust, layout.rate] = self.exposure
+        transition[:, layout.own_rate, layout.own_rate] = 1 - 1 / priors.OWN_RATE_MEMORY_DAYS
+        transition[:, layout.level, layout.ageing] = -1 / DAYS_A_YEAR
+        transition[:, layout.sky, layout.sky] = 0
+        transition[:, layout.transient, layout.transient] = 0
         if self.evidence.has_peer:
-            transition[:, at.transient[:, None], at.gains] = self._transient_causes()
+            transition[:, layout.transient[:, None], layout.gains] = self._transient_causes()
         else:
-            transition[:, at.pyranometer, at.pyranometer] = 1 - 1 / _PYRANOMETER_MEMORY_DAYS
+            transition[:, layout.pyranometer, layout.pyranometer] = 1 - 1 / priors.PYRANOMETER_MEMORY_DAYS
         for event in self._events("dropping"):
-            transient = at.transient[event.module]
+            transient = layout.transient[event.module]
             transition[event.day + 1 : event.end, transient, transient] = 1
         return transition
 
@@ -223,97 +191,110 @@ class Fit:
         return np.stack(causes, axis=2)
 
     def _noise(self) -> Array:
-        at, evidence, learnt = self.layout, self.evidence, self.variances
-        variance = np.zeros((len(self.exposure), at.size))
-        variance[:, at.dust] = learnt["own_deposit"] + self._variance_of_washes()
-        variance[:, at.dust] += (_OWN_RAIN_SHARE * self.rain_u[:, None] * self.rain_direction) ** 2
-        variance[:, at.transient] = learnt["transient"] + (evidence.mixed_share * self.dust_before) ** 2
-        variance[:, at.own_rate] = learnt["own_rate"]
-        variance[:, at.level] = _LEVEL_WALK**2 + _REWIRING**2 * evidence.rewired
-        variance[:, at.rate] = learnt["shared_rate"][:, 0]
+        layout, evidence, learnt = self.layout, self.evidence, self.variances
+        variance = np.zeros((len(self.exposure), layout.size))
+        variance[:, layout.dust] = learnt["own_deposit"] + self._variance_of_washes()
+        variance[:, layout.dust] += (priors.OWN_RAIN_SHARE * self.rain_u[:, None] * self.rain_direction) ** 2
+        variance[:, layout.transient] = learnt["transient"] + (evidence.mixed_share * self.dust_before) ** 2
+        variance[:, layout.own_rate] = learnt["own_rate"]
+        variance[:, layout.level] = priors.LEVEL_WALK**2 + priors.REWIRING**2 * evidence.rewired
+        variance[:, layout.rate] = learnt["shared_rate"][:, 0]
         sky = learnt["sky"][:, 0] + learnt["dim_sky"][:, 0] + evidence.output.irradiance_u**2
-        variance[:, at.sky] = np.where(evidence.output.has_irradiance, sky, _UNKNOWN**2)
-        variance[:, at.level] += self._pyranometer_noise(variance[:, at.pyranometer])[:, None]
+        variance[:, layout.sky] = np.where(evidence.output.has_irradiance, sky, priors.UNKNOWN**2)
+        replaced = np.where(evidence.pyranometer_replaced, priors.PYRANOMETER_CHANGE**2, 0.0)
+        if evidence.has_peer:
+            variance[:, layout.pyranometer] = self._pyranometer_variance() + replaced
+        else:  # the bias returns to zero, so the lasting change goes into the module's level
+            variance[:, layout.pyranometer] = self._lone_pyranometer_variance()
+            variance[:, layout.level] += replaced[:, None]
         self._add_priors(variance[0])
 
-        shocked = {"dirt": at.dust, "wash": at.dust, "step": at.level, "ageing": at.ageing, "dropping": at.transient}
+        shocked = {
+            "dirt": layout.dust,
+            "wash": layout.dust,
+            "step": layout.level,
+            "ageing": layout.ageing,
+            "dropping": layout.transient,
+        }
         for event in self._events(*shocked):
             variance[event.day, shocked[event.kind][event.module]] += event.scale**2
         for event in self._events("dropping"):
-            variance[event.day + 1 : event.end, at.transient[event.module]] += (_DROPPING_CHANGE * event.scale) ** 2
+            variance[event.day + 1 : event.end, layout.transient[event.module]] += (
+                priors.DROPPING_CHANGE * event.scale
+            ) ** 2
         for event in self._events("pyranometer step", "odd sky"):
-            variance[event.day, at.sky if event.kind == "odd sky" else at.pyranometer] += event.scale**2
+            variance[event.day, layout.sky if event.kind == "odd sky" else layout.pyranometer] += event.scale**2
 
         deposit = learnt["shared_deposit"][:, 0].copy()
         for event in self._events("storm"):
             deposit[event.day] += event.scale**2
-        noise = variance[:, :, None] * np.eye(at.size)
+        noise = variance[:, :, None] * np.eye(layout.size)
         for direction in (
             self.deposit_direction * np.sqrt(deposit)[:, None],
             self.rain_direction * self.rain_u[:, None],
         ):
-            noise[:, at.dust[:, None], at.dust] += direction[:, :, None] * direction[:, None, :]
+            noise[:, layout.dust[:, None], layout.dust] += direction[:, :, None] * direction[:, None, :]
         return noise
 
     def _variance_of_washes(self) -> Array:
         evidence = self.evidence
         is_anchored = evidence.washed.any(axis=0) | evidence.matched
-        first_dust = np.where(is_anchored, _FIRST_DUST, _FIRST_DUST_IF_NEVER_WASHED)
-        first_dust[evidence.said_clean.any(axis=0)] = _FIRST_DUST_BEFORE_CLEAN_DAY
+        first_dust = np.where(is_anchored, priors.FIRST_DUST, priors.FIRST_DUST_IF_NEVER_WASHED)
+        first_dust[evidence.said_clean.any(axis=0)] = priors.FIRST_DUST_BEFORE_CLEAN_DAY
         return np.select(
             [evidence.washed, self.washed_unlogged, evidence.first_day],
             [
-                evidence.wash_u**2 + (_DRY_WASH_REMAINS * self.dust_before * evidence.dry_washed) ** 2,
-                _KEPT_CLEAN**2,
+                evidence.wash_u**2 + (priors.DRY_WASH_REMAINS * self.dust_before * evidence.dry_washed) ** 2,
+                priors.KEPT_CLEAN**2,
                 first_dust**2,
             ],
         )
 
-    def _pyranometer_noise(self, variance: Array) -> Array:
-        """Fills in the pyranometer's daily variance. Returns what the level of a lone module takes on instead."""
+    def _lone_pyranometer_variance(self) -> Array:
+        """The daily change in its bias where no peer shows it: it wanders about zero."""
         evidence = self.evidence
-        replaced = np.where(evidence.pyranometer_replaced, _PYRANOMETER_CHANGE**2, 0.0)
-        if not evidence.has_peer:
-            bias = _MODELLED_LIGHT_BIAS if evidence.is_transposed else _PYRANOMETER_BIAS
-            variance[:] = 2 * bias**2 / _PYRANOMETER_MEMORY_DAYS
-            variance[0] = bias**2
-            # A wash may also take the dirt that the pyranometer has gathered since the one before.
-            washes = np.flatnonzero(evidence.washed[:, 0])
-            variance[washes] += (
-                _PYRANOMETER_SEASONS_DIRT * (np.diff(washes, prepend=0) / _SEASON_DAYS).clip(0, 1)
-            ) ** 2
-            return replaced
+        bias = priors.TRANSPOSED_LIGHT_BIAS if evidence.is_transposed else priors.PYRANOMETER_BIAS
+        variance = np.full(len(self.exposure), 2 * bias**2 / priors.PYRANOMETER_MEMORY_DAYS)
+        variance[0] = bias**2
+        # A wash may also take the dirt that the pyranometer has gathered since the one before.
+        washes = np.flatnonzero(evidence.washed[:, 0])
+        seasons = (np.diff(washes, prepend=0) / priors.SEASON_DAYS).clip(0, 1)
+        variance[washes] += (priors.PYRANOMETER_SEASONS_DIRT * seasons) ** 2
+        return variance
+
+    def _pyranometer_variance(self) -> Array:
+        """The daily change in its bias against the references: it drifts freely."""
+        evidence = self.evidence
         # Whoever washes a reference is likely to wipe the pyranometer too, and rain rinses it.
-        wiped = _PYRANOMETER_WASH**2 * evidence.washed.any(axis=1)
-        may_have_rained = ~(evidence.rain == 0) | (rain_share_u(evidence) > 0)
-        recovery = self.assumptions.rain_share * may_have_rained + (evidence.washed & ~evidence.is_reference).any(
-            axis=1
-        )
-        rinsed = (_PYRANOMETER_SOILING * recovery * self.dust_before.max(axis=1).clip(0, _MOST_EVEN_DUST)) ** 2
-        variance[:] = self.variances["pyranometer"][:, 0] + wiped + rinsed + replaced
-        variance[0] = _UNKNOWN**2
-        return np.zeros(len(variance))
+        wiped = priors.PYRANOMETER_WASH**2 * evidence.washed.any(axis=1)
+        may_have_rained = (evidence.rain != 0) | (rain_share_u(evidence) > 0)
+        soiled_are_washed = (evidence.washed & ~evidence.is_reference).any(axis=1)
+        recovery = self.assumptions.rain_share * may_have_rained + soiled_are_washed
+        dust = self.dust_before.max(axis=1).clip(0, priors.MOST_EVEN_DUST)
+        variance = self.variances["pyranometer"][:, 0] + wiped + (priors.PYRANOMETER_SOILING * recovery * dust) ** 2
+        variance[0] = priors.UNKNOWN**2
+        return variance
 
     def _add_priors(self, variance: Array) -> None:
-        at, evidence = self.layout, self.evidence
-        variance[at.level] = 0 if evidence.matched else _UNKNOWN**2
-        variance[at.ageing] = (evidence.ageing_u if evidence.has_peer else _AGEING_WITHOUT_PEER) ** 2
-        variance[at.low_light] = _LOW_LIGHT**2
-        variance[at.shunt] = _SHUNT**2
-        variance[at.own_rate] *= _OWN_RATE_MEMORY_DAYS / 2  # its stationary variance
-        variance[at.rate] = _FIRST_RATE**2
-        variance[at.gains] = _GAINS**2
+        layout, evidence = self.layout, self.evidence
+        variance[layout.level] = 0 if evidence.matched else priors.UNKNOWN**2
+        variance[layout.ageing] = (evidence.ageing_u if evidence.has_peer else priors.AGEING_WITHOUT_PEER) ** 2
+        variance[layout.low_light] = priors.LOW_LIGHT**2
+        variance[layout.shunt] = priors.SHUNT**2
+        variance[layout.own_rate] *= priors.OWN_RATE_MEMORY_DAYS / 2  # its stationary variance
+        variance[layout.rate] = priors.FIRST_RATE**2
+        variance[layout.gains] = priors.TRANSIENT_GAINS**2
 
     def _design(self) -> Array:
-        at, (days, modules) = self.layout, self.exposure.shape
-        design, module = np.zeros((days, modules, at.size)), np.arange(modules)
-        design[:, module, at.level] = 1
-        design[:, :, at.low_light] = self.evidence.output.log_light[:, None]
-        design[:, module, at.shunt] = -self.evidence.output.inverse_light[:, None]
-        design[:, module, at.dust] = -1
-        design[:, module, at.transient] = -1
-        design[:, :, at.pyranometer] = 1
-        design[:, :, at.sky] = 1
+        layout, (days, modules) = self.layout, self.exposure.shape
+        design, module = np.zeros((days, modules, layout.size)), np.arange(modules)
+        design[:, module, layout.level] = 1
+        design[:, :, layout.low_light] = self.evidence.output.log_light[:, None]
+        design[:, module, layout.shunt] = -self.evidence.output.inverse_light[:, None]
+        design[:, module, layout.dust] = -1
+        design[:, module, layout.transient] = -1
+        design[:, :, layout.pyranometer] = 1
+        design[:, :, layout.sky] = 1
         return design
 
     def _error_variance(self) -> Array:
@@ -328,5 +309,5 @@ def rain_share_u(evidence: Evidence) -> Array:
     """How far the gauge leaves open what share of the dust went, from the midday before to each day's midday."""
     rain = np.nan_to_num(evidence.rain)
     rain_or_yesterdays = np.maximum(rain, np.concatenate([[0], rain[:-1]]))
-    by_gauge = RAIN_SHARE_U * (rain_or_yesterdays / evidence.cleaning_rain_mm).clip(0, 1)
-    return np.maximum(by_gauge, _UNSEEN_RAIN * (evidence.in_long_gap & np.isnan(evidence.rain)))
+    by_gauge = priors.RAIN_SHARE * (rain_or_yesterdays / evidence.cleaning_rain_mm).clip(0, 1)
+    return np.maximum(by_gauge, priors.UNSEEN_RAIN_SHARE * (evidence.in_long_gap & np.isnan(evidence.rain)))

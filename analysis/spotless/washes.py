@@ -66,7 +66,7 @@ def gather_evidence(modules: ModuleSet, output: DailyOutput) -> tuple[Evidence, 
         logged = int(np.searchsorted(noon, wash.time))
         if logged == len(noon) or noon[logged] - wash.time > _MOST_DAYS_BEFORE_THE_DATA * 86400:
             continue
-        is_routine = evidence.has_peer and evidence.is_reference[wash.module]
+        is_routine = evidence.is_peer[wash.module]
         day = logged if is_routine or not wash.by_hand else _day_shown(levels[:, wash.module], logged)
         if day != logged:
             remarks.append(WashRemark("moved", wash.module, day))
@@ -118,7 +118,7 @@ def _assume_clean_days(evidence: Evidence, levels: Array, heavy_rain_mm: float) 
     """A module that was never washed counts as clean on its first day, unless a later one is clearly cleaner."""
     heavy = pd.Series(evidence.rain >= heavy_rain_mm).shift(fill_value=False)
     after_rain = heavy.rolling(_CLEAN_AFTER_RAIN_DAYS, min_periods=1).max().to_numpy(bool)
-    is_judged = ~evidence.washed.any(axis=0) & ~(evidence.is_reference & evidence.has_peer)
+    is_judged = ~evidence.washed.any(axis=0) & ~evidence.is_peer
     for module in np.flatnonzero(is_judged).tolist():
         days = np.flatnonzero(np.isfinite(levels[:, module]))
         if not days.size:
@@ -160,7 +160,7 @@ def long_spells(evidence: Evidence, module: int) -> Iterator[tuple[int, int]]:
 def unlogged_spells(evidence: Evidence) -> list[Mask]:
     """The long spells as masks of days and modules. The references that share a spell are judged together."""
     spells: dict[tuple[int, int], Mask] = {}
-    for module in np.flatnonzero(evidence.is_reference & evidence.has_peer).tolist():
+    for module in np.flatnonzero(evidence.is_peer).tolist():
         for first, end in long_spells(evidence, module):
             spells.setdefault((first, end), np.zeros(evidence.washed.shape, bool))[first:end, module] = True
     return list(spells.values())

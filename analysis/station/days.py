@@ -11,7 +11,10 @@ from ..irradiance import daily_insolation, scatter
 from ..sun import site_clock, site_days, solar_noon
 from .corrections import LIT
 
+_STRAY_GAP_S = 3 * 365 * 86400
+_STRAY_SHARE = 0.01
 _CLEAN_FOR_DAYS = 3
+"""For how long after a wash or heavy rain a day may serve as the reference."""
 
 
 class Reference(NamedTuple):
@@ -19,6 +22,21 @@ class Reference(NamedTuple):
     reason: str
     provisional: bool
     """Whether nothing shows that every module was clean then."""
+
+
+def without_stray_dates(sweeps: pd.DataFrame, config: Config, notes: list[str]) -> pd.DataFrame:
+    """A few sweeps that lie years from the rest have a wrong date, and would stretch every table to reach them."""
+    times = np.sort(sweeps["time"].to_numpy(float))
+    clusters = np.split(times, 1 + np.flatnonzero(np.diff(times) > _STRAY_GAP_S))
+    for cluster in clusters:
+        if 0 < len(cluster) < _STRAY_SHARE * len(times):
+            first = site_days(cluster[:1], config.site)[0]
+            notes.append(
+                f"{len(cluster)} sweep(s) from {first:%Y-%m-%d} lie years from all others, and are left out. "
+                "Check the clock or the dates that they came with."
+            )
+            sweeps = sweeps[~sweeps["time"].between(cluster[0], cluster[-1])]
+    return sweeps
 
 
 def midday_sweeps(sweeps: pd.DataFrame, config: Config, notes: list[str]) -> pd.DataFrame:
@@ -81,12 +99,14 @@ def choose_reference(
     measured = midday[midday["usable"]].groupby("date")["module"].nunique().reindex(days.index, fill_value=0)
     if not measured.any():
         return None
-    if wanted := config.analysis.reference_day:
-        if measured.get(day := pd.Timestamp(wanted), 0):
+    if config.analysis.reference_day:
+        chosen = config.analysis.reference_day
+        day = pd.Timestamp(chosen)
+        if measured.get(day, 0):
             if days["status"][day] != "clear":
-                notes.append(f"The reference day {wanted} was not clear, which makes every ratio less sure.")
+                notes.append(f"The reference day {chosen} was not clear, which makes every ratio less sure.")
             return Reference(day, "as chosen", provisional=False)
-        notes.append(f"The chosen reference day {wanted} has no usable sweeps, so another was chosen.")
+        notes.append(f"The chosen reference day {chosen} has no usable sweeps, so another was chosen.")
     complete = days[measured == measured.max()]
     clear = complete[complete["status"] == "clear"]
     heavy = days["noon"][days["rain"] >= config.analysis.heavy_rain_mm]
@@ -97,7 +117,8 @@ def choose_reference(
         if everything <= {module for modules in on_one_day["modules"] for module in modules}:
             washes.append((on_one_day["time"].max(), "a cleaning of all modules"))
     for time, cause in sorted(washes):
-        if len(soon := clear.index[clear["noon"].between(time, time + (_CLEAN_FOR_DAYS + 0.1) * 86400)]):
+        soon = clear.index[clear["noon"].between(time, time + (_CLEAN_FOR_DAYS + 0.1) * 86400)]
+        if len(soon):
             return Reference(soon[0], f"the first clear day after {cause}", provisional=False)
     if len(clear):
         return Reference(clear.index[0], "the first clear day", provisional=True)

@@ -76,7 +76,8 @@ class Sun:
         )
 
     def _orientation(self, plane: Plane) -> tuple[Array | float, Array | float]:
-        if (tracker := plane.tracker) is None:
+        tracker = plane.tracker
+        if tracker is None:
             return plane.tilt, plane.azimuth
         turned = pvlib.tracking.singleaxis(
             self._zenith,

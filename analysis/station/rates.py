@@ -29,7 +29,7 @@ def published_series(
             for time, cleaned in zip(cleanings["time"], cleanings["modules"], strict=True)
             if set(cleaned) & set(pair.soiled)
         ]
-        first_clean_days = [later[0] for time in times if len(later := days.index[days["noon"] > time])]
+        first_clean_days = [days.index[days["noon"] > time][0] for time in times if time < days["noon"].max()]
         series[pair.series] = estimate_soiling(
             own["soiling_ratio"].where(own["status"] == "clear"),
             insolation=days["insolation"] if days["insolation"].notna().any() else None,

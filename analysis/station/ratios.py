@@ -42,7 +42,7 @@ class Ratios:
         )
         # A load's noise is the same in any light, so by default a dim slot counts for less.
         slot_light = usable.groupby(["date", "slot"])["light"].mean().reindex(self._output.index)
-        self._weight = slot_light ** (0 if settings.method == "ogaard" else 2)
+        self._weight = pd.Series(1.0, slot_light.index) if settings.method == "ogaard" else slot_light**2
         self._relative = self._output / self._reference_level()
 
     def _reference_level(self) -> pd.Series:

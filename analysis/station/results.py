@@ -8,8 +8,9 @@ import pandas as pd
 from ...config.schema import Config
 from ..soiling import SoilingResult
 from ..spotless.checks import DatedCheck
+from ..times import by_seconds, with_time_in_seconds
 from .corrections import correct_sweeps
-from .days import Reference, choose_reference, day_table, midday_sweeps
+from .days import Reference, choose_reference, day_table, midday_sweeps, without_stray_dates
 from .history import History, trace_history
 from .layout import module_table
 from .losses import efficiency_against_irradiance, published_monthly_losses
@@ -22,47 +23,74 @@ from .treatments import treatment_effects
 from .true_loss import TrueLoss
 from .washes import wash_effects, weather_effects
 
+_SWEEP_COLUMNS = ("module", "status", "p_mp", "p_mp_u", "i_sc", "v_oc", "poa_global", "temp_module")
+
 
 @dataclass
 class StationResults:
-    """Ratios, losses and efficiencies are fractions, and `_u` marks a standard uncertainty.
+    """The results of a station. Ratios, losses and efficiencies are fractions, and `_u` marks a standard uncertainty.
 
-    A table is empty where the data can't fill it; `notes` says why.
+    A table is empty where the data can't fill it, and `notes` says why.
+
+    Attributes
+    ----------
+    config : Config
+        The config that the results were made with.
+    sweeps : pandas.DataFrame
+        Every sweep with its fit, `temp_cell` [°C], corrected power `p_star` [W] and `efficiency`.
+    notes : list of str
+        What was assumed, left out or found wrong.
+    reference : Reference or None
+        The `day` from which yield ratios count, the `reason` for it, and whether it is `provisional`.
+    days : pandas.DataFrame
+        Each day's midday light [W/m²], clearness, insolation [kWh/m²] and weather.
+    module_days : pandas.DataFrame
+        The daily efficiency, yield ratio and soiling ratio of each module.
+    group_days : pandas.DataFrame
+        The daily soiling ratio of each never-cleaned group: by Pmax, by Isc, and as the `peer_ratio`.
+    months : pandas.DataFrame
+        Each month's loss in power and efficiency, and its `energy_loss` [kWh a module].
+    treatments : pandas.DataFrame
+        Coated against bare glass, and wet against dry cleaning.
+    washes : pandas.DataFrame
+        The change in efficiency at each rain and cleaning.
+    weather_effects : pandas.DataFrame
+        Soiling against rain, wind and humidity.
+    irradiance_effects : pandas.DataFrame
+        Efficiency against irradiance, with its `slope` [1/(W/m²)].
+    series : dict of str to SoilingResult
+        The rates and cleanings of each never-cleaned group, by a name such as "CdTe A", and of each optical sensor.
+    groups : pandas.DataFrame
+        The mean, lowest and latest soiling ratio of each never-cleaned group, and the energy that it lost.
+    modules : pandas.DataFrame
+        The mean efficiency, yield ratio and soiling ratio of each module.
+    angles : pandas.DataFrame
+        The loss of each never-cleaned group against the angle of incidence [degrees].
+    checks : dict of str to list
+        What was found wrong with modules, sensors and the log, by the series that it concerns. Each has a `name`, a
+        `subject`, a `start`, an `end` and a `text`.
+    advice : list of str
+        Sentences on ageing, and on when to wash every module.
     """
 
     config: Config
     sweeps: pd.DataFrame
-    """Every sweep with its fit, cell temperature, corrected power and efficiency."""
     notes: list[str] = field(default_factory=list)
     reference: Reference | None = None
     days: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """Midday light, clearness and weather."""
     module_days: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """Efficiency, yield ratio and soiling ratio of each module."""
     group_days: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """Soiling ratio of each never-cleaned group: against spotless glass by Pmax and Isc, and against its peers."""
     months: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """Losses in power, efficiency and kWh a module."""
     treatments: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """Coated against bare, and wet against dry cleaning."""
     washes: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """Efficiency before and after each rain and cleaning."""
     weather_effects: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """Soiling against rain, wind and humidity."""
     irradiance_effects: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """Efficiency against irradiance."""
     series: dict[str, SoilingResult] = field(default_factory=dict)
-    """Soiling rates and cleanings of each never-cleaned group, by a name such as "CdTe A", and of each sensor."""
     groups: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """The mean, lowest and latest soiling ratio of each never-cleaned group, and the energy that it lost."""
     modules: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """The mean efficiency, yield ratio and soiling ratio of each module."""
     angles: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """The loss of each never-cleaned group against the angle of incidence."""
     checks: dict[str, list[DatedCheck]] = field(default_factory=dict)
-    """What was found wrong with modules, sensors and the log, by the series that it concerns."""
     advice: list[str] = field(default_factory=list)
-    """Sentences on ageing, and on when to wash every module."""
 
 
 def analyze_station(
@@ -75,12 +103,15 @@ def analyze_station(
     replacements: pd.DataFrame | None = None,
     sensors: Mapping[str, pd.Series] | None = None,
 ) -> StationResults:
-    """Analyse fitted sweeps by the config's method. Times are seconds since 1970 in UTC.
+    """Analyse fitted sweeps by the config's method.
+
+    Each table has a DatetimeIndex with a zone, or a column `time` of such times or of seconds since 1970 in UTC. A
+    series has either as its index.
 
     Parameters
     ----------
     sweeps : pandas.DataFrame
-        The columns of `fit_curves`, and `time`, `module`, `poa_global` [W/m²] and `temp_module` [°C]. The last two
+        The columns of `fit_curves`, and `module`, `poa_global` [W/m²] and `temp_module` [°C]. The last two
         may be NaN.
     config : Config
         The site, the modules and the [analysis] settings.
@@ -88,11 +119,11 @@ def analyze_station(
         A series by time for any of poa_global, poa_rear, rain [mm a row], wind_speed, relative_humidity and temp_air.
         A group's own pyranometer is under "poa_global:NAME" or "poa_rear:NAME".
     cleanings : pandas.DataFrame, optional
-        `time`, `modules` (a list of names) and perhaps `method` ("wet" or "dry").
+        `modules` (a list of names) and perhaps `method` ("wet" or "dry").
     earlier_configs : sequence of (float, Config), optional
         The configs that held before `config`, oldest first, each after the time until which it held.
     replacements : pandas.DataFrame, optional
-        `time`, `name` and `kind`: "module" for a new module, "wiring" for a module's new load or thermometer, or
+        `name` and `kind`: "module" for a new module, "wiring" for a module's new load or thermometer, or
         "pyranometer".
     sensors : mapping of str to pandas.Series, optional
         The readings of optical soiling sensors by time, as fractions.
@@ -100,23 +131,49 @@ def analyze_station(
     Returns
     -------
     StationResults
+        The daily, monthly and mean results of each module and group.
+
+    Notes
+    -----
+    The default soiling ratio is against spotless glass, and needs a cleaned module of the same technology or a
+    pyranometer. With ``method = "ogaard"`` it is against the cleaned modules, as published [1]_.
+
+    References
+    ----------
+    .. [1] M. B. Øgaard, "Effect of Soiling on the Performance of Photovoltaic Modules in Kalkbult, South Africa",
+       master's thesis, Norwegian University of Life Sciences, 2016.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from sundust.config import parse_config, preset_text
+    >>> times = pd.date_range("2026-06-01", periods=10 * 24, freq="h", tz="Africa/Johannesburg")
+    >>> times = times[times.indexer_between_time("10:00", "15:00")]
+    >>> readings = {"status": "ok", "p_mp_u": 0.1, "i_sc": 7.0, "v_oc": 21.0, "poa_global": 800.0, "temp_module": 40.0}
+    >>> clean = pd.DataFrame(readings | {"module": "clean", "p_mp": 110.0}, times)
+    >>> soiled = clean.assign(module="soiled", p_mp=110.0 * (1 - 0.005 * (times.day - 1)))
+    >>> results = analyze_station(pd.concat([clean, soiled]), parse_config(preset_text("two-module")))
+    >>> round(float(results.groups["latest_soiling_ratio"].item()), 2)
+    0.95
     """
-    weather = weather or {}
-    if cleanings is None:
-        cleanings = pd.DataFrame({"time": [], "modules": []})
-    if replacements is None:
-        replacements = pd.DataFrame({"time": [], "name": [], "kind": []})
+    sweeps = with_time_in_seconds(sweeps, "sweeps", _SWEEP_COLUMNS)
+    weather = {name: by_seconds(series, name) for name, series in (weather or {}).items()}
+    sensors = {name: by_seconds(series, name) for name, series in (sensors or {}).items()}
+    cleanings = with_time_in_seconds(cleanings, "cleanings", ["modules"])
+    replacements = with_time_in_seconds(replacements, "replacements", ["name", "kind"])
     results = StationResults(config, sweeps)
-    if unknown := sorted(set(sweeps["module"].unique()) - config.modules.keys()):
+    unknown = sorted(set(sweeps["module"].unique()) - config.modules.keys())
+    if unknown:
         results.notes.append(f"The config does not describe {', '.join(unknown)}, so their sweeps are left out.")
         sweeps = sweeps[~sweeps["module"].isin(unknown)]
+    sweeps = without_stray_dates(sweeps, config, results.notes)
     days = pd.DataFrame()
     if not sweeps.empty:
         history = trace_history(sweeps, config, earlier_configs, replacements)
         days = _analyse_sweeps(results, sweeps, history, weather, cleanings, replacements)
     elif not sensors:
         results.notes.append("There are no sweeps yet.")
-    results.series |= sensor_series(sensors or {}, days, config)
+    results.series |= sensor_series(sensors, days, config)
     return results
 
 

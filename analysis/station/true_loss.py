@@ -27,6 +27,8 @@ AGAINST_IRRADIANCE = "irradiance"
 """What `versus` says of a group without a cleaned peer."""
 _RATIO_COLUMNS = ["soiling_ratio", "soiling_ratio_u", "soiling_ratio_isc", "soiling_ratio_isc_u"]
 _AS_PEER_RATIO = {"soiling_ratio": "peer_ratio", "soiling_ratio_u": "peer_ratio_u"}
+_DIM = 100.0  # W/m²
+_DAYTIME_S = 3 * 3600  # to each side of noon
 _DARK_DAY = 0.2
 """Of the median insolation. A darker day is too unsure to be named as the worst or the latest."""
 
@@ -54,7 +56,8 @@ class TrueLoss:
         by_group = soiled.groupby(["technology", "group"]).groups
         for technology, name in sorted(by_group, key=lambda key: technologies.index(key[0])):  # pyright: ignore
             records = by_group[technology, name].to_numpy()
-            if group := self._group(f"{technology} {name}", records):
+            group = self._group(f"{technology} {name}", records)
+            if group:
                 labels = dict(zip(GROUP, (group.name, technology, name, self._versus(group)), strict=True))
                 self._groups.append((labels, records, group))
 
@@ -62,7 +65,8 @@ class TrueLoss:
         """The table of `Ratios.module_days`, whose soiling ratio becomes the `peer_ratio`."""
         tables = []
         for name, names_swept in self._swept["module"].items():
-            if group := self._module(str(name)):
+            group = self._module(str(name))
+            if group:
                 tables.append(self._daily_table(group, names_swept.to_numpy()).assign(module=str(name)))
         found = pd.concat(tables) if tables else pd.DataFrame(columns=["date", "module", *_RATIO_COLUMNS])
         found = found.astype({"date": peer_days["date"].dtype} | dict.fromkeys(_RATIO_COLUMNS, float))
@@ -168,11 +172,12 @@ class TrueLoss:
         return found | {"": others}
 
     def ageing_sentences(self) -> list[str]:
-        return [sentence for _, _, group in self._groups if (sentence := ageing_of(group).sentence)]
+        sentences = [ageing_of(group).sentence for _, _, group in self._groups]
+        return [sentence for sentence in sentences if sentence]
 
     def _group(self, name: str, records: np.ndarray) -> Group | None:
         parts = [Part(estimate, np.isin(own, records)) for own, estimate in self._estimates]
-        parts = [part for part in parts if part.members.any()] if parts else []
+        parts = [part for part in parts if part.members.any()]
         if not parts:
             return None
         slots = max((part.estimate.modules.slots for part in parts), key=lambda slots: len(slots.time))
@@ -197,8 +202,8 @@ class TrueLoss:
     def _swept_days(self, sweeps: pd.DataFrame, history: History) -> dict[str, pd.DataFrame]:
         """By day, whether each module name and each record was measured in daylight, however dim."""
         day = self._days.index.get_indexer(site_days(sweeps["time"], self._config.site))
-        is_daytime = abs(sweeps["time"].to_numpy() - self._days["noon"].to_numpy()[day]) < 3 * 3600
-        is_dim = sweeps["status"].isin(["ok", "extrapolated", "dark"]).to_numpy() & (sweeps["light"] < 100)
+        is_daytime = abs(sweeps["time"].to_numpy() - self._days["noon"].to_numpy()[day]) < _DAYTIME_S
+        is_dim = sweeps["status"].isin(["ok", "extrapolated", "dark"]).to_numpy() & (sweeps["light"] < _DIM)
         counts = (sweeps["usable"] | (is_daytime & is_dim)).to_numpy()
         names = pd.Index(list(self._config.modules))
         columns = {

@@ -4,9 +4,11 @@ import pvlib
 import pytest
 from scipy import stats
 
+from sundust.acquisition.store import Campaign
 from sundust.analysis.irradiance import clock_offset, daily_insolation, fill_gaps, sample, scatter
 from sundust.analysis.statistics import slope_within_blocks
 from sundust.analysis.sun import solar_noon
+from sundust.config import InputError
 from sundust.config.schema import Site
 from sundust.instruments.simulators.world import World
 from support.stations import NOON, preset
@@ -69,3 +71,23 @@ def test_the_block_regression_is_students_test_with_one_block():
     first, second = np.array([1.0, 2, 4]), np.array([3.0, 7, 6, 5])
     found = slope_within_blocks(np.r_[first, second], np.r_[[0.0] * 3, [1.0] * 4])
     assert found.p_value == pytest.approx(stats.ttest_ind(first, second).pvalue)
+
+
+def test_the_stores_readings_feed_the_analysis_as_they_are(demo):
+    campaign = Campaign(demo)
+    readings, site = campaign.readings("pyranometer", "poa_global")["value"][:10_000], campaign.config().site
+    by_seconds = readings.set_axis(readings.index.as_unit("s").asi8.astype(float))
+    assert 3 < daily_insolation(readings, site).median() < 8
+    pd.testing.assert_series_equal(daily_insolation(readings, site), daily_insolation(by_seconds, site))
+    assert clock_offset(readings, readings.shift(freq="-5min")) == pytest.approx(300, abs=2)
+    filled, ratio = fill_gaps(readings.drop(readings.index[600:700]), readings / 2)
+    assert (ratio, list(filled.index)) == (pytest.approx(2), list(readings.index))
+
+
+@pytest.mark.parametrize(
+    ("series", "message"),
+    [(pd.Series(1.0, pd.date_range("2026-01-01", periods=3)), "no zone"), ([1.0], "must be a pandas Series")],
+)
+def test_times_that_cannot_be_placed_are_refused(world, series, message):
+    with pytest.raises(InputError, match=message):
+        daily_insolation(series, world.config.site)

@@ -8,6 +8,7 @@ from sundust.analysis.findings.station import findings
 from sundust.analysis.station import analyze_station
 from sundust.analysis.station.layout import module_table
 from sundust.analysis.station.treatments import treatment_effects
+from sundust.config import InputError
 from support.stations import NOON, preset
 
 DAY = 86400
@@ -169,3 +170,19 @@ def test_a_module_that_is_put_up_or_taken_down_later_changes_no_earlier_result()
     results = analyze_station(sweeps[kept], CONFIG, cleanings=washed)
     assert not results.reference.provisional
     assert results.months.set_index("series")["days"][["poly-Si A", "poly-Si B"]].tolist() == [6, 5]
+
+
+def test_a_datetime_index_gives_the_same_and_a_missing_column_is_named():
+    sweeps = made_up(3, steady)
+    indexed = sweeps.set_index(pd.to_datetime(sweeps["time"], unit="s", utc=True)).drop(columns="time")
+    pd.testing.assert_frame_equal(analyze_station(indexed, CONFIG).groups, analyze_station(sweeps, CONFIG).groups)
+    with pytest.raises(InputError, match=r"lacks the column.* p_mp"):
+        analyze_station(sweeps.drop(columns="p_mp"), CONFIG)
+
+
+def test_a_sweep_with_a_wrong_year_is_named_and_left_out():
+    sweeps = made_up(3, steady)
+    sweeps.loc[0, "time"] = 86400.0 * 365
+    results = analyze_station(sweeps, CONFIG)
+    assert len(results.days) == 3
+    assert "1 sweep(s) from 1971-01-01" in results.notes[0]
