@@ -96,6 +96,14 @@ class _CheckWriter:
     def of_references(self) -> Iterator[DatedCheck]:
         evidence, kept_clean = self._evidence, self._fit.assumptions.kept_clean
         for module in np.flatnonzero(evidence.is_peer).tolist():
+            if evidence.is_unsteady[module]:
+                days = np.flatnonzero(evidence.measured[:, module])
+                text = (
+                    f"The Pmax of the reference {{subject}} jumps by {100 * evidence.shape_scatter[module]:.1f} % against "
+                    "its Isc from one day to the next, from {start} to {end}. Check its contacts and its load. "
+                    "Until then, the ratio by Isc is the steadier."
+                )
+                yield self._check("unsteady reference", module, days[0], days[-1], text, serious=True)
             for first, last in self._missing_spells(module):
                 text = "The reference {subject} has no usable readings from {start} to {end}."
                 if not evidence.measured[first : last + 1, evidence.is_reference].any():

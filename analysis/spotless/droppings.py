@@ -47,7 +47,7 @@ def _merit(fit: Fit) -> float:
 
 def _possible_droppings(fit: Fit) -> Iterator[tuple[Event, int, float]]:
     """Each event that a dropping may have caused, with the reference and the loss."""
-    kinds, is_reference = candidates(fit), fit.evidence.is_reference
+    kinds, is_reference = candidates(fit), fit.evidence.is_reference & ~fit.evidence.is_unsteady
     for event in fit.assumptions.events:
         if fit.under_dropping[event.day].any():
             continue

@@ -8,9 +8,12 @@ import pandas as pd
 
 from .._common import Array, Mask
 from ..fleet.checks import run_lengths
+from ..soiling.days import scatter
 
 SHORT_GAP_DAYS = 3
 _PLAINLY_UNEVEN = 0.015
+_UNSTEADY_SHAPE = 0.005
+_LEAST_DAYS_TO_JUDGE = 30
 
 
 @dataclass
@@ -98,6 +101,17 @@ class Evidence:
         # What the references show too is the season's.
         fall = own_fall.sub(own_fall.loc[:, self.is_reference].mean(axis=1), axis=0)
         return np.nan_to_num((fall.to_numpy() / _PLAINLY_UNEVEN - 0.5).clip(0, 1))
+
+    @cached_property
+    def shape_scatter(self) -> Array:
+        """For each module, how much its Pmax over Isc jumps from one day to the next."""
+        return np.nan_to_num([scatter(shape) for shape in self.log_shape.T])
+
+    @property
+    def is_unsteady(self) -> Mask:
+        """The references whose Pmax is too erratic, as from a bad contact, for a dropping to be seen in it."""
+        has_enough_days = np.isfinite(self.log_shape).sum(axis=0) >= _LEAST_DAYS_TO_JUDGE
+        return self.is_peer & has_enough_days & (self.shape_scatter > _UNSTEADY_SHAPE)
 
     @property
     def is_peer(self) -> Mask:

@@ -54,7 +54,7 @@ def first_assumptions(evidence: Evidence) -> Assumptions:
 def _droppings(evidence: Evidence) -> list[Event]:
     """The spells in which a reference's Pmax is suddenly low for its Isc."""
     events = []
-    for module in np.flatnonzero(evidence.is_peer).tolist():
+    for module in np.flatnonzero(evidence.is_peer & ~evidence.is_unsteady).tolist():
         shape = pd.Series(evidence.log_shape[:, module]).dropna()
         rises, end = _rises(shape), 0
         for _, day, fall in _rises(-shape):

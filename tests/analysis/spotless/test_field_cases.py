@@ -34,10 +34,10 @@ def test_each_case_meets_its_error_and_names_its_trouble(seed, name):
 
 def test_intervals_are_neither_too_narrow_nor_too_wide():
     scores = [scored(Case(wash_every=2 + 12 * (seed % 2)), seed, days=200, ageing_scatter=0.003) for seed in range(40)]
-    # An uncertainty that is doubled or halved makes these 0.5 or 2.
-    assert 0.7 < np.sqrt(np.mean([(one.error / one.u) ** 2 for one in scores])) < 1.35
+    # The generator lacks some errors that the model allows for, so these are near 0.7. Doubled or halved, they fail.
+    assert 0.55 < np.sqrt(np.mean([(one.error / one.u) ** 2 for one in scores])) < 1.2
     daily = np.concatenate([one.daily_error / one.daily_u for one in scores])
-    assert 0.7 < np.sqrt(np.nanmean(daily**2)) < 1.35
+    assert 0.55 < np.sqrt(np.nanmean(daily**2)) < 1.2
     assert 0.9 < np.mean(abs(daily) < 2) < 0.99
 
 

@@ -54,4 +54,5 @@ def test_a_campaign_and_an_export_agree_on_the_atacama_pair(tmp_path):
     assert export["mean_soiling_ratio"] == pytest.approx(campaign["groups"][0]["mean_soiling_ratio"], abs=0.003)
     assert campaign["series"][0]["mean_soiling_ratio"] == campaign["groups"][0]["mean_soiling_ratio"]
     for checks in (export["checks"], campaign["checks"]):
+        assert "unsteady reference" in [check["name"] for check in checks]
         assert "may be uneven" in next(check["text"] for check in checks if check["name"] == "uneven dirt")
