@@ -3,16 +3,15 @@
 import enum
 import importlib
 import inspect
-import re
 from pathlib import Path
 from types import FunctionType
 
 import typer
 
 from sundust.cli.commands import app
+from support.public_api import PAGE, public_modules
 
 RECORD = Path(__file__).parent / "fixtures" / "public-api.txt"
-PAGE = Path(__file__).parents[1] / "docs" / "api.md"
 
 
 def arguments_of(function):
@@ -36,11 +35,6 @@ def flags_of(command, name):
     yield name, [flag for parameter in command.params for flag in parameter.opts if flag.startswith("-")]
     for word, inner in getattr(command, "commands", {}).items():
         yield from flags_of(inner, f"{name}:{word}")
-
-
-def public_modules():
-    cells = re.findall(r"^\| (`.*?) \|", PAGE.read_text(encoding="utf-8"), re.M)
-    return re.findall(r"`(.*?)`", " ".join(cells))
 
 
 def surface():
