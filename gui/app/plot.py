@@ -94,6 +94,10 @@ class Plot(QFrame):
         elif isinstance(mark, Points):
             size = 4 if mark.small else 6
             self.points(mark.name, x, mark.y, mark.colour, u=mark.u, shape=mark.shape, size=size, key=mark.in_legend)
+            if mark.x_u is not None:
+                width = 4 * np.nan_to_num(np.asarray(mark.x_u, float))
+                y = np.asarray(mark.y, float)
+                self.item.addItem(pg.ErrorBarItem(x=x, y=y, width=width, pen=pg.mkPen(mark.colour)))
         elif isinstance(mark, Bars):
             width = mark.width * _DAY_S if self._time_axis else mark.width
             self.bars(mark.name, x, mark.y, width, mark.colour, key=mark.in_legend)

@@ -98,6 +98,9 @@ def _draw_mark(axes: Any, mark: definition.Mark, time_axis: bool) -> Any:
     if isinstance(mark, definition.Points):
         if mark.u is not None:
             axes.errorbar(x, y, 2 * np.nan_to_num(np.asarray(mark.u, float)), fmt="none", ecolor=mark.colour, lw=0.9)
+        if mark.x_u is not None:
+            across = 2 * np.nan_to_num(np.asarray(mark.x_u, float))
+            axes.errorbar(x, y, xerr=across, fmt="none", ecolor=mark.colour, lw=0.9)
         marker = _MARKERS[mark.shape % len(_MARKERS)]
         return dots(axes, x, y, mark.colour, marker=marker, markersize=3 if mark.small else 5)
     style = "--" if mark.dashed else "-"
