@@ -9,10 +9,12 @@ from ...config.schema import Config
 from .tasks import Tasks
 from .theme import LIGHT, Theme
 
-_MOST_RECENT = 8
+_MAX_RECENT_CAMPAIGNS = 8
 
 
 class Shell(QObject):
+    """The app's state, and the signals by which its views hear of changes."""
+
     opened = Signal()
     """Another campaign is open: see `directory` and `config`."""
     file_opened = Signal(Path)
@@ -36,20 +38,24 @@ class Shell(QObject):
 
     @property
     def recent(self) -> list[Path]:
-        paths = map(Path, filter(None, str(self.settings.value("recent", "")).split("\n")))
+        """The campaigns that were opened last and still exist, newest first."""
+        lines = str(self.settings.value("recent", "")).split("\n")
+        paths = [Path(line) for line in lines if line]
         return [path for path in paths if path.exists()]
 
     def open(self, path: Path, view: str = "Review") -> None:
-        """A campaign's folder, or a data file."""
-        path = (path.parent if path.name == "campaign.json" else path).resolve()
+        """Open a campaign's folder and turn to `view`, or announce a data file."""
+        if path.name == "campaign.json":
+            path = path.parent
+        path = path.resolve()
         if path.is_file():
             self.file_opened.emit(path)
             return
 
         def show(config: Config | None) -> None:
             self.directory, self.config = path, config
-            within = [marker.parent for marker in path.glob("*/campaign.json")]  # such as the demo's bench
-            recent = list(dict.fromkeys([path, *within, *self.recent]))[:_MOST_RECENT]
+            nested = [marker.parent for marker in path.glob("*/campaign.json")]  # such as the demo's bench
+            recent = list(dict.fromkeys([path, *nested, *self.recent]))[:_MAX_RECENT_CAMPAIGNS]
             self.settings.setValue("recent", "\n".join(map(str, recent)))
             self.opened.emit()
             self.view_wanted.emit(view)

@@ -1,41 +1,86 @@
-"""Slow work, off the UI thread, with progress and cancel."""
+"""Runs slow work off the UI thread, with progress and cancel, and words its errors for the user."""
 
 import logging
+import re
 import threading
 from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from ...config.errors import in_plain_words
+from ...config.errors import Setting, in_plain_words, reword
+
+_SETTING_TITLES = {
+    "alpha_isc": "temperature coefficient of current",
+    "area_m2": "area",
+    "beta_voc": "temperature coefficient of voltage",
+    "gamma_pdc": "temperature coefficient of power",
+    "p_stc": "rated power",
+    "temp_air": "air temperature",
+    "temp_cell": "cell temperature",
+    "temp_module": "module temperature",
+    "timezone": "time zone",
+    "tz": "time zone",
+}
+"""Any other setting's title is its name with spaces."""
 
 
 class Cancelled(Exception):
-    pass
+    """Raised inside a job's work, to end it after the user has cancelled."""
 
 
 def explained(error: Exception) -> str:
-    if (message := in_plain_words(error)) is not None:
+    """What to tell the user about an error, with each setting that it names in readable words."""
+    return readable(_message_of(error))
+
+
+def readable(message: str) -> str:
+    """A lower layer's message without backticks: `tz=UTC` becomes “time zone” set to UTC.
+
+    A setting that a view has already replaced by the title of its field stays as it is.
+    """
+    reworded = reword(message, _title_of)
+    return re.sub(r"`([^`\n]+)`", r"“\1”", reworded)  # what is left are commands to type
+
+
+def _title_of(setting: Setting) -> str:
+    title = _SETTING_TITLES.get(setting.name, setting.name.replace("_", " "))
+    if setting.value is None:
+        return f"“{title}”"
+    return f"“{title}” set to {setting.value}"
+
+
+def _message_of(error: Exception) -> str:
+    message = in_plain_words(error)
+    if message is not None:
         return message
     logging.getLogger("sundust").error("Unexpected error", exc_info=error)
     return f"Something unexpected went wrong ({error!r}). Nothing that was stored has changed."
 
 
 class Job:
-    """The work calls `report` now and then. That is also where a cancelled job ends."""
+    """One piece of background work. The work calls `report` now and then, which is where a cancelled job ends."""
 
     def __init__(self, text: str, key: object, on_done: Callable[[Any], None], on_error: Callable[[str], None]) -> None:
-        self.text, self.key, self.on_done, self.on_error = text, key, on_done, on_error
+        self.text = text
+        self.key = key
+        self.on_done = on_done
+        self.on_error = on_error
         self.share: float | None = None
         self.cancelled = False
 
     def report(self, share: float | None = None, text: str | None = None) -> None:
+        """Note the fraction that is done, and perhaps a new text for the status bar."""
         if self.cancelled:
             raise Cancelled
-        self.share, self.text = share, self.text and (text or self.text)
+        self.share = share
+        if self.text and text:  # a job without a text stays out of the status bar
+            self.text = text
 
 
 class Tasks(QObject):
+    """The jobs in progress, each on a thread of its own."""
+
     failed = Signal(str)
     changed = Signal()
     _ended = Signal(object, object, object)
@@ -55,13 +100,16 @@ class Tasks(QObject):
         key: object = None,
         on_error: Callable[[str], None] | None = None,
     ) -> Job:
-        """`on_done` and `on_error` run on the UI thread. A job cancels an earlier one with the same `key`.
+        """Start `work`. A job cancels an earlier one with the same `key`; one without a `text` is not shown.
 
-        A job without a text stays out of the status bar.
+        `on_done` and `on_error` run on the UI thread. `on_error` gets the message with its settings in backticks, so
+        that a view can word them as its own fields or with `readable`. By default the banner shows it, made readable.
         """
         for earlier in self.jobs:
-            earlier.cancelled |= key is not None and earlier.key == key
-        self.jobs.append(job := Job(text, key, on_done, on_error or self.failed.emit))
+            if key is not None and earlier.key == key:
+                earlier.cancelled = True
+        job = Job(text, key, on_done, on_error or self._report_failure)
+        self.jobs.append(job)
 
         def attempt() -> None:
             try:
@@ -69,26 +117,37 @@ class Tasks(QObject):
             except Exception as error:
                 self._ended.emit(job, None, error)
 
-        self._threads = [*(thread for thread in self._threads if thread.is_alive()), threading.Thread(target=attempt)]
+        self._threads = [thread for thread in self._threads if thread.is_alive()]
+        self._threads.append(threading.Thread(target=attempt))
         self._threads[-1].start()
         self.changed.emit()
         return job
 
     def cancel_shown(self) -> None:
+        """Cancel the jobs that the status bar shows."""
         for job in self.jobs:
-            job.cancelled |= bool(job.text)
+            if job.text:
+                job.cancelled = True
         self.changed.emit()
 
     def shut_down(self) -> None:
+        """Cancel every job, and wait for its thread to end."""
         for job in self.jobs:
             job.cancelled = True
         for thread in self._threads:
             thread.join()
 
+    def _report_failure(self, message: str) -> None:
+        self.failed.emit(readable(message))
+
     def _deliver(self, job: Job, result: Any, error: Exception | None) -> None:
         try:
-            if not job.cancelled:
-                job.on_done(result) if error is None else job.on_error(explained(error))
+            if job.cancelled:
+                return
+            if error is None:
+                job.on_done(result)
+            else:
+                job.on_error(_message_of(error))
         except RuntimeError as problem:
             if "already deleted" not in str(problem):  # the page that asked may have been closed meanwhile
                 raise

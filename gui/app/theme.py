@@ -1,4 +1,4 @@
-"""Light and dark."""
+"""The app's light and dark themes: their colours, Qt palette and style sheet."""
 
 from typing import NamedTuple
 
@@ -9,6 +9,8 @@ from ..colours import BLUE
 
 
 class Theme(NamedTuple):
+    """Colours as "#rrggbb": `base` lies behind tables and plots, `field` behind editors, `warning` behind banners."""
+
     window: str
     base: str
     field: str
@@ -23,6 +25,7 @@ DARK = Theme("#23262b", "#181a1e", "#31353d", "#e6e8eb", "#a2a9b3", "#41464e", "
 
 
 def apply_theme(theme: Theme) -> None:
+    """Set the palette of the whole application."""
     role = QPalette.ColorRole
     palette = QPalette(QColor(theme.window))
     for roles, colour in (
@@ -34,10 +37,10 @@ def apply_theme(theme: Theme) -> None:
         ((role.Highlight, role.Link), BLUE),
         ((role.HighlightedText,), "#ffffff"),
     ):
-        for one in roles:
-            palette.setColor(one, QColor(colour))
-    for one in (role.WindowText, role.Text, role.ButtonText):
-        palette.setColor(QPalette.ColorGroup.Disabled, one, QColor(theme.faint))
+        for each_role in roles:
+            palette.setColor(each_role, QColor(colour))
+    for each_role in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each_role, QColor(theme.faint))
     QApplication.setStyle("Fusion")
     QApplication.setPalette(palette)
 

@@ -1,4 +1,4 @@
-"""Small parts that the views are made of. Users' text is never taken for markup."""
+"""Labels, buttons, layouts and cards that the views are made of. Users' text is never taken for markup."""
 
 import html
 from collections.abc import Callable, Iterable
@@ -25,33 +25,33 @@ Item = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
 
 
 def label(text: str = "", look: str = "", *, wrap: bool = False) -> QLabel:
-    """`look` is "title", "heading", "figure" or "faint"."""
-    made = QLabel()
-    made.setTextFormat(Qt.TextFormat.PlainText)
-    made.setObjectName(look)
-    made.setText(text)
-    made.setWordWrap(wrap)
-    return made
+    """A plain-text label. `look` is "title", "heading", "figure" or "faint"."""
+    widget = QLabel()
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setObjectName(look)
+    widget.setText(text)
+    widget.setWordWrap(wrap)
+    return widget
 
 
 def button(text: str, action: Callable[[], object], *, primary: bool = False) -> QPushButton:
-    made = QPushButton(text)
-    made.setObjectName("primary" if primary else "")
-    made.clicked.connect(lambda: action())
-    return made
+    widget = QPushButton(text)
+    widget.setObjectName("primary" if primary else "")
+    widget.clicked.connect(lambda: action())
+    return widget
 
 
 def choice(options: Iterable[str], action: Callable[[], object]) -> QComboBox:
-    """`action` follows the user's choice only, not a refill."""
-    made = QComboBox()
-    made.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-    made.addItems(list(options))
-    made.activated.connect(lambda _: action())
-    return made
+    """A drop-down list. `action` runs when the user chooses, but not after `refill`."""
+    box = QComboBox()
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+    box.addItems(list(options))
+    box.activated.connect(lambda _: action())
+    return box
 
 
 def refill(box: QComboBox, options: Iterable[str]) -> None:
-    """Keeps the choice if it is still there."""
+    """Replace a drop-down list's options, and keep the chosen one if it is still there."""
     chosen = box.currentText()
     box.clear()
     box.addItems(list(options))
@@ -61,15 +61,16 @@ def refill(box: QComboBox, options: Iterable[str]) -> None:
 def number_box(
     value: float, largest: float, decimals: int, suffix: str, action: Callable[[], object]
 ) -> QDoubleSpinBox:
-    made = QDoubleSpinBox()
-    made.setDecimals(decimals)
-    made.setRange(0, largest)
-    made.setSuffix(suffix)
-    made.setValue(value)
-    made.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)
-    made.setKeyboardTracking(False)
-    made.valueChanged.connect(lambda _: action())
-    return made
+    """A spin box from 0 to `largest`. `action` runs when its value changes."""
+    box = QDoubleSpinBox()
+    box.setDecimals(decimals)
+    box.setRange(0, largest)
+    box.setSuffix(suffix)
+    box.setValue(value)
+    box.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)
+    box.setKeyboardTracking(False)
+    box.valueChanged.connect(lambda _: action())
+    return box
 
 
 def _filled(layout: QBoxLayout, items: Iterable[Item]) -> QBoxLayout:
@@ -95,15 +96,16 @@ def column(*items: Item) -> QBoxLayout:
 
 
 def panel(layout: QLayout, look: str = "", margin: int = 0) -> QFrame:
-    """`look` is "card" or "banner"."""
-    made = QFrame()
-    made.setObjectName(look)
+    """A frame around a layout. `look` is "card" or "banner"."""
+    frame = QFrame()
+    frame.setObjectName(look)
     layout.setContentsMargins(margin, margin, margin, margin)
-    made.setLayout(layout)
-    return made
+    frame.setLayout(layout)
+    return frame
 
 
 def empty_state(heading: str, advice: str, *buttons: QWidget) -> QWidget:
+    """What a view shows while it has no data: centred advice, and buttons that act on it."""
     texts = label(heading, "title"), label(advice, "faint", wrap=True)
     for text in texts:
         text.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -111,7 +113,7 @@ def empty_state(heading: str, advice: str, *buttons: QWidget) -> QWidget:
 
 
 def ask(parent: QWidget, text: str, *answers: str) -> str:
-    """The last answer is the one that Escape gives."""
+    """Ask a question and return the chosen answer. The last answer is the default, and the one that Escape gives."""
     box = QMessageBox(QMessageBox.Icon.Question, "Sundust", "", parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(text)
@@ -130,7 +132,8 @@ class Card(QFrame):
         super().__init__()
         self.setObjectName("card")
         self.figure, self.detail = label("-", "figure"), label("", "faint", wrap=True)
-        self.setLayout(layout := column(label(name, "faint"), self.figure, self.detail, None))
+        layout = column(label(name, "faint"), self.figure, self.detail, None)
+        self.setLayout(layout)
         layout.setContentsMargins(12, 8, 12, 8)
         layout.setSpacing(1)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)

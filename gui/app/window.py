@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QProgressBar, QTa
 
 from .shell import Shell, View
 from .start import StartView
+from .tasks import readable
 from .theme import DARK, LIGHT, apply_theme, style_sheet
 from .widgets import button, column, label, panel, row
 
@@ -41,7 +42,8 @@ class Window(QMainWindow):
         self.setAcceptDrops(True)
         self.setWindowTitle("Sundust")
         self.resize(1280, 720)
-        if geometry := shell.settings.value("geometry"):
+        geometry = shell.settings.value("geometry")
+        if geometry:
             self.restoreGeometry(geometry)  # pyright: ignore[reportArgumentType]
         self._set_dark(self.dark.isChecked())
         shell.said.connect(self._say)
@@ -50,6 +52,7 @@ class Window(QMainWindow):
         shell.file_opened.connect(self._preview)
 
     def view(self, name: str) -> Any:
+        """The view of the tab with this name, which is made on first use."""
         if name not in self._views:
             module, class_name = _VIEWS[name]
             self._views[name] = getattr(importlib.import_module(module, __package__), class_name)(self.shell)
@@ -64,11 +67,13 @@ class Window(QMainWindow):
         event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.shell.open(Path(next(url for url in event.mimeData().urls() if url.isLocalFile()).toLocalFile()))
+        files = [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()]
+        self.shell.open(Path(files[0]))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not all(view.may_close() for view in self._views.values()):
-            return event.ignore()
+            event.ignore()
+            return
         self.shell.settings.setValue("geometry", self.saveGeometry())
         self.hide()
         self.shell.tasks.shut_down()
@@ -80,32 +85,37 @@ class Window(QMainWindow):
         self._bar.setTextVisible(False)
         self.cancel = button("Cancel", self.shell.tasks.cancel_shown)
         self._busy = panel(row(self._busy_text, self._bar, self.cancel))
-        self._where = label(look="faint")
-        self.statusBar().addWidget(self._where, 1)
+        self._directory_label = label(look="faint")
+        self.statusBar().addWidget(self._directory_label, 1)
         self.statusBar().addPermanentWidget(self._busy)
         self.statusBar().setFixedHeight(self.cancel.sizeHint().height() + 4)
-        self._ticker = QTimer(self, interval=200)
-        self._ticker.timeout.connect(self._show_progress)
+        self._progress_timer = QTimer(self, interval=200)
+        self._progress_timer.timeout.connect(self._show_progress)
         self.shell.tasks.changed.connect(self._show_progress)
         self._show_progress()
 
     def _show_progress(self) -> None:
         shown = [job for job in self.shell.tasks.jobs if job.text and not job.cancelled]
         self._busy.setVisible(bool(shown))
-        self._ticker.start() if shown else self._ticker.stop()
-        for job in shown[-1:]:
-            self._busy_text.setText(job.text)
-            self._bar.setMaximum(0 if job.share is None else 100)
-            self._bar.setValue(round(100 * (job.share or 0)))
+        if not shown:
+            self._progress_timer.stop()
+            return
+        self._progress_timer.start()
+        newest = shown[-1]
+        self._busy_text.setText(newest.text)
+        self._bar.setMaximum(0 if newest.share is None else 100)  # a maximum of 0 makes it a busy indicator
+        self._bar.setValue(round(100 * (newest.share or 0)))
 
     def _add_menus(self) -> None:
         def add(menu: QMenu, text: str, shortcut: str, action: Callable[[], object]) -> QAction:
-            made = menu.addAction(text)
-            made.setShortcut(QKeySequence(shortcut))
-            made.triggered.connect(lambda: action())
-            return made
+            item = menu.addAction(text)
+            item.setShortcut(QKeySequence(shortcut))
+            item.triggered.connect(lambda: action())
+            return item
 
-        file, view, about = (self.menuBar().addMenu(name) for name in ("&File", "&View", "&Help"))
+        file = self.menuBar().addMenu("&File")
+        view = self.menuBar().addMenu("&View")
+        help_menu = self.menuBar().addMenu("&Help")
         add(file, "&Open a campaign…", "Ctrl+O", self.start.choose_campaign)
         add(file, "Open a &file…", "Ctrl+Shift+O", self.start.choose_file)
         add(file, "Glass &theory…", "", self._show_theory)
@@ -124,7 +134,7 @@ class Window(QMainWindow):
         self.dark.setCheckable(True)
         system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
         self.dark.setChecked(self.shell.settings.value("theme", "dark" if system_is_dark else "light") == "dark")
-        add(about, "&About Sundust", "F1", self._about)
+        add(help_menu, "&About Sundust", "F1", self._about)
 
     def _choose_theme(self) -> None:
         self.shell.settings.setValue("theme", "dark" if self.dark.isChecked() else "light")
@@ -143,14 +153,15 @@ class Window(QMainWindow):
         )
 
     def _say(self, text: str) -> None:
-        self.message.setText(text)
+        self.message.setText(readable(text))
         self.banner.show()
 
     def _on_opened(self) -> None:
         shell = self.shell
         self.banner.hide()
-        self.setWindowTitle(f"{shell.config.name if shell.config else Path(str(shell.directory)).name} - Sundust")
-        self._where.setText(str(shell.directory))
+        name = shell.config.name if shell.config else Path(str(shell.directory)).name
+        self.setWindowTitle(f"{name} - Sundust")
+        self._directory_label.setText(str(shell.directory))
 
     def _preview(self, path: Path) -> None:
         from .files import preview_file

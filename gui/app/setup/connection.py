@@ -1,4 +1,4 @@
-"""Trying one instrument with the settings in the form."""
+"""The card in the settings dialog that tests the connection to one instrument, or to its simulator."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -10,8 +10,9 @@ from ....acquisition.station.commissioning import Checked, check_instruments
 from ....acquisition.store import Campaign, StoreError
 from ....instruments.links.ports import serial_ports
 from ..shell import Shell
+from ..tasks import readable
 from ..widgets import button, column, label, row
-from .jobs import OwnJobs
+from .jobs import WidgetJobs
 
 
 class ConnectionTest(QFrame):
@@ -19,7 +20,9 @@ class ConnectionTest(QFrame):
         """`text` gives the config as it stands."""
         super().__init__()
         self.setObjectName("card")
-        self._shell, self._text, self._jobs = shell, text, OwnJobs(self, shell)
+        self._shell = shell
+        self._text = text
+        self._jobs = WidgetJobs(self, shell)
         self._name: str | None = None
         self._results: dict[str | None, str] = {}
         self._buttons = (
@@ -27,7 +30,8 @@ class ConnectionTest(QFrame):
             button("Test its simulator", lambda: self._test(simulate=True)),
         )
         self.result, self.ports = label(wrap=True), label(look="faint", wrap=True)
-        self.setLayout(layout := column(row(*self._buttons, (self.ports, 1)), self.result))
+        layout = column(row(*self._buttons, (self.ports, 1)), self.result)
+        self.setLayout(layout)
         layout.setContentsMargins(10, 8, 10, 8)
         self._testing = False
         self._jobs.run(lambda _: serial_ports(), self._list_ports)
@@ -35,8 +39,8 @@ class ConnectionTest(QFrame):
     def choose(self, name: str | None) -> None:
         self._name = name
         self.result.setText(self._results.get(name, "A test identifies the instrument and reads it once."))
-        for one in self._buttons:
-            one.setEnabled(name is not None and not self._testing)
+        for test_button in self._buttons:
+            test_button.setEnabled(name is not None and not self._testing)
 
     def _list_ports(self, ports: list[tuple[str, ...]]) -> None:
         self.ports.setText(f"Serial ports on this PC: {', '.join(port[0] for port in ports) or 'none'}")
@@ -45,7 +49,8 @@ class ConnectionTest(QFrame):
         name, text, directory = self._name, self._text(), self._shell.directory
 
         def say(result: str, *, testing: bool = False) -> None:
-            self._results[name], self._testing = result, testing
+            self._results[name] = readable(result)
+            self._testing = testing
             self.choose(self._name)
 
         say("Testing…", testing=True)

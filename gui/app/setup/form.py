@@ -36,7 +36,8 @@ class Form(QWidget):
         self._grid = QGridLayout()
         self._grid.setHorizontalSpacing(12)
         self._grid.setColumnStretch(2, 1)
-        self.setLayout(layout := column(self._grid, None))
+        layout = column(self._grid, None)
+        self.setLayout(layout)
         layout.setContentsMargins(8, 0, 8, 0)
 
     def add(
@@ -52,8 +53,8 @@ class Form(QWidget):
             if name in self.editors or (only is not None and name not in only):
                 continue
             keys = (*under, name)
-            listed = options.get(name, _listed(field.annotation))
-            editor = self._line(keys, field) if listed is None else self._choice(keys, field, listed)
+            allowed = options.get(name, _allowed_values(field.annotation))
+            editor = self._line_editor(keys, field) if allowed is None else self._choice_editor(keys, field, allowed)
             editor.setFixedWidth(_EDITOR_WIDTH)
             editor.setAccessibleName(name)
             self.editors[name] = editor
@@ -61,27 +62,37 @@ class Form(QWidget):
             for position, cell in enumerate(cells):
                 self._grid.addWidget(cell, len(self.editors), position)
 
-    def _line(self, keys: Keys, field: FieldInfo) -> QLineEdit:
+    def _line_editor(self, keys: Keys, field: FieldInfo) -> QLineEdit:
         value = self._draft.get(keys)
-        line = QLineEdit("" if value is None else value if isinstance(value, str) else as_toml(value))
+        line = QLineEdit()
+        if value is not None:
+            line.setText(value if isinstance(value, str) else as_toml(value))
         line.setCursorPosition(0)
-        line.setPlaceholderText(_unset(field))
-        line.setToolTip(f"<p>If empty: {html.escape(_unset(field))}</p>")
+        line.setPlaceholderText(_default_text(field))
+        line.setToolTip(f"<p>If empty: {html.escape(_default_text(field))}</p>")
         is_text = field.annotation in (str, str | None)
 
         def store(text: str) -> None:
             text = text.strip()
-            self._store(keys, None if not text else text if is_text else from_toml(text))
+            if not text:
+                self._store(keys, None)
+            elif is_text:
+                self._store(keys, text)
+            else:
+                self._store(keys, from_toml(text))
 
         line.textEdited.connect(store)
         return line
 
-    def _choice(self, keys: Keys, field: FieldInfo, listed: Sequence[Any]) -> QComboBox:
+    def _choice_editor(self, keys: Keys, field: FieldInfo, allowed: Sequence[Any]) -> QComboBox:
         value = self._draft.get(keys)
-        values = [*([None] if value is None or not field.is_required() else []), *listed]
-        values += [] if value in values else [value]
+        values = list(allowed)
+        if value is None or not field.is_required():
+            values.insert(0, None)  # stands for leaving the key out
+        if value not in values:  # an invalid value is shown, not silently replaced
+            values.append(value)
         box = _Choice()
-        box.addItems([f"({_unset(field)})" if one is None else _shown(one) for one in values])
+        box.addItems([f"({_default_text(field)})" if option is None else _display_text(option) for option in values])
         box.setCurrentIndex(values.index(value))
         box.currentIndexChanged.connect(lambda index: self._store(keys, values[index]))
         return box
@@ -92,27 +103,28 @@ class Form(QWidget):
 
 
 def _hint(model: type[BaseModel], name: str) -> str:
-    """A driver that only changes a default leaves the description to its base class."""
+    """The key's help text. A driver that only changes a default leaves that to its base class."""
     fields = (getattr(base, "model_fields", {}).get(name) for base in model.__mro__)
     return next((field.description for field in fields if field and field.description), "")
 
 
-def _listed(annotation: Any) -> Sequence[Any] | None:
+def _allowed_values(annotation: Any) -> Sequence[Any] | None:
+    """The values of a boolean or a Literal, or None for a type whose values can't be listed."""
     if annotation is bool:
         return [True, False]
     return typing.get_args(annotation) if typing.get_origin(annotation) is Literal else None
 
 
-def _shown(value: Any) -> str:
+def _display_text(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return value if isinstance(value, str) and value.isprintable() else as_toml(value)
 
 
-def _unset(field: FieldInfo) -> str:
+def _default_text(field: FieldInfo) -> str:
     """What holds while the key is left out."""
     if field.is_required():
         return "required"
     with contextlib.suppress(ValueError):  # TOML can't write a missing value
-        return f"default: {_shown(to_jsonable_python(field.get_default(call_default_factory=True)))}"
+        return f"default: {_display_text(to_jsonable_python(field.get_default(call_default_factory=True)))}"
     return "not set"

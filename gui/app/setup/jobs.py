@@ -10,9 +10,13 @@ from ..shell import Shell
 from ..tasks import Job
 
 
-class OwnJobs:
+class WidgetJobs:
+    """Runs jobs that stay out of the status bar, and drops their outcome if the `owner` has been deleted."""
+
     def __init__(self, owner: QWidget, shell: Shell, on_error: Callable[[str], None] | None = None) -> None:
-        self._owner, self._shell, self._on_error = owner, shell, on_error or shell.said.emit
+        self._owner = owner
+        self._shell = shell
+        self._on_error = on_error or shell.said.emit
 
     def run(
         self,
@@ -22,7 +26,14 @@ class OwnJobs:
         key: object = None,
         on_error: Callable[[str], None] | None = None,
     ) -> None:
-        def while_there(action: Callable[[Any], None]) -> Callable[[Any], None]:
-            return lambda outcome: action(outcome) if isValid(self._owner) else None
+        report_error = on_error or self._on_error
 
-        self._shell.tasks.run("", work, while_there(on_done), key=key, on_error=while_there(on_error or self._on_error))
+        def deliver_result(result: Any) -> None:
+            if isValid(self._owner):
+                on_done(result)
+
+        def deliver_error(message: str) -> None:
+            if isValid(self._owner):
+                report_error(message)
+
+        self._shell.tasks.run("", work, deliver_result, key=key, on_error=deliver_error)

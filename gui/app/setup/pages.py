@@ -22,9 +22,14 @@ _REFERENCES: dict[type[BaseModel], dict[str, str]] = {
     Module: {"type": "module_types", "group": "groups", "load": "instruments", "thermometer": "instruments"},
     Calibration: {"instrument": "instruments"},
 }
+"""For each table, the keys whose value names an entry of another table, and that table."""
+_UNIQUE_KEYS = ("address", "serial_number", "load", "channel", "thermometer", "thermometer_channel")
+"""Keys whose values two entries can't share."""
 
 
 class Page(QWidget):
+    """A scrolling form for the table `key` of a draft, whose schema is `model`."""
+
     edited = Signal()
 
     def __init__(self, draft: Draft, key: str, model: type[BaseModel]) -> None:
@@ -36,7 +41,8 @@ class Page(QWidget):
         self._scroll.setFrameShape(QFrame.Shape.NoFrame)
 
     def _show(self, form: Form) -> None:
-        if earlier := self._scroll.takeWidget():
+        earlier = self._scroll.takeWidget()
+        if earlier:
             earlier.setParent(self)  # one of its signals may be what brought us here
             earlier.deleteLater()
         self.form = form
@@ -47,10 +53,14 @@ class Page(QWidget):
         self.edited.emit()
 
     def _options(self) -> dict[str, Sequence[str]]:
-        return {name: list(self.draft.get((key,)) or ()) for name, key in _REFERENCES.get(self._model, {}).items()}
+        """For each key that names an entry of another table, the names that the draft has there."""
+        references = _REFERENCES.get(self._model, {})
+        return {key: list(self.draft.get((table,)) or ()) for key, table in references.items()}
 
 
 class TablePage(Page):
+    """A single table, such as [site]."""
+
     def __init__(self, draft: Draft, key: str, model: type[BaseModel]) -> None:
         super().__init__(draft, key, model)
         if model is Site:
@@ -72,14 +82,17 @@ class EntriesPage(Page):
         self.entries.currentRowChanged.connect(lambda _: self._show_entry())
         self.new_name = QLineEdit(placeholderText="New name")
         self._add, self._remove = button("Add", self._add_entry), button("Remove", self._remove_entry)
-        self.new_name.textChanged.connect(lambda _: self._enable())
+        self.new_name.textChanged.connect(lambda _: self._update_buttons())
         side = QWidget()
         side.setLayout(column((self.entries, 1), self.new_name, row(self._add, self._remove)))
         side.setFixedWidth(176)
         self.new_name.setVisible(not self._numbered)
-        self._none = label("There are none yet. Add one on the left.", "faint")
-        self.setLayout(row(side, (column(self._none, (self._scroll, 1), *([footer] if footer else [])), 1)))
-        self._list(0)
+        self._empty_hint = label("There are none yet. Add one on the left.", "faint")
+        body = column(self._empty_hint, (self._scroll, 1))
+        if footer:
+            body.addWidget(footer)
+        self.setLayout(row(side, (body, 1)))
+        self._list_entries(0)
 
     @property
     def entry(self) -> Any:
@@ -90,7 +103,7 @@ class EntriesPage(Page):
         entries = self.draft.get((self._key,)) or ()
         return list(range(len(entries)) if self._numbered else entries)
 
-    def _list(self, position: int) -> None:
+    def _list_entries(self, position: int) -> None:
         self.entries.blockSignals(True)
         self.entries.clear()
         self.entries.addItems([f"#{name + 1}" if self._numbered else name for name in self._names()])
@@ -98,7 +111,7 @@ class EntriesPage(Page):
         self.entries.blockSignals(False)
         self._show_entry()
 
-    def _enable(self) -> None:
+    def _update_buttons(self) -> None:
         name = self.new_name.text().strip()
         self._add.setEnabled(self._numbered or (bool(name) and name not in self._names()))
         self._remove.setEnabled(self.entry is not None)
@@ -108,11 +121,12 @@ class EntriesPage(Page):
         if self.entry is not None:
             under = (self._key, self.entry)
             form.add(self._model, under, options=self._options() | {"driver": driver_names()})
-            if settings := self._driver_settings():
+            settings = self._driver_settings()
+            if settings:
                 form.add(settings, under)
-        self._none.setVisible(self.entry is None)
+        self._empty_hint.setVisible(self.entry is None)
         self._show(form)
-        self._enable()
+        self._update_buttons()
         self.chosen.emit()
 
     def _driver_settings(self) -> type[BaseModel] | None:
@@ -122,29 +136,32 @@ class EntriesPage(Page):
         return None
 
     def _on_edit(self, keys: Keys) -> None:
-        if keys[-1] == "driver" and (settings := self._driver_settings()):
-            for name in self.draft.get(keys[:-1]).keys() - {"driver", *settings.model_fields}:
-                self.draft.set((*keys[:-1], name), None)
+        settings = self._driver_settings() if keys[-1] == "driver" else None
+        if settings:  # drop the keys that only the previous driver knew
+            entry_keys = keys[:-1]
+            for name in self.draft.get(entry_keys).keys() - {"driver", *settings.model_fields}:
+                self.draft.set((*entry_keys, name), None)
             self._show_entry()
         self.edited.emit()
 
     def _add_entry(self) -> None:
-        """It starts as a copy of the chosen one, short of what two can't share."""
-        like = {} if self.entry is None else self.draft.get((self._key, self.entry))
-        own = ("address", "serial_number", "load", "channel", "thermometer", "thermometer_channel")
+        """Add a copy of the chosen entry, without the keys that two entries can't share."""
+        template = {} if self.entry is None else self.draft.get((self._key, self.entry))
         name = len(self._names()) if self._numbered else self.new_name.text().strip()
-        self.draft.set((self._key, name), {key: value for key, value in like.items() if key not in own})
+        self.draft.set((self._key, name), {key: value for key, value in template.items() if key not in _UNIQUE_KEYS})
         self.new_name.clear()
-        self._list(self._names().index(name))
+        self._list_entries(self._names().index(name))
         self.edited.emit()
 
     def _remove_entry(self) -> None:
         self.draft.set((self._key, self.entry), None)
-        self._list(self.entries.currentRow())
+        self._list_entries(self.entries.currentRow())
         self.edited.emit()
 
 
 class TextPage(QPlainTextEdit):
+    """The whole config as TOML."""
+
     def __init__(self, draft: Draft) -> None:
         super().__init__()
         self.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
@@ -152,7 +169,7 @@ class TextPage(QPlainTextEdit):
         self.setPlainText(draft.text)
 
     def as_draft(self) -> Draft | None:
-        """None while the forms can't show it."""
+        """The text as a draft, or None if it is no TOML or has a plain value where the forms need a table."""
         try:
             draft = Draft(self.toPlainText())
         except tomllib.TOMLDecodeError:
@@ -160,7 +177,10 @@ class TextPage(QPlainTextEdit):
         tables = [draft.get((key,)) for key in ("site", "schedule", "bench", "analysis", "simulation")]
         for key in ("module_types", "groups", "modules", "instruments", "calibrations"):
             entries = draft.get((key,))
-            if entries is not None and not isinstance(entries, list if key == "calibrations" else dict):
+            if entries is None:
+                continue
+            expected_type = list if key == "calibrations" else dict
+            if not isinstance(entries, expected_type):
                 return None
-            tables += entries.values() if isinstance(entries, dict) else entries or []
+            tables += entries.values() if isinstance(entries, dict) else entries
         return draft if all(table is None or isinstance(table, dict) for table in tables) else None
