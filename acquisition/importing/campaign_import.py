@@ -143,7 +143,7 @@ class _Batch:
             if key[0] == READINGS and (unit := self._units.setdefault(key, table.unit)) != table.unit:
                 raise InputError(
                     f"'{key[1]}' is in '{table.unit}' here, but was in '{unit}' before. "
-                    "Import this file by itself, under another logger's name (--name)."
+                    "Import this file by itself, under another logger's name (`name`)."
                 )
             if key == (SPECTRA,):
                 table.columns["measurement"][:] = len(self._origins)

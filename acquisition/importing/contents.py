@@ -51,9 +51,7 @@ class FileContents:
         elif kind == "curves" or (kind is None and may_be_curves(table, self.options)):
             curves = curves_in(table, self.options, self.path.name)
             if curves is None and kind:
-                raise InputError(
-                    'it has no voltage and current. Say which columns hold them (--column "NAME=voltage").'
-                )
+                raise InputError("it has no voltage and current. Say which columns hold them (`columns=NAME=voltage`).")
             kind = "curves" if curves else kind
         self.kind = kind or "series"
         if curves:
@@ -79,15 +77,15 @@ class FileContents:
     def _in_utc(self, times: pd.Series | None) -> pd.DatetimeIndex:
         if times is None:
             raise InputError(
-                "no time was found in it, and a campaign needs one for each row. Name its column (--time)."
+                "no time was found in it, and a campaign needs one for each row. Name its column (`time`)."
             )
         index = pd.DatetimeIndex(times)
         if index.tz:
             return index
         if self._zone is None:
-            raise InputError("its times state no zone. Give the time zone (--tz Europe/Oslo or --tz +01:00).")
+            raise InputError("its times state no zone. Give the time zone (`tz=Europe/Oslo` or `tz=+01:00`).")
         self.table.notes.append(
-            f"Its times are taken as the site's, {self._zone}. If they are not, give theirs (--tz)."
+            f"Its times are taken as the site's, {self._zone}. If they are not, give theirs (`tz`)."
         )
         return to_utc(index, self._zone, self.table.notes)
 
@@ -102,7 +100,7 @@ class FileContents:
             if channel.module:
                 self._note_if_unknown(channel.module)
         if not self.tables:
-            raise InputError("it has times but no numbers. If it is a cleaning log, say so (--kind cleanings).")
+            raise InputError("it has times but no numbers. If it is a cleaning log, say so (`kind=cleanings`).")
 
     def _note_if_unknown(self, module: str) -> None:
         if self.config and module not in self.config.modules:
@@ -137,7 +135,7 @@ class FileContents:
             name = module_in_path(self.path, self._modules)
             if name:
                 self.table.notes.append(
-                    f"By its path, its curves are of '{name}'. If they are not, give the module's name (--name)."
+                    f"By its path, its curves are of '{name}'. If they are not, give the module's name (`name`)."
                 )
         if name and in_file.nunique() <= 1:
             return pd.Series(name, about.index)
@@ -145,7 +143,7 @@ class FileContents:
             self.table.notes.append("It holds curves of several modules, which keep the names that it gives them.")
             return in_file.fillna(name)
         if in_file.isna().any():
-            raise InputError("it doesn't say which module each curve is of. Give the module's name (--name).")
+            raise InputError("it doesn't say which module each curve is of. Give the module's name (`name`).")
         return in_file
 
     def _add_spectra(self) -> None:
@@ -159,7 +157,7 @@ class FileContents:
 
     def _add_cleanings(self) -> None:
         if self.config is None:
-            raise InputError("a cleaning log needs a config that names the modules. Give one (--config).")
+            raise InputError("a cleaning log needs a config that names the modules. Give one (`config`).")
         if not (cleanings := cleanings_in(self.table)):
             raise InputError("none of its rows is marked as a cleaning. Check that it is the right file.")
         times = seconds(self._in_utc(pd.Series([cleaning.time for cleaning in cleanings])))
@@ -168,5 +166,5 @@ class FileContents:
             self.events.append(cleaning_event(time, modules, cleaning.method, cleaning.text))
         if not self.name and not all(cleaning.targets for cleaning in cleanings):
             self.table.notes.append(
-                "Where it names no module, the regularly cleaned ones are meant. To change that, name one (--name)."
+                "Where it names no module, the regularly cleaned ones are meant. To change that, name one (`name`)."
             )

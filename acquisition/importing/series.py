@@ -98,7 +98,7 @@ class TimeSeries:
         if powers and self._modules:
             self._table.notes.append(
                 f"'{powers[0]}' belongs to no module of the config, so it is not analysed. "
-                f"Give the module's name (--name): {', '.join(list(self._modules)[:12])}."
+                f"Give the module's name (`name`): {', '.join(list(self._modules)[:12])}."
             )
 
     def _owners(self) -> tuple[str | None, dict[str, np.ndarray]]:
@@ -124,7 +124,7 @@ class TimeSeries:
         elif owner in self._modules and owner != self._module:
             self._table.notes.append(
                 f"It is stored as '{self._module}', though '{self._owner_column}' points to '{owner}'. "
-                "If the file is right, leave the name out (--name)."
+                "If the file is right, leave the name out (`name`)."
             )
         if self._module or is_station:
             self._rows_by_owner = {}
@@ -163,7 +163,7 @@ class TimeSeries:
         return distinct.index.to_numpy() if distinct["time"].is_unique else None
 
     def _module_of(self, column: Column) -> str | None:
-        """From --column NAME=MODULE.QUANTITY, from a module's name within the column's, or from --name."""
+        """From `columns` NAME=MODULE.QUANTITY, from a module's name within the column's, or from `name`."""
         if column.quantity not in _OF_A_MODULE:
             return None
         if told := said_of(self._table, column.name, self._options.columns).rpartition(".")[0]:
@@ -175,7 +175,7 @@ class TimeSeries:
         if column.quantity == "irradiance":
             self._table.notes.append(
                 f"'{column.name}' is taken to be in the modules' plane. "
-                f'If it is horizontal, say so (--column "{column.name}=ghi").'
+                f"If it is horizontal, say so (`columns={column.name}=ghi`)."
             )
             return "poa_global"
         return _OF_A_MODULE[str(column.quantity)] if module else column.quantity or "value"

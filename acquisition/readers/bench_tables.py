@@ -9,7 +9,7 @@ import pandas as pd
 from ...config.errors import InputError
 from .files import PathLike, errors_naming_file, read_table
 from .meanings import describe, raw_numbers, values_of
-from .options import ReadOptions
+from .options import ReadOptions, checked_options
 from .table import YES_NO, FileTable, labels, plain
 from .units import known_unit
 from .zones import zone_of
@@ -42,7 +42,7 @@ class BenchTable(NamedTuple):
 
 def read_bench_table(path: PathLike, options: ReadOptions | None = None) -> BenchTable:
     """The columns tell which kind of table it is."""
-    options = options or ReadOptions()
+    options = checked_options(options)
     table = read_table(path, options=options)
     with errors_naming_file(path):
         return bench_table_in(table, options)
@@ -118,7 +118,7 @@ def _delta_tau(table: FileTable, name: str, options: ReadOptions) -> np.ndarray:
     values = raw_numbers(table, name)
     if 0.1 < (largest := np.nan_to_num(np.abs(values)).max(initial=0)) <= 1:
         raise InputError(
-            f'\'{name}\' could be points or fractions. Choose its unit (--unit "{name}=%" or "{name}=fraction").'
+            f"'{name}' could be points or fractions. Choose its unit (`units={name}=%` or `units={name}=fraction`)."
         )
     table.notes.append(f"'{name}' states no unit, and is read as {'%' if largest > 1 else 'fractions'}.")
     return values / 100 if largest > 1 else values

@@ -11,8 +11,9 @@ import pandas as pd
 
 from .dates import ISO_TIME
 from .encoding import Content
-from .layout import SPACES, Layout
+from .layout import Layout
 from .numbers import NO_VALUE
+from .text_rows import SPACES
 
 _CHUNK_BYTES = 3_000_000
 

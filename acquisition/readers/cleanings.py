@@ -38,7 +38,7 @@ def is_cleaning_log(table: FileTable, file_name: str) -> bool:
 
 def cleanings_in(table: FileTable) -> list[Cleaning]:
     if table.time is None:
-        raise InputError("a cleaning log needs dates. Choose its time column (--time).")
+        raise InputError("a cleaning log needs dates. Choose its time column (`time`).")
     rows = table.frame
     if ticked := _tick_column(table):
         rows = rows[_answers(rows[ticked]).map(YES_NO).eq(True)].drop(columns=ticked)

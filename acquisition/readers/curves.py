@@ -12,7 +12,7 @@ from .dates import parse_dates
 from .files import PathLike, errors_naming_file, read_table
 from .meanings import Column, convert, describe, plane_sensors, recognise, settled_unit, values_of
 from .numbers import decimal_mark, is_number_list, parse_cells, split_list
-from .options import MOST_CURVE_POINTS, ReadOptions, refuse_over
+from .options import MOST_CURVE_POINTS, ReadOptions, checked_options, refuse_over
 from .table import FileTable, as_label, curve_column, labels, plain
 from .zones import placed_in
 
@@ -41,13 +41,13 @@ def read_curves(path: PathLike, *, options: ReadOptions | None = None) -> Curves
       (W/m²), `temp_module` and `temp_cell` (°C).
     - `notes`: each thing that was assumed, left out or repaired.
     """
-    options = options or ReadOptions()
+    options = checked_options(options)
     table = read_table(path, options=options)
     with errors_naming_file(path):
         if (curves := curves_in(table, options, Path(path).name)) is None:
             raise InputError(
                 f"no voltage and current were found among {', '.join(map(repr, table.frame.columns[:12]))}. "
-                'Say which columns hold them (--column "NAME=voltage" --column "NAME=current").'
+                "Say which columns hold them (`columns=NAME=voltage` and `columns=NAME=current`)."
             )
         return curves
 
@@ -62,7 +62,7 @@ def module_column(table: FileTable) -> str | None:
 
 def may_be_curves(table: FileTable, options: ReadOptions) -> bool:
     """A logger's voltage and current, one pair a minute, are a time series and no curve."""
-    if table.time is None or table.format not in ("table", "TOA5"):
+    if table.time is None or table.traits.holds_curves:
         return True
     pairs = [column for column in recognise(table, options) if column.quantity in ("voltage", "current")]
     if not pairs or len(pairs) > max(13, 0.8 * table.frame.shape[1]):  # lists in cells, or a column for each point
@@ -83,7 +83,7 @@ def curves_in(table: FileTable, options: ReadOptions, file_name: str = "") -> Cu
         described = [describe(table, f"column_{n}", options, kind) for n, kind in ((1, "voltage"), (2, "current"))]
         table.notes.append(
             "It has no header, so its columns are taken as voltage and current. "
-            "If they aren't, say what each holds (--column)."
+            "If they aren't, say what each holds (`columns`)."
         )
     told = {table.find(name) for name in options.columns}
     voltages, currents = ([c for c in described if c.quantity == kind] for kind in ("voltage", "current"))
@@ -159,7 +159,7 @@ def _point_per_row(
         names = ", ".join(repr(column.name) for column in (*voltages, *currents))
         raise InputError(
             f"it is unclear which of {names} make a curve. "
-            'Say which is the voltage and which the current (--column "NAME=voltage").'
+            "Say which is the voltage and which the current (`columns=NAME=voltage`)."
         )
     frame = table.frame
     keys = [key for key in (curve_column(table), module_column(table)) if key and 2 * frame[key].nunique() < len(frame)]

@@ -156,7 +156,7 @@ def _days(texts: Sequence[str], order: str | None, many_a_day: bool, notes: list
     if order is None and unsettled:
         example = unsettled[0][0]
         question = (
-            f"dates such as '{example}' could be read in more than one order. Choose the date order (--date-order)."
+            f"dates such as '{example}' could be read in more than one order. Choose the date order (`date_order`)."
         )
         day_first, month_first = (np.isnan(readings[one]) for one in ("dmy", "mdy"))
         if (day_first & ~month_first).any() and (month_first & ~day_first).any():
@@ -166,7 +166,7 @@ def _days(texts: Sequence[str], order: str | None, many_a_day: bool, notes: list
                 raise InputError(question)
             notes.append(
                 f"The last number of dates such as '{example}' is taken as the year. "
-                "If it isn't, choose the date order (--date-order)."
+                "If it isn't, choose the date order (`date_order`)."
             )
         if unread["dmy"] == unread["mdy"] and not np.array_equal(*readings.values(), equal_nan=True):
             spans = {one: np.nanmax(days) - np.nanmin(days) + 1 for one, days in readings.items()}
@@ -176,6 +176,6 @@ def _days(texts: Sequence[str], order: str | None, many_a_day: bool, notes: list
             order = (consecutive or ["dmy"])[0]
             notes.append(
                 f"Dates such as '{example}' are read with the {'day' if order == 'dmy' else 'month'} first ({order}). "
-                "If that is wrong, choose the date order (--date-order)."
+                "If that is wrong, choose the date order (`date_order`)."
             )
     return readings[order or min(unread, key=lambda one: unread[one])]

@@ -1,53 +1,60 @@
-"""CSV and its relatives, and Campbell's TOA5."""
+"""Reads the rows of a text table whose layout is known, and makes each column numbers, times or text."""
 
 import io
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import pandas as pd
 
 from ...config.errors import InputError
 from .chunks import read_regular
 from .encoding import Content
-from .layout import SPACES, Layout, find_layout, split_rows
-from .numbers import LOGGER_OVERFLOW_CODES, MISSING_CODES, NO_VALUE, column_as_numbers, is_number, without_codes
+from .layout import Layout
+from .numbers import MISSING_CODES, NO_VALUE, column_as_numbers, is_number, without_codes
 from .options import ReadOptions
 from .table import FileTable, plain
+from .text_rows import SPACES, split_rows
 from .time_column import extract_time
 
 _SUMMARY = re.compile(
     r"(grand )?(total|sum|summe|mean|average|avg|min|max|minimum|maximum|std|count)s?:?", re.IGNORECASE
 )
-_LABELS = {"sample", "module", "group", "name", "id", "kind", "serial"}  # 007 is a name there
+# These columns stay text, as 007 is a name in them.
+_LABEL_COLUMNS = {"sample", "module", "group", "name", "id", "kind", "serial"}
+# With more short rows than both of these, the writer is taken to leave out empty cells at the end of a row.
+_MOST_SHORT_ROWS, _MOST_SHORT_SHARE = 2, 0.1
+# With more bad rows than both of these, the file is refused.
+_MOST_BAD_ROWS, _MOST_BAD_SHARE = 3, 0.05
+_LONG_COLUMN_ROWS = 100_000
 
 
-def read_delimited(text: Content, options: ReadOptions, notes: list[str]) -> FileTable:
-    return read_rows(text, find_layout(text, options, notes), options, notes)
-
-
-def read_rows(text: Content, layout: Layout, options: ReadOptions, notes: list[str]) -> FileTable:
-    labels = [name for name in layout.names if plain(name) in _LABELS]
+def read_rows(
+    text: Content, layout: Layout, options: ReadOptions, notes: list[str], *, more_missing_codes: Sequence[float] = ()
+) -> FileTable:
+    """The table. `more_missing_codes` are numbers that stand for no value in this format."""
+    label_columns = [name for name in layout.names if plain(name) in _LABEL_COLUMNS]
     start = 0
     for _ in range(layout.data_line):
         start = text.find(b"\n", start) + 1
-    frame = read_regular(text, start, layout, labels)
+    frame = read_regular(text, start, layout, label_columns)
     if frame is None:
-        frame = _read_carefully(text[start:].decode(), layout, notes)
+        frame = _read_irregular(text[start:].decode(), layout, notes)
     while len(frame) > 1 and _ends_in_summary(frame):
         notes.append("A summary row below the table was left out.")
         frame = frame[:-1]
-    unnamed = [name for name in frame if re.fullmatch(r"column_\d+", str(name)) and frame[name].isna().all()]
-    table = FileTable(frame.drop(columns=unnamed), "TOA5" if layout.metadata else "table", notes=notes)
-    table.metadata = dict(layout.metadata)
+    unused = [name for name in frame if re.fullmatch(r"column_\d+", str(name)) and frame[name].isna().all()]
+
+    table = FileTable(frame.drop(columns=unused), notes=notes)
     table.units = {name: unit for name, unit in zip(layout.names, layout.units, strict=False) if unit not in NO_VALUE}
     table.processing = {name: word for name, word in zip(layout.names, layout.processing, strict=False) if word}
-    if layout.separator == ";" and not layout.decimal and any("." in c and is_number(c) for c in layout.sample[0]):
+    has_points = any("." in cell and is_number(cell) for cell in layout.sample[0])
+    if layout.separator == ";" and not layout.decimal and has_points:
         notes.append(
             "Points in its numbers are read as decimal points. If they mark thousands, choose the comma as the "
-            "decimal mark (--decimal)."
+            "decimal mark (`decimal`)."
         )
-    _settle_columns(table, layout, options, labels)
+    _convert_columns(table, layout.decimal, label_columns, (*MISSING_CODES, *more_missing_codes), options)
     if table.frame.empty:
         raise InputError("it holds no rows of data. Check that it is the right file, and whole.")
     extract_time(table, options)
@@ -55,58 +62,73 @@ def read_rows(text: Content, layout: Layout, options: ReadOptions, notes: list[s
 
 
 def _ends_in_summary(frame: pd.DataFrame) -> bool:
-    """A word such as "Total" begins the row, and no earlier row: there it would be a name, as of a sample STD."""
-    first, *others = (str(cell).strip() if pd.notna(cell) else "" for cell in frame.iloc[-1, :2])
-    position, word = (0, first) if first or not others else (1, others[0])
+    """A word such as "Total" begins the last row, and no earlier one: there it would be a name, as of a sample STD."""
+    cells = [str(cell).strip() if pd.notna(cell) else "" for cell in frame.iloc[-1, :2]]
+    position = 1 if len(cells) > 1 and not cells[0] else 0
+    word = cells[position]
     return bool(_SUMMARY.fullmatch(word)) and not (frame.iloc[:-1, position] == word).any()
 
 
-def _read_carefully(text: str, layout: Layout, notes: list[str]) -> pd.DataFrame:
-    """A row with a cell too many or too few is left out, since its values may be in the wrong columns."""
+def _read_irregular(text: str, layout: Layout, notes: list[str]) -> pd.DataFrame:
+    """The rows as text. One with a cell too many or too few is left out, as its values may be in the wrong columns."""
     width = len(layout.names)
-    needed = min(layout.width, max(layout.value_columns, default=0) + 1)
-    rows, ragged, short = [], [], []
+    least_cells = min(layout.width, max(layout.value_columns, default=0) + 1)
+    rows, long_rows, short_rows = [], [], []
     for row in split_rows(io.StringIO(text), layout.separator):
-        if row.cells[0].startswith("#") and row.cells[0] not in NO_VALUE and 0 in layout.value_columns:
+        is_comment = row.cells[0].startswith("#") and row.cells[0] not in NO_VALUE and 0 in layout.value_columns
+        if is_comment:
             continue
-        target = ragged if any(row.cells[width:]) else short if len(row.cells) < needed else rows
-        target.append(row)
-    writer_drops_empty_cells = len(short) > max(0.1 * len(rows), 2) and layout.separator != SPACES
-    if writer_drops_empty_cells:
-        rows, short = sorted(rows + short, key=lambda row: row.first_line), []
-    if bad := sorted(ragged + short, key=lambda row: row.first_line):
-        where = f"line {layout.data_line + bad[0].first_line + 1}: {layout.separator.join(bad[0].cells)[:50]!r}"
-        if len(bad) > max(0.05 * len(rows), 3) or not rows:
+        if any(row.cells[width:]):
+            long_rows.append(row)
+        elif len(row.cells) < least_cells:
+            short_rows.append(row)
+        else:
+            rows.append(row)
+    if len(short_rows) > max(_MOST_SHORT_SHARE * len(rows), _MOST_SHORT_ROWS) and layout.separator != SPACES:
+        rows = sorted(rows + short_rows, key=lambda row: row.first_line)
+        short_rows = []
+
+    bad_rows = long_rows + short_rows
+    if bad_rows:
+        first = min(bad_rows, key=lambda row: row.first_line)
+        where = f"line {layout.data_line + first.first_line + 1}: {layout.separator.join(first.cells)[:50]!r}"
+        if len(bad_rows) > max(_MOST_BAD_SHARE * len(rows), _MOST_BAD_ROWS) or not rows:
             raise InputError(
-                f"{len(bad)} rows don't have {width} cells, from {where}. "
-                "Correct them, or choose the separator (--separator)."
+                f"{len(bad_rows)} rows don't have {width} cells, from {where}. "
+                "Correct them, or choose the separator (`separator`)."
             )
-        notes.append(f"{len(bad)} row(s) with too many or too few cells were left out, from {where}.")
+        notes.append(f"{len(bad_rows)} row(s) with too many or too few cells were left out, from {where}.")
     cells = [[cell or None for cell in row.cells[:width]] + [None] * (width - len(row.cells)) for row in rows]
     return pd.DataFrame(cells, columns=layout.names, dtype=object)
 
 
-def _settle_columns(table: FileTable, layout: Layout, options: ReadOptions, labels: Collection[str]) -> None:
-    """Make each column numbers or trimmed text."""
-    codes = (*MISSING_CODES, *(LOGGER_OVERFLOW_CODES if layout.metadata else ()))
+def _convert_columns(
+    table: FileTable, decimal: str | None, label_columns: Collection[str], codes: Sequence[float], options: ReadOptions
+) -> None:
+    """Make each column numbers, with NaN for the missing-value `codes`, or else trimmed text."""
     columns = {}
     for name in map(str, table.frame):
         column = table.frame[name]
         if column.dtype.kind == "M":
             columns[name] = column.reset_index(drop=True)
             continue
-        values = column.to_numpy(float) if column.dtype.kind in "fiu" else None
-        if values is None and name not in labels and (found := column_as_numbers(column, layout.decimal, table.notes)):
-            values = found[0]
-            if found[1]:
-                table.units[name] = found[1]
+        values = None
+        if column.dtype.kind in "fiu":
+            values = column.to_numpy(float)
+        elif name not in label_columns:
+            values, unit = column_as_numbers(column, decimal, table.notes) or (None, None)
+            if unit:
+                table.units[name] = unit
+
         if values is not None:
             columns[name] = without_codes(name, values, codes, options.missing, table.notes)
-        elif len(column) > 100_000 and name not in labels and column[:1000].is_unique:
-            columns[name] = column.reset_index(drop=True)  # a long column of times; their parser trims
+        elif len(column) > _LONG_COLUMN_ROWS and name not in label_columns and column[:1000].is_unique:
+            columns[name] = column.reset_index(drop=True)  # likely times, which their parser trims more quickly
         else:
-            trimmed = {
-                cell: unicodedata.normalize("NFC", str(cell).strip()) or None for cell in column.dropna().unique()
-            }
-            columns[name] = column.map(trimmed).astype(object).reset_index(drop=True)
+            columns[name] = _trimmed(column)
     table.frame = pd.DataFrame(columns, copy=False)
+
+
+def _trimmed(column: pd.Series) -> pd.Series:
+    trimmed = {cell: unicodedata.normalize("NFC", str(cell).strip()) or None for cell in column.dropna().unique()}
+    return column.map(trimmed).astype(object).reset_index(drop=True)

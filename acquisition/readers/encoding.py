@@ -21,7 +21,7 @@ _NOT_TEXT = {
     b"\x1f\x8b": "it is compressed. Unpack it first.",
     b"%PDF": "it is a PDF. Export the data as CSV or xlsx.",
     b"\x89HDF": "it is an HDF5 file. Export the data as CSV.",
-    b"Sundust campaign": "it is part of a campaign. Give the campaign's folder to `analyze` or `export`.",
+    b"Sundust campaign": "it is part of a campaign. Give its folder to `sundust analyze` or `sundust export`.",
     b'"TOB': "it is a binary logger file. Convert it to TOA5 with Campbell's CardConvert.",
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1256", "cp932", "gb18030", "big5", "cp949"]
@@ -49,7 +49,7 @@ def to_utf8(raw: Content, encoding: str | None, notes: list[str]) -> Content:
         try:
             raw = raw.decode(encoding).encode()
         except (LookupError, UnicodeError) as error:
-            raise InputError(f"it can't be read as {encoding}: {error}. Name its encoding (--encoding).") from None
+            raise InputError(f"it can't be read as {encoding}: {error}. Name its encoding (`encoding`).") from None
     elif not raw.isascii():
         raw = _from_narrow(raw, notes)
     raw = raw.removeprefix(codecs.BOM_UTF8)
@@ -101,6 +101,6 @@ def _from_narrow(raw: bytes, notes: list[str]) -> bytes:
         encoding = best.encoding if best else encoding
     if mostly_utf8 or not set(lines) - set(range(128)) <= set(b"\xb0\xb2\xb5"):  # °, ² and µ leave no doubt
         notes.append(
-            f"It is not UTF-8, and was read as {encoding}. If letters look wrong, name the encoding (--encoding)."
+            f"It is not UTF-8, and was read as {encoding}. If letters look wrong, name the encoding (`encoding`)."
         )
     return raw.decode("utf-8" if mostly_utf8 else encoding, "sundust-western").encode()

@@ -1,34 +1,31 @@
-"""Tells a file's format from its content, and hands it to that format's reader."""
+"""`read_table`: loads a file, finds its format among those in `formats/`, and has that format read it."""
 
 import contextlib
 import dataclasses
 import mmap
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ...config.errors import InputError
-from .delimited import read_delimited
 from .encoding import Content, to_utf8
+from .file_format import FileText
+from .formats import registered_formats
 from .meanings import quantity_of
-from .options import LARGEST_FILE_BYTES, LARGEST_INSTRUMENT_FILE_BYTES, ReadOptions, refuse_over
-from .spectrometer_files import WOOLLAM_UNIT, read_ocean, read_sed, read_woollam
-from .stacked import read_stacked
+from .options import LARGEST_FILE_BYTES, ReadOptions, checked_options, refuse_over
 from .table import FileTable
-from .tracer_files import read_daystar, read_ivcurves_json, read_pvstand
 from .workbook import sheet_as_text
 
-Reader = Callable[[str, ReadOptions, list[str]], FileTable]
 PathLike = str | os.PathLike[str]
 
 _MAPPED_FROM_BYTES = 50_000_000
-_HEAD_BYTES = 30_000
+_ZIP_SIGNATURE = b"PK\x03\x04"
 _DOCUMENT = re.compile(r"(readme|licen[cs]e|copying)(\.(md|txt|rst))?|sources\.md", re.IGNORECASE)
 
 
-class _Located(InputError):
-    """Its message names the file already."""
+class _ErrorInFile(InputError):
+    """An error whose message names the file already."""
 
 
 @contextlib.contextmanager
@@ -36,10 +33,17 @@ def errors_naming_file(path: PathLike) -> Iterator[None]:
     """Puts the file's name before the message of an InputError."""
     try:
         yield
-    except _Located:
+    except _ErrorInFile:
         raise
     except InputError as error:
-        raise _Located(f"{path}: {error}") from None
+        raise _ErrorInFile(f"{path}: {error}") from None
+
+
+def as_path(path: PathLike) -> Path:
+    """A caller's argument as a path. Raises `InputError` for anything else, such as an open file."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"A path is needed here, not {type(path).__name__}. Give it as text or as a Path.")
+    return Path(path)
 
 
 def files_in(paths: Iterable[PathLike]) -> list[Path]:
@@ -48,23 +52,33 @@ def files_in(paths: Iterable[PathLike]) -> list[Path]:
     A README or a licence that comes along with other files is passed over.
     """
     files = []
-    for path in map(Path, paths):
-        if path.is_dir() or (not path.exists() and set(path.name) & set("*?")):
-            found = path.iterdir() if path.is_dir() else path.parent.glob(path.name)
-            if not (inside := sorted(one for one in found if one.is_file() and not one.name.startswith("."))):
-                raise InputError(f"There are no files in {path}. Name the files themselves.")
-            files += inside
+    for path in map(as_path, paths):
+        if path.is_dir():
+            files += _visible_files(path.iterdir(), path)
+        elif not path.exists() and ("*" in path.name or "?" in path.name):
+            files += _visible_files(path.parent.glob(path.name), path)
         else:
             files.append(path)
-    return [file for file in files if not _DOCUMENT.fullmatch(file.name)] or files
+    data_files = [file for file in files if not _DOCUMENT.fullmatch(file.name)]
+    return data_files or files
+
+
+def _visible_files(entries: Iterable[Path], source: Path) -> list[Path]:
+    files = sorted(entry for entry in entries if entry.is_file() and not entry.name.startswith("."))
+    if not files:
+        raise InputError(f"There are no files in {source}. Name the files themselves.")
+    return files
 
 
 def read_bytes(path: PathLike) -> Content:
+    """A file's content. A large one is mapped into memory, as a copy would cost as much as the parsing."""
+    file_path = as_path(path)
     with errors_naming_file(path):
         try:
-            refuse_over(size := Path(path).stat().st_size, LARGEST_FILE_BYTES, "bytes")
-            with Path(path).open("rb") as file:
-                if size > _MAPPED_FROM_BYTES:  # a copy would cost as much as the parsing
+            size = file_path.stat().st_size
+            refuse_over(size, LARGEST_FILE_BYTES, "bytes")
+            with file_path.open("rb") as file:
+                if size > _MAPPED_FROM_BYTES:
                     return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
                 raw = file.read(_MAPPED_FROM_BYTES + 1)
             refuse_over(len(raw), _MAPPED_FROM_BYTES, "bytes from a pipe")
@@ -74,49 +88,65 @@ def read_bytes(path: PathLike) -> Content:
 
 
 def read_table(path: PathLike, *, options: ReadOptions | None = None) -> FileTable:
-    """Any supported file as a table. Of the result, use:
+    r"""Read any supported file as a table. The format is detected from the content.
 
-    - `frame`: the file's rows in its order and under its names, with time or wavelength first. Values are not scaled.
-    - `time`: the name of the time column, or None. It is in UTC if the file or `options` gave a zone, else as written.
-    - `units`: by column, where a row of units or the cells state one.
-    - `format` and `metadata`: the format's name, and what an instrument's header says.
-    - `notes`: each thing that was assumed, left out or repaired.
+    Parameters
+    ----------
+    path : path-like
+        A text table, an xlsx workbook, or a logger's, tracer's or spectrometer's file.
+    options : ReadOptions, optional
+        Overrides for what is detected.
+
+    Returns
+    -------
+    FileTable
+        `frame` has the file's rows in its order and under its names, with time or wavelength first. Values are not
+        scaled. `time` names the time column, or is None; it is in UTC if the file or `options` gave a zone, and else
+        as written. `units` gives the units that the file states, by column. `format` is the format's name, and
+        `metadata` what an instrument's header says. `notes` lists each thing that was assumed, left out or repaired.
+
+    Raises
+    ------
+    InputError
+        If the file can't be read, or could be read in more than one way.
+
+    Notes
+    -----
+    A file may have 2 GB, or 100 MB in an instrument's own format. The time stays a column, since a file may repeat
+    times or have none: ``table.frame.set_index(table.time)`` gives a frame with a DatetimeIndex.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("log.csv").write_text("time;power\n2026-05-13 12:00;1,5\n2026-05-13 12:01;1,6\n")
+    >>> table = read_table("log.csv")
+    >>> table.time, table.frame["power"].tolist()
+    ('time', [1.5, 1.6])
     """
-    return table_from_bytes(read_bytes(path), path, options or ReadOptions())
+    return table_from_bytes(read_bytes(path), path, checked_options(options))
 
 
 def table_from_bytes(raw: Content, path: PathLike, options: ReadOptions) -> FileTable:
+    """As `read_table`, for content that is loaded already. `path` is only for messages."""
     notes: list[str] = []
     with errors_naming_file(path):
-        if raw[:4] == b"PK\x03\x04":
-            text, options = sheet_as_text(raw[:], options.sheet, notes), dataclasses.replace(options, separator="tab")
+        if raw[: len(_ZIP_SIGNATURE)] == _ZIP_SIGNATURE:
+            content = sheet_as_text(raw[:], options.sheet, notes)
+            options = dataclasses.replace(options, separator="tab")
         else:
-            text = to_utf8(raw, options.encoding, notes)
-        if reader := _instrument_reader(text[:_HEAD_BYTES].decode(errors="ignore")):
-            refuse_over(len(text), LARGEST_INSTRUMENT_FILE_BYTES, "bytes for this format")
-            return reader(re.sub(r"(?m)^```\w*\s*$", "", text[:].decode()).strip(), options, notes)
-        table = read_stacked(text, options, notes) or read_delimited(text, options, notes)
+            content = to_utf8(raw, options.encoding, notes)
+        table = _read_in_its_format(FileText(content), options, notes)
     wavelength = next((str(name) for name in table.frame if quantity_of(str(name)) == "wavelength"), None)
     if wavelength and not table.time:
         table.frame.insert(0, wavelength, table.frame.pop(wavelength))
     return table
 
 
-def _instrument_reader(head: str) -> Reader | None:
-    lines = [line.strip() for line in head.splitlines() if line.strip() and not line.startswith("```")]
-    if lines and re.match(r"<(\?xml|!|IV_Curves|html)", lines[0], re.IGNORECASE):
-        return read_daystar
-    if lines and re.match(r'\[?\s*\{\s*("|$)', lines[0]):
-        return read_ivcurves_json
-    if any(line.startswith(">>>>>") for line in lines):
-        return read_ocean
-    if any(line.lower() == "data:" for line in lines) and re.search(r"(?i)\bwvl\b", head):
-        return read_sed
-    if any(re.match(r"(?i)u_raw\S*\s+i_raw", line) for line in lines[1:]):
-        return read_pvstand
-    for position, line in enumerate(lines[:5]):
-        if (unit := WOOLLAM_UNIT.fullmatch(line)) and len("".join(lines[position + 1 : position + 2]).split()) >= 4:
-            labelled = any(re.match(r"\w+\[", above) for above in lines[:position])
-            if labelled or re.fullmatch(r"(?i)(trig|.*(psi|aoi|angle).*)?", unit[2] or ""):
-                return read_woollam
-    return None
+def _read_in_its_format(text: FileText, options: ReadOptions, notes: list[str]) -> FileTable:
+    for file_format in registered_formats():
+        if not file_format.detect(text):
+            continue
+        table = file_format.read(text, options, notes)
+        if table is not None:
+            return dataclasses.replace(table, format=file_format.name, traits=file_format.traits, notes=notes)
+    raise InputError("it is of no known format. Export the data as CSV.")

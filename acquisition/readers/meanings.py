@@ -235,7 +235,7 @@ def plane_sensors(table: FileTable, columns: list[Column], options: ReadOptions)
         best, second = sensors[0].name, sensors[1].name
         table.notes.append(
             f"'{best}' is used for the irradiance in the plane, before '{second}'. "
-            f'To prefer that one, say so (--column "{second}=poa_global").'
+            f"To prefer that one, say so (`columns={second}=poa_global`)."
         )
     return sensors
 
@@ -254,7 +254,7 @@ def settled_unit(column: Column) -> str:
     if column.unit is None:
         example = QUANTITIES[str(column.quantity)].unit
         raise InputError(
-            f"the unit of '{column.name}' can't be told. Choose its unit (--unit \"{column.name}={example}\")."
+            f"the unit of '{column.name}' can't be told. Choose its unit (`units={column.name}={example}`)."
         )
     return column.unit
 

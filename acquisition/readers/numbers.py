@@ -18,7 +18,6 @@ NO_VALUE = frozenset(
     | {"", "NaN", "NaT", "-", "--", "---", "—", "–", "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"}
 )
 MISSING_CODES = (-999, -999.9, -999.99, -6999, -7999, -9999, -9999.9, -9999.99, -99999, -999999, -32768, -2147483648)
-LOGGER_OVERFLOW_CODES = (6999, 7999, 2147483647)
 
 _NUMBER = re.compile(
     r"(?P<open>\()?(?P<sign>[+-])?(?P<digits>\d{1,3}(?:[ ']\d{3})+(?:[.,]\d*)?|\d[\d.,]*|[.,]\d+)"
@@ -80,7 +79,7 @@ def parse_cells(cells: Sequence[str], decimal: str | None) -> tuple[np.ndarray, 
             with_point, with_comma = (_value(found, mark) for mark in ".,")
             if None not in (with_point, with_comma) and with_point != with_comma and not decimal and "," in cell:
                 raise InputError(
-                    f"'{cell}' could have a decimal comma or a thousands mark. Choose the decimal mark (--decimal)."
+                    f"'{cell}' could have a decimal comma or a thousands mark. Choose the decimal mark (`decimal`)."
                 )
             values[position] = with_comma if with_point is None or (decimal == "," and with_comma) else with_point
     return np.where(np.isfinite(values), values, np.nan), units
@@ -123,7 +122,7 @@ def without_codes(
             if code not in certain and ((abs(values / code - 1) < 0.1) & ~np.isin(values, codes)).any():
                 notes.append(
                     f"{code:g} in '{name}' is kept, as its other values are like it. "
-                    "If it stands for no value, empty those cells or name it as missing (--missing)."
+                    "If it stands for no value, empty those cells or name it as missing (`missing`)."
                 )
                 continue
             values = np.where(coded, np.nan, values)

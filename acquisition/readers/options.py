@@ -18,49 +18,80 @@ MOST_CURVE_POINTS = 100_000
 class ReadOptions:
     """What you know of a file. Whatever is left out is detected.
 
-    Messages name the command line's flags, which these follow: `date_order` is --date-order, `columns` is --column and
-    `units` is --unit.
+    Parameters
+    ----------
+    encoding : str, optional
+        Such as "cp1252".
+    separator : str, optional
+        One character, "tab" or "space".
+    decimal : {".", ","}, optional
+        The decimal mark.
+    header_line : int, optional
+        The line of the column names, counted from 1; 0 if there is none.
+    sheet : str, optional
+        The sheet of a workbook. By default the largest.
+    time : str or sequence of str, optional
+        The column that holds the time, or the columns that it is split over.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        The order of day, month and year.
+    tz : str, optional
+        The zone of times that state none: a name such as "Europe/Oslo", or an offset such as "+01:00".
+    missing : sequence of float, optional
+        More numbers that stand for a missing value.
+    columns : mapping, optional
+        By column, its quantity or "skip", as {"G1": "poa_global"}.
+    units : mapping, optional
+        By column, the unit that it is written in, as {"Power": "kW"}.
+    rain : {"interval", "total"}, optional
+        Whether a rain column holds the amount in each row, or a total that accumulates.
+
+    Notes
+    -----
+    A message that suggests `units=Power=kW` means ``units={"Power": "kW"}``, and likewise for `columns`.
+
+    Examples
+    --------
+    >>> ReadOptions(tz="Europe/Oslo", time="Timestamp", units={"Power": "kW"}).time
+    ('Timestamp',)
     """
 
     encoding: str | None = None
-    """Such as "cp1252"."""
     separator: str | None = None
-    """One character, "tab" or "space"."""
     decimal: str | None = None
-    """The decimal mark: "." or ","."""
     header_line: int | None = None
-    """The line of the column names, counted from 1; 0 if there is none."""
     sheet: str | None = None
-    """Of a workbook. By default the largest."""
     time: Sequence[str] = ()
-    """The column that holds the time, or the columns that it is split over."""
     date_order: str | None = None
-    """One of "dmy", "mdy" or "ymd"."""
     tz: str | None = None
-    """The zone of times that state none: a name such as "Europe/Oslo", or an offset such as "+01:00"."""
     missing: Sequence[float] = ()
-    """More numbers that stand for a missing value."""
     columns: Mapping[str, str] = field(default_factory=dict)
-    """By column, its quantity or "skip", as {"G1": "poa_global"}."""
     units: Mapping[str, str] = field(default_factory=dict)
-    """By column, the unit that it is written in, as {"Power": "kW"}."""
     rain: str | None = None
-    """Either "interval", or "total" for rain that accumulates."""
 
     def __post_init__(self) -> None:
         if isinstance(self.time, str):  # or each of its letters would be taken for a column
             object.__setattr__(self, "time", (self.time,))
-        for value, what, allowed in (
-            (self.decimal, "decimal mark", (".", ",")),
-            (self.date_order, "date order", ("dmy", "mdy", "ymd")),
-            (self.rain, "kind of rain column", ("interval", "total")),
-        ):
-            if value not in (None, *allowed):
-                raise InputError(f"'{value}' is no {what}. Choose {' or '.join(map(repr, allowed))}.")
+        _check_choice(self.decimal, "decimal mark", (".", ","))
+        _check_choice(self.date_order, "date order", ("dmy", "mdy", "ymd"))
+        _check_choice(self.rain, "kind of rain column", ("interval", "total"))
         if self.separator not in (None, "tab", "space") and (len(self.separator) != 1 or self.separator in '"\r\n'):
             raise InputError(f"{self.separator!r} is no separator. Give one character, 'tab' or 'space'.")
-        if (self.header_line or 0) < 0:
+        if self.header_line is not None and self.header_line < 0:
             raise InputError("The line of the names is counted from 1. Give 0 if there is none.")
+
+
+def _check_choice(value: str | None, description: str, choices: tuple[str, ...]) -> None:
+    if value is not None and value not in choices:
+        raise InputError(f"'{value}' is no {description}. Choose {' or '.join(map(repr, choices))}.")
+
+
+def checked_options(options: ReadOptions | None) -> ReadOptions:
+    """A caller's options, or the defaults. Raises `InputError` for anything else, such as a dict."""
+    if not options:
+        return ReadOptions()
+    if not isinstance(options, ReadOptions):
+        raise InputError(f"The options must be ReadOptions, not {type(options).__name__}.")
+    return options
 
 
 def refuse_over(size: float, limit: float, what: str) -> None:

@@ -39,7 +39,7 @@ def rain_per_row(
         [values[:1] * daily, np.where(restarts, values[1:], np.diff(values).clip(0).round(6))]
     )
     table.notes.append(
-        f"'{name}' is read as accumulated rain. If it is the amount in each row, read it by interval (--rain interval)."
+        f"'{name}' is read as accumulated rain. If it is the amount in each row, read it by interval (`rain=interval`)."
     )
     return amounts
 
@@ -55,6 +55,6 @@ def _accumulates(table: FileTable, name: str, wet: np.ndarray, falls: np.ndarray
     if (count >= 10 and share < 0.03) or re.search(r"cum|acc|daily|today|counter", name.lower()):
         return True
     raise InputError(
-        f"'{name}' could be rain in each row or accumulated. Say which (--rain interval or --rain total), "
+        f"'{name}' could be rain in each row or accumulated. Say which (`rain=interval` or `rain=total`), "
         "or put 'accumulated' or 'interval' in its name."
     )

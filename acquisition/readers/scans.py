@@ -40,7 +40,7 @@ def scan_in(table: FileTable, options: ReadOptions, *, share: bool, name: str | 
         if len(liked) != 1:
             raise InputError(
                 f"it needs one column of values, and has {', '.join(liked) or 'none'}. "
-                'Leave the others out (--column "NAME=skip").'
+                "Leave the others out (`columns=NAME=skip`)."
             )
         name = liked[0]
     scale = 1.0
@@ -49,7 +49,7 @@ def scan_in(table: FileTable, options: ReadOptions, *, share: bool, name: str | 
             table.notes.append(f"'{name}' is named as a reflectance, but is taken as the light that passed the glass.")
         column = describe(table, name, options, "transmittance")
         if column.unit is None and np.nanmedian(raw_numbers(table, name)) > 160:
-            raise InputError(f"'{name}' holds a raw signal. Give its --calibration, or its --dark and --reference.")
+            raise InputError(f"'{name}' holds a raw signal. Give its `calibration`, or its `dark` and `reference`.")
         scale = convert(1.0, settled_unit(column), "fraction")
         if column.basis not in ("given", "stated"):
             table.notes.append(f"'{name}' states no unit, and is read as {column.unit}.")

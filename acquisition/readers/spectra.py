@@ -9,12 +9,11 @@ from ...config.errors import InputError
 from .dates import is_date, parse_dates
 from .files import PathLike, errors_naming_file, read_table
 from .meanings import Column, describe, number_columns, quantity_of, values_of
-from .options import ReadOptions
+from .options import ReadOptions, checked_options
 from .table import FileTable
 from .zones import placed_in
 
 _NM_EV = 1239.842
-_SPECTROMETERS = ("Spectral Evolution", "Ocean Optics", "Woollam")
 
 
 class Spectrum(NamedTuple):
@@ -34,14 +33,14 @@ def read_spectra(path: PathLike, *, options: ReadOptions | None = None) -> list[
     Each has a `label`, a rising `wavelength` in nm, a `value` in its `unit`, and an `angle` in degrees or NaN.
     Transmittance and reflectance become fractions; all else is as written. `read_table` gives the notes on the file.
     """
-    options = options or ReadOptions()
+    options = checked_options(options)
     table = read_table(path, options=options)
     with errors_naming_file(path):
         return spectra_in(table, options)
 
 
 def has_spectra(table: FileTable) -> bool:
-    if table.format in _SPECTROMETERS or quantity_of(str(table.frame.columns[0])) == "wavelength":
+    if table.traits.holds_spectra or quantity_of(str(table.frame.columns[0])) == "wavelength":
         return True
     first = table.frame.iloc[:, 0]
     return first.name == "column_1" and first.dtype.kind == "f" and first.min() >= 150 and len(table.frame.columns) > 1
@@ -51,7 +50,7 @@ def wavelength_axis(table: FileTable, columns: list[Column], options: ReadOption
     """Its column, and its values in nm."""
     name = next((column.name for column in columns if column.quantity == "wavelength"), None)
     if name is None and not (has_spectra(table) and columns):
-        raise InputError('it has no wavelengths. Say which column holds them (--column "NAME=wavelength").')
+        raise InputError("it has no wavelengths. Say which column holds them (`columns=NAME=wavelength`).")
     name = name or columns[0].name
     if per_unit := {"ev": _NM_EV, "1/cm": 1e7}.get(table.units.get(name, "").lower()):
         return name, per_unit / table.frame[name].where(table.frame[name] > 0).to_numpy()
@@ -63,7 +62,7 @@ def spectra_in(table: FileTable, options: ReadOptions) -> list[Spectrum]:
     axis, wavelength = wavelength_axis(table, columns, options)
     angle = next((column.name for column in columns if column.quantity == "angle"), None)
     angles = frame[angle] if angle else pd.Series(np.nan, frame.index)
-    types = frame["type"] if table.format == "Woollam" else pd.Series("", frame.index)
+    types = frame["type"] if table.traits.is_ellipsometer else pd.Series("", frame.index)
     spectra = []
     for column in columns:
         if column.name in (axis, angle) or column.quantity == "skip":

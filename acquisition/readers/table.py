@@ -1,4 +1,4 @@
-"""What every reader gives."""
+"""`FileTable`, which every format's reader returns, and helpers that find its columns and read their labels."""
 
 import re
 import unicodedata
@@ -14,27 +14,70 @@ YES_NO = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no", "
 _CURVE_KEY = re.compile(r"((iv_)?(curve|sweep|trace|scan|run|measurement|test)(_?(id|no|nr|number|name|index))?|id)")
 
 
+@dataclass(frozen=True, kw_only=True)
+class Traits:
+    """What all files of a format have in common. Other code asks these, and never a format's name.
+
+    Attributes
+    ----------
+    holds_spectra : bool
+        The first column is a wavelength, and the others are spectra.
+    holds_curves : bool
+        Voltage and current are the points of I-V curves, and never a logger's time series.
+    is_array_spectrometer : bool
+        All wavelengths are measured at once, so no change of filter leaves a step in the spectrum.
+    is_ellipsometer : bool
+        The column "type" says what each row holds: "E" for psi and delta, or a reflectance such as "pR".
+    is_plain_table : bool
+        No known instrument wrote the file.
+    """
+
+    holds_spectra: bool = False
+    holds_curves: bool = False
+    is_array_spectrometer: bool = False
+    is_ellipsometer: bool = False
+    is_plain_table: bool = False
+
+
 @dataclass
 class FileTable:
-    """A file's columns under their own names, with values as written. Time or wavelength comes first."""
+    """A file's columns under their own names, with values as written.
+
+    Attributes
+    ----------
+    frame : pandas.DataFrame
+        The file's rows in its order. Time or wavelength comes first.
+    format : str
+        The name of the file's format.
+    time : str or None
+        The column of times. They are in UTC if the file or `tz` gave a zone, and else as written.
+    units : dict
+        By column, where a row of units or the cells state one.
+    processing : dict
+        By column, how a logger processed it, such as Avg or Smp.
+    metadata : dict
+        What an instrument's header says.
+    notes : list of str
+        Each thing that was assumed, skipped or repaired.
+    traits : Traits
+        Those of the file's format.
+    """
 
     frame: pd.DataFrame
     format: str = "table"
     time: str | None = None
-    """The column of times, if there is one. They are in UTC if the file or `tz` gave a zone, and else as written."""
     units: dict[str, str] = field(default_factory=dict)
-    """From a row of units, or from the cells."""
     processing: dict[str, str] = field(default_factory=dict)
-    """A logger's word for each column, such as Avg or Smp."""
     metadata: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    """Each thing that was assumed, skipped or repaired."""
+    traits: Traits = field(default_factory=Traits)
 
     def find(self, name: str) -> str:
-        """The column of that name, whatever its case and spacing."""
-        if (found := find_column(self, name)) is None:
+        """The column called `name`, whatever its case and spacing. Raises `InputError` if there is none."""
+        column = find_column(self, name)
+        if column is None:
             raise InputError(f"there is no column '{name}'. {suggest(name, map(str, self.frame.columns[:60]))}")
-        return found
+        return column
 
 
 def plain(name: str) -> str:
@@ -43,6 +86,7 @@ def plain(name: str) -> str:
 
 
 def find_column(table: FileTable, name: str) -> str | None:
+    """The column called `name`, or the only one that differs in case and spacing alone."""
     if name in table.frame:
         return name
     alike = [str(column) for column in table.frame if plain(str(column)) == plain(name)]
@@ -55,12 +99,16 @@ def curve_column(table: FileTable) -> str | None:
 
 
 def as_label(cell: Any) -> str | None:
-    """As text, or None if it is empty. A sample may be called 1, which was read as 1.0."""
+    """A cell as text, or None if it is empty. A sample may be called 1, which was read as 1.0."""
     if pd.isna(cell):
         return None
-    return (f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()) or None
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    return str(cell).strip() or None
 
 
 def labels(column: pd.Series) -> pd.Series:
+    """`as_label` of each cell."""
     codes, distinct = pd.factorize(column)
-    return pd.Series(np.array([*map(as_label, distinct), None], object)[codes], column.index, dtype=object)
+    label_of_code = np.array([*map(as_label, distinct), None], object)  # an empty cell has the code -1
+    return pd.Series(label_of_code[codes], column.index, dtype=object)

@@ -49,7 +49,7 @@ def extract_time(table: FileTable, options: ReadOptions) -> None:
         if len(lost) > max(0.05 * len(frame), 2) or len(lost) == len(frame):
             raise InputError(
                 f"{len(lost)} rows have no readable time in '{used[0]}': {example!r}. "
-                "Correct them, or choose another time column (--time)."
+                "Correct them, or choose another time column (`time`)."
             )
         notes.append(f"{len(lost)} row(s) without a readable time were left out: {example!r}.")
     name = name if name not in rest else f"{name}_"
@@ -178,7 +178,7 @@ def in_time_order(table: FileTable) -> None:
         and times.duplicated().any()
         and 0 < (times.diff() < pd.Timedelta(0)).sum() <= 0.01 * len(times) + 1
     ):
-        table.notes.append("Its times turn back and repeat, as when summer time ends. Give the time zone (--tz).")
+        table.notes.append("Its times turn back and repeat, as when summer time ends. Give the time zone (`tz`).")
     elif not times.is_monotonic_increasing:
         frame = frame.sort_values(table.time, kind="stable", ignore_index=True)
         table.notes.append("Its rows were put in order of time.")

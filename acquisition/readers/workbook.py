@@ -33,7 +33,7 @@ def sheet_as_text(raw: bytes, sheet: str | None, notes: list[str]) -> bytes:
         raise InputError(f"it is a damaged workbook ({error}). Open it, and save it again as .xlsx or CSV.") from None
     if sum(one.height > 0 for one in sheets) > 1:
         notes.append(
-            f"The largest sheet, '{chosen.name}', was read. For another, name it (--sheet): {', '.join(names)}."
+            f"The largest sheet, '{chosen.name}', was read. For another, name it (`sheet`): {', '.join(names)}."
         )
     text = io.StringIO()
     csv.writer(text, delimiter="\t", lineterminator="\n").writerows(map(_as_text, row) for row in rows)

@@ -63,7 +63,7 @@ def _place_each(times: pd.DatetimeIndex, zone_name: str, notes: list[str]) -> pd
     placed = times.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
     if not (open_rows := np.flatnonzero(np.logical_and(placed.isna(), times.notna()))).size:
         return placed.tz_convert("UTC")
-    advice = "If the clock keeps standard time all year, give that offset as the time zone (--tz +01:00)."
+    advice = "If the clock keeps standard time all year, give that offset as the time zone (`tz=+01:00`)."
     skipped = times[open_rows].tz_localize(zone, ambiguous=np.ones(open_rows.size, bool), nonexistent="NaT").isna()
     if skipped.any():
         raise InputError(

@@ -4,9 +4,8 @@ import dataclasses
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ...acquisition.importing.contents import may_be_curves
 from ...acquisition.readers.bench_tables import bench_table_in, column_called
-from ...acquisition.readers.curves import curves_in
+from ...acquisition.readers.curves import curves_in, may_be_curves
 from ...acquisition.readers.meanings import QUANTITIES, Column, describe, words_of
 from ...acquisition.readers.options import ReadOptions
 from ...acquisition.readers.spectra import has_spectra
@@ -119,7 +118,7 @@ def guess_kind(table: FileTable, options: ReadOptions) -> str:
     columns, trial = columns_of(table, options), dataclasses.replace(table, notes=[])
     if has_spectra(table):
         roles = set(guess_roles("transmittance", table, columns).values())
-        return "transmittance" if {"sample", "dark"} & roles and table.format != "Woollam" else "spectra"
+        return "transmittance" if {"sample", "dark"} & roles and not table.traits.is_ellipsometer else "spectra"
     for kind, fits in (
         ("bench", lambda: bench_table_in(trial, options).kind != "elements"),  # U and I are elements too
         ("curves", lambda: may_be_curves(trial, options) and curves_in(trial, options)),
@@ -197,7 +196,7 @@ def _glass_columns(table: FileTable, found: Mapping[str, list[str]], numbers: li
     clean = called("clean", "tau_clean")
     others = [one.name for one in numbers if one.name not in found["wavelength"] + found["angle"] + clean]
     sample = called("soiled", "dirty", "tau_soiled") or [name for name in found["sample"] if name not in clean]
-    if not sample and len(others) == 1 and table.format == "table" and table.frame[others[0]].max() <= 110:
+    if not sample and len(others) == 1 and table.traits.is_plain_table and table.frame[others[0]].max() <= 110:
         sample = others
     if not sample and not clean and len(others) == 1:
         return {"sample": [], "clean": [], "signal": others}

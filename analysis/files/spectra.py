@@ -10,8 +10,6 @@ from . import optical_sources as from_files
 from .optical_sources import Source
 from .optics_request import OpticsRequest, Reader
 
-_WITHOUT_FILTERS = ("Ocean Optics", "Spectral Evolution")
-
 
 class Measured(NamedTuple):
     kind: str
@@ -31,7 +29,7 @@ def measured(request: OpticsRequest, reader: Reader, samples: list[Source], band
         samples, cleans = soiled, samples[0].part("clean", "tau_clean")
     if request.field:
         return _field(request, samples, band)
-    if samples[0].table.format == "Woollam":
+    if samples[0].table.traits.is_ellipsometer:
         request.allow("ellipsometer", "clean")
         rho = from_files.ellipsometer(samples)
         change = {"delta_rho": optics.difference(rho, from_files.ellipsometer(cleans))} if cleans else {}
@@ -59,7 +57,7 @@ def _sphere(request: OpticsRequest, reader: Reader, sides: list[list[Source]]) -
     request.allow("scan", "clean", "calibration", "centre_mount", "ellipsometer", "delta_tau")
     lamps = reader.read(request.calibration)
     scans = [from_files.sphere(one, lamps) for one in sides]
-    if request.step and sides[0][0].table.format not in _WITHOUT_FILTERS:
+    if request.step and not sides[0][0].table.traits.is_array_spectrometer:
         # Pedersen corrects the clean scan only.
         for at in range(len(scans))[-1 if request.method == "pedersen" else 0 :]:
             scans[at] = optics.correct_step(scans[at], step_nm=request.step, method=request.method)

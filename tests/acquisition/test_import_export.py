@@ -83,7 +83,7 @@ def test_an_import_during_a_run_and_its_undoing(tmp_path):
 
 
 def test_times_without_a_zone_need_one(tmp_path):
-    with pytest.raises(InputError, match="--tz"):
+    with pytest.raises(InputError, match="`tz="):
         import_files([series(tmp_path / "a.csv", [10])], tmp_path / "c")
 
 

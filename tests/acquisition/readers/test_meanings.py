@@ -48,7 +48,7 @@ def test_columns_and_units(read, name, cell, quantity, value):
 @pytest.mark.parametrize("name", ["power", "power_mw", "mass"])
 def test_a_unit_that_cant_be_told_names_its_flag(read, name):
     table, told = read(f"n,{name}\n1,2\n"), ReadOptions(units={name.upper(): "g" if name == "mass" else "kW"})
-    with pytest.raises(InputError, match="--unit"):
+    with pytest.raises(InputError, match="`units="):
         values_of(table, describe(table, name, ReadOptions()), ReadOptions())
     assert values_of(table, describe(table, name, told), told)[0] == 2000
 
@@ -56,7 +56,7 @@ def test_a_unit_that_cant_be_told_names_its_flag(read, name):
 @pytest.mark.parametrize("name", ["Current (nA)", "Voltage [µV]", "Wind (ft/s)", "Rain (in/hr)", "Rain rate (in)"])
 def test_a_unit_that_we_lack_is_not_taken_for_the_usual_one(read, name):
     table = read(f"n,{name}\n1,2\n")
-    with pytest.raises(InputError, match="--unit"):
+    with pytest.raises(InputError, match="`units="):
         values_of(table, describe(table, name, ReadOptions()), ReadOptions())
 
 

@@ -140,9 +140,9 @@ def test_split_times_and_the_end_of_a_day(read, content):
 @pytest.mark.parametrize(
     ("content", "flag"),
     [
-        ("date,x\n01/02/2024,1\n01/03/2024,2\n", "--date-order"),
-        ("date,x\n24-03-13,1\n", "--date-order"),
-        ("a;b\n1,234;2\n3,456;4\n", "--decimal"),
+        ("date,x\n01/02/2024,1\n01/03/2024,2\n", "`date_order`"),
+        ("date,x\n24-03-13,1\n", "`date_order`"),
+        ("a;b\n1,234;2\n3,456;4\n", "`decimal`"),
         ("a,b\n1,5,2,5\n3,5,4,5\n", "decimal commas"),
         ("date,x\n13/02/2024,1\n02/14/2024,2\n", "all alike"),
         ("t,x\n2024-03-13 10:00Z,1\n2024-03-13 10:10,2\n", "all alike"),
@@ -176,7 +176,7 @@ def test_the_repeated_hour_of_autumn(read, step, order):
 
 
 def test_a_clock_that_ignores_summer_time_is_pointed_out(read):
-    with pytest.raises(InputError, match=r"--tz \+01:00"):
+    with pytest.raises(InputError, match=r"`tz=\+01:00`"):
         read("time,x\n2024-03-31 02:30,1\n", tz="Europe/Oslo")
 
 

@@ -8,18 +8,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...config.errors import InputError
-from .dates import is_clock, is_date, parse_dates
-from .delimited import read_rows
-from .encoding import Content
-from .layout import Layout, find_layout, first_lines, split_rows
-from .meanings import number_columns, quantity_of
-from .options import LARGEST_INSTRUMENT_FILE_BYTES, ReadOptions
-from .table import FileTable, curve_column
-from .units import known_unit
-from .zones import placed_in
+from ....config.errors import InputError
+from ..dates import is_clock, is_date, parse_dates
+from ..delimited import read_rows
+from ..file_format import FileFormat, FileText
+from ..layout import Layout, find_layout
+from ..meanings import number_columns, quantity_of
+from ..options import LARGEST_INSTRUMENT_FILE_BYTES, ReadOptions
+from ..table import FileTable, Traits, curve_column
+from ..text_rows import first_lines, split_rows
+from ..units import known_unit
+from ..zones import placed_in
 
-FORMAT = "stacked curves"
 CURVE = "curve"
 
 _LEAST_POINTS = 3
@@ -47,35 +47,38 @@ class _Block(NamedTuple):
     end_line: int
 
 
-def read_stacked(text: Content, options: ReadOptions, notes: list[str]) -> FileTable | None:
+def detect(text: FileText) -> bool:
+    """Only reading tells stacked curves from a plain table, so any file that is small enough is tried."""
+    return len(text.content) <= LARGEST_INSTRUMENT_FILE_BYTES
+
+
+def read(text: FileText, options: ReadOptions, notes: list[str]) -> FileTable | None:
     """A point per row, with each curve's `time` and `module` where given, and its name under `curve`.
 
     None if the file is not of this kind.
     """
-    if len(text) > LARGEST_INSTRUMENT_FILE_BYTES:
-        return None
-    start = _first_curve(first_lines(text), options)
+    start = _first_curve(first_lines(text.content), options)
     if start is None:
         return None
     layout, voltage = start
-    lines = text[:].decode().split("\n")
+    lines = text.content[:].decode().split("\n")
     blocks = _without_summaries(_blocks(lines), layout)
     if len(blocks) == 1 and not _has_own_time(blocks[0]):
         return None
 
-    own_notes: list[str] = []
-    table = _read_points(lines, blocks, layout, options, own_notes)
+    notes_on_points: list[str] = []
+    table = _read_points(lines, blocks, layout, options, notes_on_points)
     block_of_row = table.frame.pop(CURVE).to_numpy(int)
     headings, curve_of_block = _curves(blocks, table.frame[voltage].groupby(block_of_row), layout)
     if len(headings) == 1 and len(blocks) > 1:  # one curve with stray lines in it
         return None
 
-    notes += own_notes
+    notes += notes_on_points
     continuing = np.flatnonzero(np.diff(curve_of_block) == 0) + 1
     stray = [line for position in continuing for line in blocks[position].above]
     if stray:
         notes.append(f"{len(stray)} line(s) within its curves hold no point and were left out: {stray[0][:50]!r}.")
-    table.format, table.notes = FORMAT, notes
+    table.notes = notes
     _add_headings(table, headings, curve_of_block[block_of_row], layout, options)
     return table
 
@@ -274,3 +277,6 @@ def _times(titles: list[list[str]], options: ReadOptions, notes: list[str]) -> p
         notes.append(f"Only {dated} of its {len(times)} curves have a date and time, so none is used.")
         return None
     return placed_in(times, options.tz, notes)
+
+
+FORMAT = FileFormat(name="stacked curves", detect=detect, read=read, traits=Traits(holds_curves=True), order=100)
