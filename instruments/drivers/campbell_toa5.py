@@ -12,6 +12,7 @@ from typing import Any
 from pydantic import Field, field_validator
 
 from ...config.errors import suggest
+from .. import toa5
 from ..driver import DriverSettings, FileDriver
 from ..errors import NoPort, WrongDevice
 from ..links.link import Link
@@ -55,14 +56,14 @@ class _File:
     path: Path
     start: bytes
     """Its header and first record. If they change, it is another file."""
-    header: list[list[str]]
+    header: toa5.Header
     position: int
     step: float = math.inf
     last_time: float = -math.inf
 
     @property
     def table(self) -> str:
-        return self.header[0][7]
+        return self.header.environment["table"]
 
 
 class CampbellToa5(FileDriver[Toa5Settings]):
@@ -74,7 +75,8 @@ class CampbellToa5(FileDriver[Toa5Settings]):
 
     def identify(self) -> Identity:
         newest = self._files()[-1]
-        _, _, model, serial, system, *_ = newest.header[0]
+        logger = newest.header.environment
+        model, serial, system = logger["logger_model"], logger["logger_serial"], logger["logger_os"]
         # One logger may serve several entries, a table each.
         return Identity("Campbell Scientific", f"{model} {newest.table}", serial, system)
 
@@ -99,20 +101,20 @@ class CampbellToa5(FileDriver[Toa5Settings]):
         if not files:
             raise NoPort(f"{self.path} holds no TOA5 file{f' of {self.settings.table}' * bool(self.settings.table)}")
         wanted = [column.column for column in self.settings.columns.values()]
-        names = {name for file in files for name in file.header[1]}
+        names = {name for file in files for name in file.header.names}
         if missing := [name for name in wanted if name not in names]:
             raise WrongDevice(f"no file has the column '{missing[0]}'. {suggest(missing[0], sorted(names))}")
-        files = [file for file in files if set(wanted) & set(file.header[1])]
+        files = [file for file in files if set(wanted) & set(file.header.names)]
         if len(tables := sorted({file.table for file in files})) > 1:
             raise WrongDevice(f"the columns are in several tables; set `table` to one of {', '.join(tables)}")
         for file, column in itertools.product(files, self.settings.columns.values()):
-            unit = dict(zip(file.header[1], file.header[2], strict=False)).get(column.column, "").strip()
+            unit = file.header.units.get(column.column, "").strip()
             if _NEEDS_SCALING.fullmatch(unit.lower()) and (column.scale, column.offset, column.unit) == (1, 0, None):
                 raise WrongDevice(f"'{column.column}' is in {unit}; give it a `scale` or an `offset`")
         return sorted(files, key=lambda file: file.start.split(b"\n")[4])
 
     def _parse(self, file: _File, lines: list[str]) -> list[LoggedRecord]:
-        names, processing = file.header[1], dict(zip(file.header[1], file.header[3], strict=False))
+        names, processing = file.header.names, file.header.processing
         columns = {name: column for name, column in self.settings.columns.items() if column.column in names}
         rows = []
         for line in lines:
@@ -138,10 +140,10 @@ def _open(path: Path, known: _File | None) -> _File | None:
     start = b"".join(lines)
     if known and known.start == start and known.position <= path.stat().st_size:
         return known
-    if b"TOA5" not in start[:10] or not start.endswith(b"\n") or not lines[4]:
+    if toa5.MARK.encode() not in start[:10] or not start.endswith(b"\n") or not lines[4]:
         return None
-    header = [next(csv.reader([line.decode("latin-1")]), []) for line in lines[:4]]
-    return _File(path, start, header, len(start) - len(lines[4])) if len(header[0]) >= 8 else None
+    header = toa5.parse_header([next(csv.reader([line.decode("latin-1")]), []) for line in lines[:4]])
+    return _File(path, start, header, len(start) - len(lines[4])) if header else None
 
 
 def _new_lines(file: _File) -> list[str]:
