@@ -1,4 +1,4 @@
-"""The command `sundust convert`."""
+"""The command `sundust convert`: prints a file as clean CSV, or describes its columns."""
 
 import io
 import sys
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from .flags import with_flags
 from .output import print_json
 from .reading import reads_files, tell
 
@@ -34,7 +35,7 @@ def convert(
         columns = [column._asdict() for column in recognise(table, options)]
     if as_json:
         facts = {"format": table.format, "rows": len(table.frame), "time": table.time, "header": table.metadata}
-        print_json(facts | {"columns": columns, "notes": table.notes})
+        print_json(facts | {"columns": columns, "notes": [with_flags(note) for note in table.notes]})
         return
     tell(file, table.notes, columns)
     if isinstance(sys.stdout, io.TextIOWrapper):

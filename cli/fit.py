@@ -1,17 +1,18 @@
-"""`fit`."""
+"""The command `sundust fit`: fits the I-V curves in files, and lists their key points."""
 
 import enum
 from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..analysis.notation import number
-from .output import Json, bullets, print_json, progress, table
+from .output import Json, bullets, print_json, progress, show_table
 from .reading import files_in, reads_files, tell
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ..acquisition.readers import ReadOptions
 
 _MOST_LISTED = 40
@@ -33,11 +34,11 @@ def fit(
 ) -> None:
     """Fit I-V curves: maximum power with its uncertainty, and the other key points."""
     with progress() as report:
-        from ..analysis._common import as_records
         from ..analysis.files.curves import fitted_curves
         from ..config import InputError
 
-        rows, failures, files = [], [], files_in(files)
+        files = files_in(files)
+        fits_by_file, failures = [], []
         for done, file in enumerate(files):
             report(f"Fitting {file.name}", done / len(files))
             try:
@@ -45,31 +46,34 @@ def fit(
             except InputError as error:  # one bad file does not stop a batch
                 failures.append(str(error))
                 continue
-            tell(file, curves.notes, [column._asdict() for column in curves.columns[:2] if column.basis == "assumed"])
-            rows += as_records(fits.assign(file=str(file)))
-    if rows:
-        print_json({"curves": rows}) if as_json else _show(rows)
+            assumed_units = [column._asdict() for column in curves.columns[:2] if column.basis == "assumed"]
+            tell(file, curves.notes, assumed_units)
+            fits_by_file.append(fits)
+    if fits_by_file and as_json:
+        _print_json(fits_by_file)
+    elif fits_by_file:
+        _show(fits_by_file)
     if failures:
         raise InputError("\n".join(failures))
 
 
-def _show(rows: list[dict[str, Any]]) -> None:
-    from ..analysis.iv import STATUS_REASONS
+def _print_json(fits_by_file: "list[pd.DataFrame]") -> None:
+    from ..analysis._common import as_records
 
-    shown = {"p_mp": ".5g", "p_mp_u": ".2g", "v_mp": ".4g", "i_mp": ".4g", "v_oc": ".4g", "i_sc": ".4g"}
-    table(
-        "",
-        ["Curve", ">Pmax W", ">u W", ">Vmp V", ">Imp A", ">Voc V", ">Isc A", ">FF", "Status"],
-        (
-            [
-                row["curve"] or Path(row["file"]).name,
-                *(number(row[name], layout) for name, layout in (shown | {"fill_factor": ".3f"}).items()),
-                row["status"],
-            ]
-            for row in rows[:_MOST_LISTED]
-        ),
-    )
-    counts = Counter(row["status"] for row in rows)
-    if len(rows) > _MOST_LISTED or set(counts) != {"ok"}:
-        title = f"All {len(rows):,} curves (--json lists each)" if len(rows) > _MOST_LISTED else "Status"
-        bullets(title, [f"{count:,} {status}: {STATUS_REASONS[status]}" for status, count in counts.most_common()])
+    print_json({"curves": [row for fits in fits_by_file for row in as_records(fits)]})
+
+
+def _show(fits_by_file: "list[pd.DataFrame]") -> None:
+    import pandas as pd
+
+    from ..analysis.iv import STATUS_REASONS
+    from ..analysis.tables.curves import CURVE_FITS
+
+    fits = pd.concat(fits_by_file)
+    show_table(CURVE_FITS.fill(fits, title="").take(range(min(len(fits), _MOST_LISTED))))
+    counts = Counter(fits["status"])
+    statuses = [f"{count:,} {status}: {STATUS_REASONS[status]}" for status, count in counts.most_common()]
+    if len(fits) > _MOST_LISTED:
+        bullets(f"All {len(fits):,} curves (--json lists each)", statuses)
+    elif set(counts) != {"ok"}:
+        bullets("Status", statuses)

@@ -1,4 +1,4 @@
-"""The command `sundust import`."""
+"""The command `sundust import`: puts files into a campaign, and says what each added."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .arguments import Directory
+from .flags import with_flags
 from .output import Json, print_json, progress, say
 from .reading import reads_files, tell
 
@@ -25,7 +26,7 @@ def import_(
     as_json: Json = False,
 ) -> None:
     """Put files into a campaign, all or none. What is there already is not added again."""
-    with progress() as report:
+    with progress() as show_progress:
         from ..acquisition.importing import import_files
         from ..config import load_config
 
@@ -38,13 +39,15 @@ def import_(
             kind=kind,
             name=name,
             dry_run=dry_run,
-            on_progress=lambda share: report("Importing", share),
+            on_progress=lambda share: show_progress("Importing", share),
         )
-    for one in reports:
-        tell(one["file"], one["notes"], one["columns"])
+    for report in reports:
+        tell(report["file"], report["notes"], report["columns"])
     if as_json:
-        print_json({"rows_added": sum(one["rows_added"] for one in reports), "files": reports})
+        reports = [report | {"notes": [with_flags(note) for note in report["notes"]]} for report in reports]
+        print_json({"rows_added": sum(report["rows_added"] for report in reports), "files": reports})
         return
-    for one in reports:
-        verb = "would add" if dry_run else "added"
-        say(f"{one['file']}: {verb} {one['rows_added']:,} rows" + (f" of {one['kind']}" if one["kind"] else ""))
+    verb = "would add" if dry_run else "added"
+    for report in reports:
+        of_kind = f" of {report['kind']}" if report["kind"] else ""
+        say(f"{report['file']}: {verb} {report['rows_added']:,} rows{of_kind}")

@@ -1,4 +1,4 @@
-"""The flags that say how to read a file. Every command that reads one has them all."""
+"""What the commands that read files share: the flags that say how to read one, and the report of how it was read."""
 
 import functools
 import inspect
@@ -9,6 +9,8 @@ from typing import Annotated, Any
 import typer
 
 from .output import warn
+
+_MOST_COLUMNS_DESCRIBED = 30
 
 
 def _flag(kind: Any, *names: str, help: str, metavar: str | None = None) -> Any:
@@ -33,31 +35,43 @@ _FLAGS = {
 
 def reads_files(command: Callable[..., None]) -> Callable[..., None]:
     """Replaces the command's parameter `options` by the flags, and passes them to it as ReadOptions."""
-    own = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != "options"]
+    own_parameters = [
+        parameter for name, parameter in inspect.signature(command).parameters.items() if name != "options"
+    ]
     flags = [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
         for name, kind in _FLAGS.items()
     ]
 
     @functools.wraps(command)
-    def with_flags(**arguments: Any) -> None:
+    def command_with_flags(**arguments: Any) -> None:
         from ..acquisition.readers.options import ReadOptions
 
-        given = {name: value for name in _FLAGS if (value := arguments.pop(name)) not in (None, [])}
-        given |= {name: _pairs(given[name]) for name in ("columns", "units") if name in given}
+        given = {}
+        for name in _FLAGS:
+            value = arguments.pop(name)
+            if value not in (None, []):
+                given[name] = _by_column(value) if name in ("columns", "units") else value
         command(options=ReadOptions(**given), **arguments)
 
-    setattr(with_flags, "__signature__", inspect.Signature([*own, *flags]))  # noqa: B010 - it is no attribute of functions
-    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *flags)}
-    return with_flags
+    setattr(command_with_flags, "__signature__", inspect.Signature([*own_parameters, *flags]))  # noqa: B010 - it is no attribute of functions
+    command_with_flags.__annotations__ = {
+        parameter.name: parameter.annotation for parameter in (*own_parameters, *flags)
+    }
+    return command_with_flags
 
 
-def _pairs(texts: list[str]) -> dict[str, str]:
+def _by_column(texts: list[str]) -> dict[str, str]:
+    """From texts of the form COLUMN=VALUE. The column's name may hold a = too."""
     from ..config import InputError
 
-    if bad := [text for text in texts if "=" not in text.strip("=")]:
-        raise InputError(f"'{bad[0]}' needs a column and a value, as \"Power=kW\".")
-    return {text.rpartition("=")[0].strip(): text.rpartition("=")[2].strip() for text in texts}
+    values = {}
+    for text in texts:
+        if "=" not in text.strip("="):
+            raise InputError(f"'{text}' needs a column and a value, as \"Power=kW\".")
+        column, _, value = text.rpartition("=")
+        values[column.strip()] = value.strip()
+    return values
 
 
 def files_in(paths: Iterable[Path]) -> list[Path]:
@@ -74,7 +88,10 @@ def _described(column: Mapping[str, Any]) -> str:
 
 def tell(file: Path | str, notes: Iterable[str], columns: Iterable[Mapping[str, Any]] = ()) -> None:
     """Say on stderr how a file was understood."""
-    if known := [_described(column) for column in columns if column["quantity"] not in (None, "skip")]:
-        warn(f"{Path(file).name}: {'; '.join(known[:30])}{'; …' * (len(known) > 30)}", "dim")
+    descriptions = [_described(column) for column in columns if column["quantity"] not in (None, "skip")]
+    if len(descriptions) > _MOST_COLUMNS_DESCRIBED:
+        descriptions = [*descriptions[:_MOST_COLUMNS_DESCRIBED], "…"]
+    if descriptions:
+        warn(f"{Path(file).name}: {'; '.join(descriptions)}", "dim")
     for note in dict.fromkeys(notes):
         warn(f"{Path(file).name}: {note}")

@@ -22,15 +22,35 @@ _LEAST_POINTS = 7
 
 @dataclass
 class Curves:
-    """`voltage` and `current` hold one array per curve, in V and A."""
+    """The I-V curves of one file.
+
+    Attributes
+    ----------
+    voltage, current : list of numpy.ndarray
+        One array for each curve [V, A].
+    metadata : pandas.DataFrame
+        A row for each curve, with its label `curve`, and where the file has them `time`, `module`, `poa_global`
+        [W/m²], `temp_module` and `temp_cell` [°C].
+    columns : list
+        The file's columns that were used, each with its `name`, `quantity` and `unit`.
+    notes : list of str
+        Each thing that was assumed, left out or repaired.
+    """
 
     voltage: list[np.ndarray]
     current: list[np.ndarray]
-    about: pd.DataFrame
-    """A row per curve: `curve`, and where the file has them `time`, `module`, `poa_global` and the temperatures."""
+    metadata: pd.DataFrame
     columns: list[Column]
-    """The columns that were used."""
     notes: list[str]
+
+    @property
+    def about(self) -> pd.DataFrame:
+        """Another name for `metadata`."""
+        return self.metadata
+
+    @about.setter
+    def about(self, metadata: pd.DataFrame) -> None:
+        self.metadata = metadata
 
 
 def read_curves(path: PathLike, *, options: ReadOptions | None = None) -> Curves:

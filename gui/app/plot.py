@@ -93,6 +93,8 @@ class Plot(QFrame):
             self.line(mark.name, x, mark.y, mark.colour, u=mark.u, dashed=mark.dashed, key=mark.in_legend)
         elif isinstance(mark, Points):
             size = 4 if mark.small else 6
+            if mark.large:
+                size = 13
             self.points(mark.name, x, mark.y, mark.colour, u=mark.u, shape=mark.shape, size=size, key=mark.in_legend)
             if mark.x_u is not None:
                 width = 4 * np.nan_to_num(np.asarray(mark.x_u, float))

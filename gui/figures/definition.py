@@ -31,6 +31,7 @@ class Points:
     shape: int = 0
     small: bool = False
     in_legend: bool = True
+    large: bool = False
     x_u: ArrayLike | None = None
     """The standard uncertainty of `x`, for level error bars."""
 

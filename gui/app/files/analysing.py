@@ -1,4 +1,4 @@
-"""From the user's choices to the pages of the results."""
+"""Runs the analysis that the user chose in the file dialog, and says which pages show its results."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -21,11 +21,13 @@ from ..review.fleet import fleet_review
 from ..review.view import Pages, Report
 from ..shell import Shell
 from ..tasks import Job
-from .fields import without_flags
 from .pages import CurvesPage, RawSpectraPage, Tables, spectra_page, table_pages
+from .wording import all_with_field_titles
 
 
 class Choices(NamedTuple):
+    """What the dialog was told. `roles` is by column; `facts` are keywords for the analysis of that `kind`."""
+
     path: Path
     kind: str
     options: ReadOptions
@@ -55,14 +57,16 @@ def _export(choices: Choices, job: Job) -> Showing:
     path, kind, options, roles, facts = choices
     fleet = export_results(kind, path, options, roles, job.report, **facts)
     for sentences in (fleet.findings, fleet.warnings, fleet.notes):
-        sentences[:] = [without_flags(kind, one) for one in sentences]
+        sentences[:] = all_with_field_titles(kind, sentences)
     return lambda shell: fleet_review(shell, fleet, path.name)
 
 
 def _curves(choices: Choices, job: Job) -> Showing:
     facts = dict(choices.facts)
-    others = files_in([folder.resolve()]) if (folder := facts.pop("folder", None)) else []
-    files, fitted, failures = list(dict.fromkeys([choices.path, *others])), {}, []
+    folder = facts.pop("folder", None)
+    other_files = files_in([folder.resolve()]) if folder else []
+    files = list(dict.fromkeys([choices.path, *other_files]))
+    fitted, failures = {}, []
     for done, file in enumerate(files):
         job.report(done / len(files))
         try:
@@ -71,15 +75,19 @@ def _curves(choices: Choices, job: Job) -> Showing:
             if file == choices.path:
                 raise
             failures.append(str(error))
-    notes = [f"{len(failures)} file(s) were left out. The first: {failures[0]}"] if failures else []
+    notes = [note for curves, _ in fitted.values() for note in curves.notes]
+    if failures:
+        notes.append(f"{len(failures)} file(s) were left out. The first: {failures[0]}")
+    notes = all_with_field_titles("curves", notes)
     return lambda shell: ({"I-V curves": lambda: CurvesPage(shell, fitted, notes)}, None)
 
 
 def _bench_table(choices: Choices) -> Showing:
     kind, rows, notes = read_bench_table(choices.path, choices.options)
     with errors_naming_file(choices.path):
-        if unused := [key for key in choices.facts if key != "method" and (key in _FOR_WEEKS) != (kind == "weeks")]:
-            raise InputError(f"it is a table of {kind}, which takes no --{unused[0].replace('_', '-')}.")
+        unused = [key for key in choices.facts if key != "method" and (key in _FOR_WEEKS) != (kind == "weeks")]
+        if unused:
+            raise InputError(f"it is a table of {kind}, which takes no `{unused[0]}`.")
     if kind == "weeks":
         return _optics(choices)
     with errors_naming_file(choices.path):
@@ -90,7 +98,7 @@ def _bench_table(choices: Choices) -> Showing:
 
 
 def _weekly(found: Weekly, notes: list[str]) -> Showing:
-    bench = found._replace(warnings=[without_flags("bench", one) for one in found.warnings]).as_bench(notes)
+    bench = found._replace(warnings=all_with_field_titles("bench", found.warnings)).as_bench(notes)
     more = {"Predicted Δτ": lambda: TablesPage({"predictions": found.predictions})} if len(found.predictions) else {}
     return lambda shell: ({**bench_pages(shell, bench), **more}, None)
 

@@ -9,9 +9,10 @@ from ....acquisition.readers.options import ReadOptions
 from ....acquisition.readers.table import FileTable
 from ....analysis.files.roles import KINDS, guess_roles, units_of
 from ..widgets import choice
+from .fields import UNIT_TITLE, USE_TITLE
 
 MOST_LISTED = 150
-_BASES = {"given": "your choice", "stated": "the file", "from its values": "its values", "assumed": "assumed"}
+_UNIT_SOURCES = {"given": "your choice", "stated": "the file", "from its values": "its values", "assumed": "assumed"}
 
 
 class ColumnTable(QTableWidget):
@@ -24,8 +25,8 @@ class ColumnTable(QTableWidget):
         self._columns: list[Column] = []
         self._table: FileTable | None = None
         self._kind = ""
-        self._by_name: dict[str, str] = {}
-        self.setHorizontalHeaderLabels(["Column", "Use as", "Unit", "Unit from"])
+        self._bench_quantities: dict[str, str] = {}
+        self.setHorizontalHeaderLabels(["Column", USE_TITLE, UNIT_TITLE, "Unit from"])
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(26)
         self.setShowGrid(False)
@@ -40,7 +41,7 @@ class ColumnTable(QTableWidget):
         if (kind, columns) != (self._kind, self._columns):
             self.roles, self.units = guess_roles(kind, table, columns), {}
         self._kind, self._table, self._columns = kind, table, columns
-        self._by_name = bench_quantities(table) if kind == "bench" else {}
+        self._bench_quantities = bench_quantities(table) if kind == "bench" else {}
         self._fill()
 
     def use_the_rest(self) -> None:
@@ -59,7 +60,8 @@ class ColumnTable(QTableWidget):
         roles = KINDS[self._kind].roles
         unused = "Values" if self._kind == "spectra" else "Not used"
         self.setColumnHidden(1, not roles)  # a bench table's columns are told by their names
-        self.setRowCount(len(listed := self._columns[:MOST_LISTED]))
+        listed = self._columns[:MOST_LISTED]
+        self.setRowCount(len(listed))
         for number, column in enumerate(listed):
             use = choice([unused, *(role.title for role in roles.values())], lambda n=number: self._on_use(n))
             use.setCurrentIndex(list(roles).index(self.roles[column.name]) + 1 if column.name in self.roles else 0)
@@ -75,19 +77,21 @@ class ColumnTable(QTableWidget):
         name = self._columns[number].name
         self.units.pop(name, None)
         self.roles.pop(name, None)
-        if index := self.boxes[name][0].currentIndex():
+        index = self.boxes[name][0].currentIndex()
+        if index > 0:
             self.roles[name] = list(KINDS[self._kind].roles)[index - 1]
         self._show_unit(number)
 
     def _on_unit(self, number: int) -> None:
         name = self._columns[number].name
-        if (unit := self.boxes[name][1].currentText()) != "?":
+        unit = self.boxes[name][1].currentText()
+        if unit != "?":
             self.units[name] = unit
         self._show_unit(number)
 
     def _show_unit(self, number: int) -> None:
         column, roles = self._columns[number], KINDS[self._kind].roles
-        quantity = self._by_name.get(column.name)
+        quantity = self._bench_quantities.get(column.name)
         if column.name in self.roles:
             quantity = next(iter(roles[self.roles[column.name]].quantities), None)
         if self._table and quantity:
@@ -96,10 +100,19 @@ class ColumnTable(QTableWidget):
             column = column._replace(unit=self.units[column.name], basis="given")
         units, box = units_of(quantity), self.boxes[column.name][1]
         box.clear()
-        box.addItems((units if column.unit in units else ["?", *units]) if units else [column.unit or ""])
+        if not units:
+            box.addItem(column.unit or "")
+        elif column.unit in units:
+            box.addItems(units)
+        else:
+            box.addItems(["?", *units])
         box.setCurrentText(column.unit or "?")
         box.setEnabled(bool(units))
-        self._write(number, 3, _BASES.get(column.basis, "") if column.unit else "not known" * bool(units))
+        if column.unit:
+            source = _UNIT_SOURCES.get(column.basis, "")
+        else:
+            source = "not known" if units else ""
+        self._write(number, 3, source)
 
     def _write(self, number: int, place: int, text: str) -> None:
         item = QTableWidgetItem(" ".join(text.split()))

@@ -21,14 +21,21 @@ from ..tasks import Job
 from ..widgets import button, choice, column, label, panel, row
 from .analysing import Choices, Showing, analyse
 from .columns import MOST_LISTED, ColumnTable
-from .fields import without_flags
 from .forms import FactsForm, ReadingForm
+from .wording import all_with_field_titles, with_field_titles
 
-_ROWS_SHOWN, _MOST_NOTES = 200, 3
-_THE_REST = {"station": "Use the other columns as soiling ratios", "plant": "Use the other columns as arrays' power"}
+_ROWS_SHOWN = 200
+_MOST_NOTES = 3
+_LONGEST_PROBLEM = 600  # characters
+_USE_THE_REST_TITLES = {
+    "station": "Use the other columns as soiling ratios",
+    "plant": "Use the other columns as arrays' power",
+}
 
 
 class Preview(NamedTuple):
+    """A file as it was read, with the guess at its kind and the first rows to show."""
+
     table: FileTable
     options: ReadOptions
     columns: list[Column]
@@ -49,6 +56,17 @@ def _read(path: Path, options: ReadOptions) -> Preview:
         head[table.time] = head[table.time].dt.tz_convert(zone_of(options.tz))
     with errors_naming_file(path):
         return Preview(table, options, columns_of(table, options), guess_kind(table, options), head)
+
+
+def _summary(path: Path, preview: Preview) -> str:
+    table = preview.table
+    name = path.name if table.traits.is_plain_table else f"{path.name} ({table.format})"
+    summary = f"{name}: {len(table.frame):,} rows."
+    if not table.time:
+        return summary
+    zone = preview.head[table.time].dt.tz
+    shown = f"shown in {zone}" if zone else "as written"
+    return f"{summary} Times are in “{table.time}”, {shown}."
 
 
 class FileDialog(QDialog):
@@ -84,10 +102,11 @@ class FileDialog(QDialog):
         side.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         side.setFixedWidth(380)
         closing = row(self._busy, None, button("Cancel", self.reject), self.go)
-        self.setLayout(layout := column((row((left, 1), side), 1), self._banner, closing))
+        layout = column((row((left, 1), side), 1), self._banner, closing)
+        self.setLayout(layout)
         layout.setContentsMargins(12, 12, 12, 12)
-        for one in self.findChildren(QPushButton):
-            one.setAutoDefault(False)  # Enter in a field applies that field
+        for push_button in self.findChildren(QPushButton):
+            push_button.setAutoDefault(False)  # Enter in a field applies that field
         self.resize(1100, 660)
         self.reading.changed.connect(self._read_again)
         self.finished.connect(self._end)
@@ -108,7 +127,8 @@ class FileDialog(QDialog):
         except InputError as error:
             self._cancel()
             self._asked_for = None
-            return self._unreadable(str(error))
+            self._unreadable(str(error))
+            return
         if options != self._asked_for:
             self._asked_for, self._preview, path = options, None, self._path
             self._begin("Reading…")
@@ -117,13 +137,10 @@ class FileDialog(QDialog):
             )
 
     def _show(self, preview: Preview) -> None:
-        self._preview, table = preview, preview.table
-        kind = "" if table.format == "table" else f" ({table.format})"
-        zone = table.time and preview.head[table.time].dt.tz
-        times = f". Times are in “{table.time}”, {f'shown in {zone}' if zone else 'as written'}" * bool(table.time)
-        self.summary.setText(f"{self._path.name}{kind}: {len(table.frame):,} rows{times}.")
+        self._preview = preview
+        self.summary.setText(_summary(self._path, preview))
         self.rows.show_frame(preview.head)
-        notes = list(dict.fromkeys(table.notes))
+        notes = all_with_field_titles(preview.kind, list(dict.fromkeys(preview.table.notes)))
         if len(notes) > _MOST_NOTES:
             notes[_MOST_NOTES:] = [f"And {len(notes) - _MOST_NOTES} more notes."]
         if len(preview.columns) > MOST_LISTED:
@@ -142,7 +159,7 @@ class FileDialog(QDialog):
         self.rows.show_frame(pd.DataFrame())
         self.columns.forget()
         self.notes.hide()
-        self._idle(without_flags(self._kind_key, reason))
+        self._idle(with_field_titles(self._kind_key, reason))
 
     def _on_kind(self) -> None:
         self._kind_is_chosen = True
@@ -152,14 +169,15 @@ class FileDialog(QDialog):
     def _show_kind(self) -> None:
         for form in self._forms.values():
             form.setVisible(form is self.facts)
-        self._the_rest.setText(_THE_REST.get(self._kind_key, ""))
-        self._the_rest.setVisible(self._kind_key in _THE_REST and self._preview is not None)
+        self._the_rest.setText(_USE_THE_REST_TITLES.get(self._kind_key, ""))
+        self._the_rest.setVisible(self._kind_key in _USE_THE_REST_TITLES and self._preview is not None)
         if self._preview:
             self.columns.show_columns(self._kind_key, self._preview.table, self._preview.columns)
 
     def _analyse(self) -> None:
         self._read_again()  # a field may still have the focus
-        if (preview := self._preview) is None:
+        preview = self._preview
+        if preview is None:
             return
         kind, roles = self._kind_key, dict(self.columns.roles)
         try:
@@ -167,13 +185,14 @@ class FileDialog(QDialog):
             options = with_roles(preview.options, kind, preview.columns, roles, self.columns.units)
             choices = Choices(self._path, kind, options, roles, self.facts.facts())
         except InputError as error:
-            return self._idle(str(error))
+            self._idle(with_field_titles(kind, str(error)))
+            return
         self._begin("Analysing…")
         self._job = self._shell.tasks.run(
             f"Analysing {self._path.name}",
             lambda job: analyse(choices, job),
             lambda showing: self._present(kind, showing),
-            on_error=lambda reason: self._idle(without_flags(kind, reason)),
+            on_error=lambda reason: self._idle(with_field_titles(kind, reason)),
         )
 
     def _present(self, kind: str, showing: Showing) -> None:
@@ -194,7 +213,7 @@ class FileDialog(QDialog):
         self._job = None
         self._busy.clear()
         problem = problem.removeprefix(f"{self._path}: ")
-        self.problem.setText(problem[:1].upper() + problem[1:600])
+        self.problem.setText(problem[:1].upper() + problem[1:_LONGEST_PROBLEM])
         self._banner.setVisible(bool(problem))
         self.go.setEnabled(self._preview is not None)
 

@@ -1,13 +1,15 @@
-"""The facts that each kind of file takes, and how their text is read."""
+"""The fields of the file dialog: how to read a file, and the settings that each kind of file takes.
+
+A field's key is the name of its setting in Python. Its title is stated only here.
+"""
 
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ....analysis.files.exports import calibrations_in, intervals_in, offsets_in
-from ....analysis.files.roles import KINDS
 from ....analysis.iv.fit import MODELS
 from ....analysis.plant.settings import METHODS as PLANT_METHODS
 from ....analysis.soiling_station.settings import METHODS as STATION_METHODS
@@ -15,22 +17,37 @@ from ....config.errors import InputError
 
 
 class Line(NamedTuple):
+    """A field to type in. `read` turns its text into the setting's value."""
+
     key: str
     title: str
     hint: str
     """What an empty field means, or an example."""
     read: Callable[[str], Any]
-    browse: str = ""
-    """ "file", "files" or "folder"."""
+    browse: Literal["", "file", "files", "folder"] = ""
+    """What a button beside it lets the user choose."""
 
 
 class Pick(NamedTuple):
+    """A list to choose from. `options` gives the setting's value for each title."""
+
     key: str
     title: str
     options: Mapping[str, Any]
 
 
 Field = Line | Pick
+
+
+class KindFields(NamedTuple):
+    """The fields of one kind of file: those that are always shown, and those that are folded under More."""
+
+    usual: Sequence[Field]
+    rare: Sequence[Field]
+
+    @property
+    def all(self) -> list[Field]:
+        return [*self.usual, *self.rare]
 
 
 def _number(text: str) -> float:
@@ -56,7 +73,8 @@ def numbers(text: str) -> list[float]:
 
 
 def _range(text: str) -> tuple[float, float]:
-    if len(ends := numbers(re.sub("[-–]", " ", text))) != 2:
+    ends = numbers(re.sub("[-–]", " ", text))
+    if len(ends) != 2:
         raise InputError("give two wavelengths, as 400-1100.")
     return ends[0], ends[1]
 
@@ -72,6 +90,28 @@ def _method(*names: str) -> Pick:
     return Pick("method", "Method", {name: name for name in names})
 
 
+def _line_number(text: str) -> int:
+    if not text.isdecimal():
+        raise InputError("The line of the names is a whole number, counted from 1.")
+    return int(text)
+
+
+USE_TITLE = "Use as"
+UNIT_TITLE = "Unit"
+READING_FIELDS: Sequence[Field] = (
+    Pick("time", "Time column", {}),  # the file's columns are offered once it is read
+    Pick("date_order", "Dates", {"Day first": "dmy", "Month first": "mdy", "Year first": "ymd"}),
+    Pick("separator", "Separator", {"Comma": ",", "Semicolon": ";", "Tab": "tab", "Space": "space"}),
+    Pick("decimal", "Decimal mark", {"Point": ".", "Comma": ","}),
+    Pick("rain", "Rain", {"In each row": "interval", "A running total": "total"}),
+    Line("tz", "Time zone", "As written, or Europe/Oslo", str),
+    Line("header_line", "Line of the names", "Detect; 0 for none", _line_number),
+    Line("missing", "Stands for no value", "As -9999; 6999", lambda text: tuple(numbers(text))),
+    Line("sheet", "Sheet", "The largest", str),
+    Line("encoding", "Encoding", "Detect, or cp1252", str),
+)
+"""The fields of ReadOptions. `columns` and `units` are chosen in the list of columns, under the two titles above."""
+
 _GAMMA = Line("gamma_pdc", "Power coefficient (%/K)", "Optional, as -0.4", _percent)
 _LOG = Line("cleaning_log", "Cleaning log", "Optional", Path, "file")
 _CONSTANTS = Line("constants", "Constants", "GROUP.NAME=NUMBER; …", _items)
@@ -84,8 +124,8 @@ _CELL = (
 )
 _THEORY = Line("theory", "Glass theory at (°)", "As 20; 70", numbers)
 
-FIELDS: dict[str, tuple[Sequence[Field], Sequence[Field]]] = {
-    "station": (
+FIELDS: dict[str, KindFields] = {
+    "station": KindFields(
         [
             _method(*STATION_METHODS),
             _GAMMA,
@@ -102,7 +142,7 @@ FIELDS: dict[str, tuple[Sequence[Field], Sequence[Field]]] = {
             _CONSTANTS,
         ],
     ),
-    "plant": (
+    "plant": KindFields(
         [
             _method(*PLANT_METHODS),
             _GAMMA,
@@ -118,8 +158,8 @@ FIELDS: dict[str, tuple[Sequence[Field], Sequence[Field]]] = {
             _CONSTANTS,
         ],
     ),
-    "index": ([_method(*PLANT_METHODS), _LOG], [_CONSTANTS]),
-    "curves": (
+    "index": KindFields([_method(*PLANT_METHODS), _LOG], [_CONSTANTS]),
+    "curves": KindFields(
         [
             Pick("model", "Model", {name: name for name in MODELS[::-1]}),
             Line("cells", "Cells in series", "If known", _number),
@@ -128,7 +168,7 @@ FIELDS: dict[str, tuple[Sequence[Field], Sequence[Field]]] = {
         ],
         [],
     ),
-    "transmittance": (
+    "transmittance": KindFields(
         [_method("default", "pedersen"), Pick("centre_mount", "Mount", {"front": False, "centre": True}), _CLEAN],
         [
             _FURTHER,
@@ -144,13 +184,13 @@ FIELDS: dict[str, tuple[Sequence[Field], Sequence[Field]]] = {
             _THEORY,
         ],
     ),
-    "field": (
+    "field": KindFields(
         [_method("default", "ogaard"), Line("folder", "Sequence's folder", "This file's", Path, "folder")],
         [_BAND, *_CELL],
     ),
-    "ellipsometer": ([_method("default", "pedersen"), _CLEAN], [_FURTHER, _BAND, _THEORY]),
-    "spectra": ([], []),
-    "bench": (
+    "ellipsometer": KindFields([_method("default", "pedersen"), _CLEAN], [_FURTHER, _BAND, _THEORY]),
+    "spectra": KindFields([], []),
+    "bench": KindFields(
         [_method("default", "ogaard", "pedersen")],
         [
             Line("readability", "Balance's last digit (mg)", "The table's", _number),
@@ -162,41 +202,4 @@ FIELDS: dict[str, tuple[Sequence[Field], Sequence[Field]]] = {
         ],
     ),
 }
-"""By kind: those always shown, and those under More."""
-
-_KEYS = {
-    "gamma": "gamma_pdc",
-    "alpha": "alpha_isc",
-    "lat": "latitude",
-    "lon": "longitude",
-    "wind": "wind_speed",
-    "add_back": "added_back",
-}
-_OF_EVERY_KIND = {
-    "tz": "Time zone",
-    "time": "Time column",
-    "date_order": "Dates",
-    "separator": "Separator",
-    "decimal": "Decimal mark",
-    "header_line": "Line of the names",
-    "rain": "Rain",
-    "missing": "Stands for no value",
-    "sheet": "Sheet",
-    "encoding": "Encoding",
-    "unit": "Unit",
-    "column": "Use as",
-    "index": KINDS["index"].title,
-}
-
-
-def without_flags(kind: str, message: str) -> str:
-    """The analysis names a command's flags. Here they are fields, and uses of a column."""
-    titles = _OF_EVERY_KIND | {key: role.title for key, role in KINDS[kind].roles.items()}
-    titles |= {field.key: field.title for part in FIELDS[kind] for field in part}
-
-    def title(flag: re.Match[str]) -> str:
-        key = _KEYS.get(key := flag[1].replace("-", "_"), key)
-        found = titles.get(key) or titles.get(f"{key}s")
-        return f"“{found}”" if found else flag[0]
-
-    return re.sub(r"(?<![\w-])--([a-z][a-z-]*)", title, message)
+"""By the kind of file, as in `KINDS`."""

@@ -1,4 +1,4 @@
-"""What a file does not say: how to read it, and the facts that its analysis takes."""
+"""The file dialog's two forms: how to read the file, and the settings of its analysis."""
 
 from typing import Any
 
@@ -8,23 +8,11 @@ from PySide6.QtWidgets import QComboBox, QFileDialog, QFormLayout, QLineEdit, QT
 from ....acquisition.readers.options import ReadOptions
 from ....config.errors import InputError
 from ..widgets import button, choice, label, panel, refill, row
-from .fields import FIELDS, Field, Line, Pick, numbers
+from .fields import FIELDS, READING_FIELDS, Field, Line, Pick
 
 _DETECT = "Detect"
-_CHOICES = {
-    "time": ("Time column", {}),
-    "date_order": ("Dates", {"Day first": "dmy", "Month first": "mdy", "Year first": "ymd"}),
-    "separator": ("Separator", {"Comma": ",", "Semicolon": ";", "Tab": "tab", "Space": "space"}),
-    "decimal": ("Decimal mark", {"Point": ".", "Comma": ","}),
-    "rain": ("Rain", {"In each row": "interval", "A running total": "total"}),
-}
-_TEXTS = {
-    "tz": ("Time zone", "As written, or Europe/Oslo"),
-    "header_line": ("Line of the names", "Detect; 0 for none"),
-    "missing": ("Stands for no value", "As -9999; 6999"),
-    "sheet": ("Sheet", "The largest"),
-    "encoding": ("Encoding", "Detect, or cp1252"),
-}
+_GAMMA_PDC_RANGE = (-0.01, 0)  # 1/K
+_ALPHA_ISC_RANGE = (0, 0.002)  # 1/K
 
 
 class _Form(QWidget):
@@ -36,39 +24,54 @@ class _Form(QWidget):
         self.boxes: dict[str, QComboBox] = {}
         self.lines: dict[str, QLineEdit] = {}
 
+    def _is_set(self, field: Field) -> bool:
+        """Whether the user typed something, or chose other than the first option."""
+        if isinstance(field, Pick):
+            return self.boxes[field.key].currentIndex() > 0
+        return bool(self.lines[field.key].text().strip())
+
 
 class ReadingForm(_Form):
+    """The fields of ReadOptions. Whatever the user leaves alone is detected."""
+
     changed = Signal()
 
     def __init__(self) -> None:
         super().__init__()
-        for key, (title, options) in _CHOICES.items():
-            self.boxes[key] = box = choice([_DETECT, *options], self.changed.emit)
-            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-            self.form.addRow(title, box)
-        for key, (title, hint) in _TEXTS.items():
-            self.lines[key] = line = QLineEdit(placeholderText=hint)
-            line.editingFinished.connect(self.changed)
-            self.form.addRow(title, line)
+        for field in READING_FIELDS:
+            if isinstance(field, Pick):
+                box = choice([_DETECT, *field.options], self.changed.emit)
+                box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+                self.boxes[field.key] = box
+                self.form.addRow(field.title, box)
+            else:
+                line = QLineEdit(placeholderText=field.hint)
+                line.editingFinished.connect(self.changed)
+                self.lines[field.key] = line
+                self.form.addRow(field.title, line)
 
     def offer_columns(self, names: list[str]) -> None:
+        """List the file's columns as choices for the time column."""
         chosen = self.boxes["time"].currentText()
         refill(self.boxes["time"], dict.fromkeys([_DETECT, *names, chosen]))
 
     def options(self) -> ReadOptions:
-        given: dict[str, Any] = {key: text for key, line in self.lines.items() if (text := line.text().strip())}
-        for key, box in self.boxes.items():
-            if box.currentIndex():
-                given[key] = [box.currentText()] if key == "time" else _CHOICES[key][1][box.currentText()]
-        if "header_line" in given:
-            if not given["header_line"].isdecimal():
-                raise InputError("The line of the names is a whole number, counted from 1.")
-            given["header_line"] = int(given["header_line"])
-        given["missing"] = tuple(numbers(given.get("missing", "")))
+        given: dict[str, Any] = {}
+        for field in READING_FIELDS:
+            if not self._is_set(field):
+                continue
+            if isinstance(field, Line):
+                given[field.key] = field.read(self.lines[field.key].text().strip())
+            elif field.key == "time":
+                given["time"] = [self.boxes["time"].currentText()]
+            else:
+                given[field.key] = field.options[self.boxes[field.key].currentText()]
         return ReadOptions(**given)
 
 
 class FactsForm(_Form):
+    """The settings of one kind of file's analysis: the facts that the file does not state."""
+
     def __init__(self, kind: str) -> None:
         super().__init__()
         usual, rare = FIELDS[kind]
@@ -85,7 +88,7 @@ class FactsForm(_Form):
             self._add(field)
         if rare:
             self.form.addRow(label("Separate several entries with ;", "faint"))
-        self._rare = [field.key for field in rare]
+        self._rare = rare
         self.more.toggled.connect(self._fold)
         self._fold()
 
@@ -95,34 +98,42 @@ class FactsForm(_Form):
         for field in self._fields:
             if isinstance(field, Pick):
                 facts[field.key] = field.options[self.boxes[field.key].currentText()]
-            elif text := self.lines[field.key].text().strip():
+            elif self._is_set(field):
                 try:
-                    facts[field.key] = field.read(text)
+                    facts[field.key] = field.read(self.lines[field.key].text().strip())
                 except InputError as error:
                     raise InputError(f"{field.title}: {error}") from None
-        if not -0.01 <= facts.get("gamma_pdc", 0) <= 0 or not 0 <= facts.get("alpha_isc", 0) <= 0.002:
-            raise InputError("The power's coefficient is from -1 to 0 %/K, and that of Isc from 0 to 0.2 %/K.")
+        for key, (low, high) in (("gamma_pdc", _GAMMA_PDC_RANGE), ("alpha_isc", _ALPHA_ISC_RANGE)):
+            if not low <= facts.get(key, 0) <= high:
+                raise InputError("The power's coefficient is from -1 to 0 %/K, and that of Isc from 0 to 0.2 %/K.")
         return facts
 
     def _add(self, field: Field) -> None:
         if isinstance(field, Pick):
             self.boxes[field.key] = choice(field.options, lambda: None)
-            return self.form.addRow(field.title, self.boxes[field.key])
-        self.lines[field.key] = line = QLineEdit(placeholderText=field.hint)
+            self.form.addRow(field.title, self.boxes[field.key])
+            return
+        line = QLineEdit(placeholderText=field.hint)
         line.setToolTip(field.hint)
-        if not field.browse:
-            return self.form.addRow(field.title, line)
-        (browse := button("…", lambda: self._browse(field))).setFixedWidth(30)
-        self.form.addRow(field.title, panel(row((line, 1), browse)))
+        self.lines[field.key] = line
+        if field.browse:
+            browse = button("…", lambda: self._browse(field))
+            browse.setFixedWidth(30)
+            self.form.addRow(field.title, panel(row((line, 1), browse)))
+        else:
+            self.form.addRow(field.title, line)
 
     def _fold(self) -> None:
+        is_open = self.more.isChecked()
         for number in range(self._first_rare, self.form.rowCount()):
-            self.form.setRowVisible(number, self.more.isChecked())
-        # A folded field still counts, so say that it is there.
-        used = sum(
-            bool(self.lines[key].text() if key in self.lines else self.boxes[key].currentIndex()) for key in self._rare
-        )
-        self.more.setText("▾ More" if self.more.isChecked() else "▸ More" + f" ({used} in use)" * bool(used))
+            self.form.setRowVisible(number, is_open)
+        in_use = sum(self._is_set(field) for field in self._rare)
+        if is_open:
+            self.more.setText("▾ More")
+        elif in_use:  # a folded field still counts, so say that it is there
+            self.more.setText(f"▸ More ({in_use} in use)")
+        else:
+            self.more.setText("▸ More")
 
     def _browse(self, field: Line) -> None:
         if field.browse == "folder":

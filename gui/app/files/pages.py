@@ -10,6 +10,8 @@ from PySide6.QtWidgets import QWidget
 from ....acquisition.readers.spectra import Spectrum
 from ....analysis.files.curves import FittedCurves
 from ....analysis.iv import STATUS_REASONS
+from ....analysis.notation import MISSING
+from ....analysis.tables.curves import CURVE_FITS
 from ...colours import colour
 from ..plot import Plot
 from ..review.bench_spectra import SpectraPage
@@ -17,22 +19,11 @@ from ..review.bench_tables import TablesPage
 from ..review.view import Pages
 from ..shell import Shell
 from ..sweep_plots import draw_sweep
-from ..table import Shown, Table
+from ..table import Table
 from ..widgets import Card, choice, column, label, panel, row
 
 _MOST_NOTES, _MOST_NAMED, _MOST_SPECTRA = 4, 16, 40
-_FITS = {
-    "curve": Shown("Curve"),
-    "p_mp": Shown("Pmax (W)"),
-    "p_mp_u": Shown("± (W)", ".2g", 2),
-    "v_mp": Shown("Vmp (V)", ".4g"),
-    "i_mp": Shown("Imp (A)", ".4g"),
-    "v_oc": Shown("Voc (V)", ".4g"),
-    "i_sc": Shown("Isc (A)", ".4g"),
-    "fill_factor": Shown("Fill factor", ".3f"),
-    "rmse": Shown("RMSE (A)", ".2g"),
-    "status": Shown("Status"),
-}
+_COLOURS = 8
 
 
 class Tables(NamedTuple):
@@ -42,62 +33,75 @@ class Tables(NamedTuple):
 
 
 def _notes(notes: Iterable[str]) -> QWidget:
-    made = label(text := "\n".join(list(dict.fromkeys(notes))[-_MOST_NOTES:]), "faint", wrap=True)
+    """A label with the last few notes, hidden if there are none."""
+    text = "\n".join(list(dict.fromkeys(notes))[-_MOST_NOTES:])
+    notes_label = label(text, "faint", wrap=True)
     if not text:
-        made.hide()
-    return made
+        notes_label.hide()
+    return notes_label
 
 
 class CurvesPage(QWidget):
+    """The table of fits, and the figures of the curve that is selected in it."""
+
     def __init__(self, shell: Shell, fitted: Mapping[str, FittedCurves], notes: list[str]) -> None:
         """`fitted` is by the file's name."""
         super().__init__()
         self._fitted = fitted
-        fits = pd.concat([one.fits.assign(file=file, position=range(len(one.fits))) for file, one in fitted.items()])
+        fits = pd.concat([fits.assign(file=name, position=range(len(fits))) for name, (_, fits) in fitted.items()])
         self.power, self.status = Card("Maximum power"), Card("Status")
-        self.current_plot = Plot(shell, "I-V", "Voltage (V)", "Current (A)")
-        self.power_plot = Plot(shell, "P-V", "Voltage (V)", "Power (W)")
+        self.current_plot = Plot(shell, "I-V", "", "")
+        self.power_plot = Plot(shell, "P-V", "", "")
         self.table = Table()
-        names = [name or str(number + 1) for number, name in zip(fits["position"], fits["curve"], strict=True)]
-        self.table.show_frame(fits.assign(curve=names), {"file": Shown("File")} | _FITS if len(fitted) > 1 else _FITS)
+        self.table.show_table(CURVE_FITS.fill(fits))
         self.table.chosen.connect(self._show)
         counts = ", ".join(f"{count:,} {status}" for status, count in fits["status"].value_counts().items() if count)
         self.setLayout(
             column(
                 row((self.power, 1), (self.status, 2)),
                 (row(self.current_plot, self.power_plot), 2),
-                row(label(f"Curves: {counts}", "heading"), None, label("± is a 95 % interval.", "faint")),
+                row(label(f"Curves: {counts}", "heading"), None, label(CURVE_FITS.note, "faint")),
                 (self.table, 1),
-                _notes([*(note for one in fitted.values() for note in one.curves.notes), *notes]),
+                _notes(notes),
             )
         )
         self.table.selectRow(0)
 
     def _show(self, fit: Any) -> None:
-        curves = self._fitted[fit["file"]].curves
-        volts, amps = curves.voltage[fit["position"]], curves.current[fit["position"]]
-        spread = f" ± {2 * fit['p_mp_u']:.2g}" if np.isfinite(fit["p_mp_u"]) else ""
-        self.power.say(f"{fit['p_mp']:.5g}{spread} W" if np.isfinite(fit["p_mp"]) else "-", f"Curve {fit['curve']}")
+        curves, position = self._fitted[fit["file"]].curves, fit["position"]
+        self.power.say(_power_text(fit), f"Curve {fit['curve'] or position + 1}")
         self.status.say(fit["status"], STATUS_REASONS[fit["status"]])
-        draw_sweep(volts, amps, fit, self.current_plot, self.power_plot)
+        draw_sweep(curves.voltage[position], curves.current[position], fit, self.current_plot, self.power_plot)
+
+
+def _power_text(fit: Any) -> str:
+    """Pmax and its interval, in the formats of the table."""
+    columns = {definition.key: definition for definition in CURVE_FITS.columns}
+    if not np.isfinite(fit["p_mp"]):
+        return MISSING
+    text = columns["p_mp"].text(fit["p_mp"])
+    if np.isfinite(fit["p_mp_u"]):
+        text += f" ± {columns['p_mp_u'].text(fit['p_mp_u'])}"
+    return f"{text} {columns['p_mp'].unit}"
 
 
 class RawSpectraPage(QWidget):
     def __init__(self, shell: Shell, spectra: list[Spectrum]) -> None:
         super().__init__()
         self._spectra = spectra
-        self.which = choice(dict.fromkeys(one.label for one in spectra), self._show)
+        self.which = choice(dict.fromkeys(spectrum.label for spectrum in spectra), self._show)
         self.plot = Plot(shell, "As in the file", "Wavelength (nm)", "")
         self.setLayout(column(row(label("Column"), self.which, None), (self.plot, 1)))
         self._show()
 
     def _show(self) -> None:
-        chosen = [one for one in self._spectra if one.label == self.which.currentText()][:_MOST_SPECTRA]
+        chosen = [spectrum for spectrum in self._spectra if spectrum.label == self.which.currentText()]
         self.plot.clear()
         self.plot.set_labels("Wavelength (nm)", f"{chosen[0].label} ({chosen[0].unit or 'no unit stated'})")
-        for number, one in enumerate(chosen):
-            name = f"{one.angle:g}°" if np.isfinite(one.angle) else one.label
-            self.plot.line(name, one.wavelength, one.value, colour(number), dashed=number // 8 % 2 == 1)
+        for number, spectrum in enumerate(chosen[:_MOST_SPECTRA]):
+            name = f"{spectrum.angle:g}°" if np.isfinite(spectrum.angle) else spectrum.label
+            is_dashed = (number // _COLOURS) % 2 == 1  # the colours have begun to repeat
+            self.plot.line(name, spectrum.wavelength, spectrum.value, colour(number), dashed=is_dashed)
         self.plot.fit_view()
 
 

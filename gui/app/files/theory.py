@@ -1,4 +1,4 @@
-"""Glass theory, which needs no file."""
+"""Asks for angles of incidence, and shows the transmittance and reflectance that theory gives for clean glass."""
 
 from PySide6.QtWidgets import QInputDialog, QWidget
 

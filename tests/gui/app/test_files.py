@@ -8,6 +8,7 @@ from sundust.analysis.files.roles import guess_kind
 from sundust.config.examples import example_path
 from sundust.gui.app.files import analysing
 from sundust.gui.app.files.dialog import FileDialog
+from sundust.gui.app.files.wording import with_field_titles
 from sundust.gui.app.plot import Plot
 from sundust.gui.app.review.bench_spectra import SpectraPage
 from sundust.gui.app.review.bench_tables import TablesPage
@@ -192,3 +193,22 @@ def test_an_unreadable_file_is_explained(qtbot, window, tmp_path):
     assert "empty" in dialog.problem.text() and not dialog.go.isEnabled()
     click(qtbot, dialog, "Cancel")
     assert not window.view("Review").isVisible()
+
+
+@pytest.mark.parametrize(
+    ("message", "shown"),
+    [
+        ("Give `tz=Europe/Oslo`.", "Give “Time zone”: Europe/Oslo."),
+        ("Say so (`rain=total`).", "Say so (“Rain”: A running total)."),
+        ("Give `gamma_pdc=-0.004`.", "Give “Power coefficient (%/K)”."),
+        ("Choose it (`units=P=kW`) and `temp_module`.", "Choose it (“Unit”: kW) and “Module temperature”."),
+    ],
+)
+def test_a_setting_is_worded_as_its_field(message, shown):
+    assert with_field_titles("plant", message) == shown
+
+
+def test_the_notes_on_a_file_name_fields(qtbot, window, tmp_path):
+    path = tmp_path / "days.csv"
+    path.write_text("date;sr\n01.02.2024;0,99\n05.02.2024;0,98\n")
+    assert "choose the date order (“Dates”)" in opened(qtbot, window, path).notes.text()
