@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from .arguments import ConfigFile, checked_config
-from .output import Json, bullets, print_json, say, table
+from .flags import with_flags
+from .output import Json, bullets, print_json, say, show_table
 
 
 def check(
@@ -20,23 +21,22 @@ def check(
 
     config = checked_config(config_file)
     ports = serial_ports()
-    checked = check_instruments(config, simulate=simulate)
-    failed = [one for one in checked if one.failure]
+    results = check_instruments(config, simulate=simulate)
+    failed = [result for result in results if result.failure]
+    for result in failed:
+        result.advice = with_flags(result.advice or "")
     if as_json:
-        listed = [dict(zip(("device", "description", "serial_number"), port, strict=True)) for port in ports]
-        print_json({"ok": not failed, "ports": listed, "instruments": [asdict(one) for one in checked]})
+        listed_ports = [
+            {"device": device, "description": description, "serial_number": serial_number}
+            for device, description, serial_number in ports
+        ]
+        print_json({"ok": not failed, "ports": listed_ports, "instruments": [asdict(result) for result in results]})
     else:
-        say(f"{config_file} is valid: {len(config.modules)} modules, {len(checked)} instruments.")
-        table("Serial ports on this PC", ["Port", "Description", "USB serial number"], ports)
-        rows = (
-            [
-                one.name,
-                one.failure or "ok",
-                one.identity or "-",
-                ", ".join("{quantity} {value:.5g} {unit}".format(**reading) for reading in one.readings),
-            ]
-            for one in checked
-        )
-        table("Simulated instruments" if simulate else "Instruments", ["Name", "Result", "Identity", "Readings"], rows)
-        bullets("To fix", [f"{one.name}: {one.advice}" for one in failed])
-    raise typer.Exit(1 if failed else 0)
+        from ..analysis.tables.status import instrument_check_table, serial_port_table
+
+        say(f"{config_file} is valid: {len(config.modules)} modules, {len(results)} instruments.")
+        show_table(serial_port_table(ports))
+        show_table(instrument_check_table(results, simulated=simulate))
+        bullets("To fix", [f"{result.name}: {result.advice}" for result in failed])
+    if failed:
+        raise typer.Exit(1)

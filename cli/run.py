@@ -1,33 +1,20 @@
-"""The command `sundust run`."""
+"""The command `sundust run`: acquire into a campaign, and show the run's progress and faults."""
 
 import contextlib
-import signal
-from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from .arguments import ConfigFile, Directory, FaultRate, checked_config
 from .output import Json, command, print_json, progress, say, warn
+from .signals import stop_signals
 
 if TYPE_CHECKING:
     from ..acquisition.station.recorder import RunEvent
     from ..acquisition.station.run import Progress
 
 
-@contextlib.contextmanager
-def _stop_signals() -> Iterator[Callable[[], bool]]:
-    """Turns Ctrl-C, a service's stop and a closed terminal into a request, so that nothing is cut off half way."""
-    received: list[int] = []
-    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK", "SIGHUP") if hasattr(signal, name)]
-    if signal.getsignal(numbers[-1]) == signal.SIG_IGN:
-        numbers.pop()  # under nohup, a closed terminal is no reason to stop
-    earlier = {number: signal.signal(number, lambda number, _: received.append(number)) for number in numbers}
-    try:
-        yield lambda: bool(received)
-    finally:
-        for number, handler in earlier.items():
-            signal.signal(number, handler)
+_EVENTS_TO_SHOW = ("fault", "recovery", "clock", "change")
 
 
 def run(
@@ -43,25 +30,28 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Acquire into a campaign, or resume it. Ctrl-C stops it safely."""
-    with _stop_signals() as stop_requested, progress() as report:
-        from ..acquisition.site_time import iso_time
+    with stop_signals() as stop_requested, progress() as report:
+        from ..acquisition.site_time import iso_time, site_datetime
         from ..acquisition.station import run_station
 
         config = checked_config(config_file)
+
+        def site_clock(time: float) -> str:
+            return f"{site_datetime(time, config.site):%Y-%m-%dT%H:%M:%S}"
 
         # A closed terminal or a full log must not stop the run.
         def show_progress(state: "Progress") -> None:
             trouble = f", {len(state.problems)} problems" if state.problems else ""
             with contextlib.suppress(OSError):
-                report(f"{iso_time(state.time, config.site)[:19]}: {state.sweeps} sweeps{trouble}", state.share_done)
+                report(f"{site_clock(state.time)}: {state.sweeps} sweeps{trouble}", state.share_done)
 
         def show_event(event: "RunEvent") -> None:
             moment, kind, subject, text = event
             with contextlib.suppress(OSError):
                 if kind == "start":
                     warn(f"Recording {config.name} into {directory}. Press Ctrl-C to stop.", None)
-                elif kind in ("fault", "recovery", "clock", "change"):
-                    warn(f"{iso_time(moment, config.site)[:19]} {subject or kind}: {text}")
+                elif kind in _EVENTS_TO_SHOW:
+                    warn(f"{site_clock(moment)} {subject or kind}: {text}")
 
         end = run_station(
             config,

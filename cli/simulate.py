@@ -1,34 +1,17 @@
-"""The command `sundust simulate`."""
+"""The command `sundust simulate`: serve a config's instruments on loopback ports, for another process to use."""
 
-import contextlib
-import signal
 import time
-from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from .arguments import ConfigFile, FaultRate, checked_config
 from .output import Json, command, print_json, say, table
+from .signals import stop_signals
 
-if TYPE_CHECKING:
-    pass
-
-
-@contextlib.contextmanager
-def _stop_signals() -> Iterator[Callable[[], bool]]:
-    """Turns Ctrl-C, a service's stop and a closed terminal into a request, so that nothing is cut off half way."""
-    received: list[int] = []
-    numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK", "SIGHUP") if hasattr(signal, name)]
-    if signal.getsignal(numbers[-1]) == signal.SIG_IGN:
-        numbers.pop()  # under nohup, a closed terminal is no reason to stop
-    earlier = {number: signal.signal(number, lambda number, _: received.append(number)) for number in numbers}
-    try:
-        yield lambda: bool(received)
-    finally:
-        for number, handler in earlier.items():
-            signal.signal(number, handler)
+_DEFAULT_FAULT_RATE = 0.02  # when kinds of fault are named without a rate
+_POLL_S = 0.2
 
 
 def simulate(
@@ -56,11 +39,13 @@ def simulate(
     config = checked_config(config_file)
     if out and out.resolve() == config_file.resolve():
         raise InputError("--out would replace the config itself. Name another file.")
-    chance = Faults(faults or (0.02 if fault_kinds else 0), fault_kinds or (), config.simulation.seed)
+    if fault_kinds and not faults:
+        faults = _DEFAULT_FAULT_RATE
+    fault_source = Faults(faults, fault_kinds or (), config.simulation.seed)
     begin = parse_time(start, config.site) if start else None
     with (
-        _stop_signals() as stop_requested,
-        served_world(config, start=begin, faults=chance, keep_ports=not out) as server,
+        stop_signals() as stop_requested,
+        served_world(config, start=begin, faults=fault_source, keep_ports=not out) as server,
     ):
         if not out and any(address != served for address, served in server.addresses.items()):
             out = config_file.with_suffix(".simulated.toml")
@@ -73,4 +58,4 @@ def simulate(
             table("", ["Instrument", "Address"], served.items())
             say(f"Serving. Press Ctrl-C to stop. In another terminal: {command('run', out or config_file, 'campaign')}")
         while not stop_requested():
-            time.sleep(0.2)
+            time.sleep(_POLL_S)

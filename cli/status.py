@@ -1,13 +1,19 @@
-"""The command `sundust status`."""
+"""The command `sundust status`: what a campaign holds, and how healthy it is."""
 
-from typing import Annotated, Any
+import dataclasses
+import datetime as dt
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from .arguments import Directory
-from .output import Json, bullets, print_json, say, table
+from .output import Json, bullets, print_json, say, show_table
 
-_PROBLEM, _NOT_RUNNING = 1, 2
+if TYPE_CHECKING:
+    from ..acquisition.station.status import CampaignStatus
+
+_EXIT_PROBLEM = 1
+_EXIT_NOT_RUNNING = 2
 
 
 def status(
@@ -19,34 +25,47 @@ def status(
     from ..acquisition.station.status import campaign_status
 
     state = campaign_status(directory)
-    print_json(state) if as_json else _show(state)
-    raise typer.Exit(_NOT_RUNNING if monitor and not state["running"] else _PROBLEM if state["problems"] else 0)
+    if as_json:
+        print_json(dataclasses.asdict(state, dict_factory=_with_iso_times))
+    else:
+        _show(state)
+    if monitor and not state.running:
+        raise typer.Exit(_EXIT_NOT_RUNNING)
+    if state.problems:
+        raise typer.Exit(_EXIT_PROBLEM)
 
 
-def _show(state: dict[str, Any]) -> None:
-    def clock(time: str | None) -> str:
-        return time[:19].replace("T", " ") if time else "never"
+def _with_iso_times(fields: list[tuple[str, Any]]) -> dict[str, Any]:
+    return {
+        name: value.isoformat(timespec="seconds") if isinstance(value, dt.datetime) else value for name, value in fields
+    }
 
-    run = "running" if state["running"] else "not running" + ", after a run was cut off" * state["interrupted"]
-    say(f"{state['name'] or 'Campaign'}{' (simulated)' * state['simulated']}: {run}", "bold")
-    zone = "UTC" if state["name"] is None else "site time"  # without a config there is no site
-    span = f", from {clock(state['first'])} to {clock(state['last'])} {zone}" if state["first"] else ""
-    say(
-        f"{state['iv_curves']:,} I-V curves of {len(state['modules'])} modules and {state['readings']:,} readings{span}"
-    )
-    say(f"{state['disk_free_bytes'] / 1e9:,.1f} GB of disk space left")
-    table(
-        "Instruments (retries and failures are of the latest run, faults of the whole campaign)",
-        ["Name", "Last reading", ">Retries", ">Failures", ">Faults", "Values"],
-        (
-            [
-                one["name"],
-                clock(one["last_reading"]),
-                *(str(one[count]) for count in ("retries", "failures", "faults")),
-                ", ".join(f"{name} {value:.5g}" for name, value in one["values"].items()),
-            ]
-            for one in state["instruments"]
-        ),
-    )
-    bullets("Calibrations due", ["{instrument} ({quantity}): {due}".format(**due) for due in state["calibrations_due"]])
-    bullets("Problems", state["problems"]) if state["problems"] else say("\nNo problems.", "green")
+
+def _show(state: "CampaignStatus") -> None:
+    from ..analysis.tables.status import clock_text, instrument_health_table
+
+    say(_headline(state), "bold")
+    counts = f"{state.iv_curves:,} I-V curves of {len(state.modules)} modules and {state.readings:,} readings"
+    if state.first:
+        zone = "UTC" if state.name is None else "site time"  # without a config there is no site
+        counts += f", from {clock_text(state.first)} to {clock_text(state.last)} {zone}"
+    say(counts)
+    say(f"{state.disk_free_bytes / 1e9:,.1f} GB of disk space left")
+    show_table(instrument_health_table(state))
+    due = [f"{entry.instrument} ({entry.quantity}): {entry.due}" for entry in state.calibrations_due]
+    bullets("Calibrations due", due)
+    if state.problems:
+        bullets("Problems", state.problems)
+    else:
+        say("\nNo problems.", "green")
+
+
+def _headline(state: "CampaignStatus") -> str:
+    name = state.name or "Campaign"
+    if state.simulated:
+        name += " (simulated)"
+    if state.running:
+        return f"{name}: running"
+    if state.interrupted:
+        return f"{name}: not running, after a run was cut off"
+    return f"{name}: not running"

@@ -1,5 +1,7 @@
 """The command `sundust verify`."""
 
+from dataclasses import asdict
+
 import typer
 
 from .arguments import Directory
@@ -12,8 +14,10 @@ def verify(directory: Directory, as_json: Json = False) -> None:
 
     result = verify_campaign(directory)
     if as_json:
-        print_json(result)
+        print_json(asdict(result))
     else:
-        say(f"{len(result['whole_files'])} data files are whole, and {result['rows']:,} rows can be read.")
-        bullets("Damaged: restore these from a backup", ["{file}: {reason}".format(**one) for one in result["damage"]])
-    raise typer.Exit(0 if result["ok"] else 1)
+        say(f"{len(result.whole_files)} data files are whole, and {result.rows:,} rows can be read.")
+        damage = [f"{damaged.file}: {damaged.reason}" for damaged in result.damage]
+        bullets("Damaged: restore these from a backup", damage)
+    if not result.ok:
+        raise typer.Exit(1)

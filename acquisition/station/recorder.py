@@ -4,18 +4,18 @@ import logging
 import math
 import time
 from collections import deque
-from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable
+from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from ..clock import Clock
 from ..store.folder import StoreError
 from ..store.layout import SWEEPS, Record, event
 from ..store.writer import Writer
+from .health import HEARTBEAT_S, InstrumentHealth, last_readings
 
 _LOG = logging.getLogger("sundust.station")
 _DAY_S = 86400
-_HEARTBEAT_S = 15
 _PUBLISH_RETRY_S = 60
 _MOST_WAITING = 400_000  # about a month of a 24-module station, in some 300 MB
 
@@ -27,22 +27,6 @@ class RunEvent(NamedTuple):
     kind: str
     subject: str
     text: str
-
-
-def last_readings(report: Mapping[str, Any]) -> dict[str, float]:
-    """When each instrument was last read, by the run that made this report or by an earlier one."""
-    now = {name: health["last_reading"] for name, health in report.get("instruments", {}).items()}
-    return report.get("read_by_earlier_runs", {}) | {name: time for name, time in now.items() if time is not None}
-
-
-@dataclass
-class InstrumentHealth:
-    last_reading: float | None = None
-    values: dict[str, float] = field(default_factory=dict)
-    failures: int = 0
-    """Operations that were given up."""
-    retries: int = 0
-    """Exchanges that had to be repeated."""
 
 
 class Recorder:
@@ -105,7 +89,7 @@ class Recorder:
 
     def _commit(self, final: bool) -> bool:
         count = len(self._waiting)
-        if not (count or final or time.monotonic() - self._stored_at >= _HEARTBEAT_S):
+        if not (count or final or time.monotonic() - self._stored_at >= HEARTBEAT_S):
             return True
         batch = [self._waiting.popleft() for _ in range(count)]
         try:

@@ -50,7 +50,7 @@ def test_the_same_file_adds_nothing_and_a_longer_one_only_its_new_rows(tmp_path)
     assert import_files([first], tmp_path / "c", options=ReadOptions(tz="UTC"))[0]["rows_added"] == 0
     assert everything_in(tmp_path / "c") == before
     assert [report["rows_added"] for report in import_files([longer, longer], tmp_path / "c")] == [1, 0]
-    assert campaign_status(tmp_path / "c")["readings"] == 3
+    assert campaign_status(tmp_path / "c").readings == 3
 
 
 @pytest.mark.parametrize("how", ["bad file", "full disk", "dry run"])
@@ -78,7 +78,7 @@ def test_an_import_during_a_run_and_its_undoing(tmp_path):
     logbook.note("after it")
     assert len({entry.id for entry in logbook.entries()}) == 2
     logbook.retract(logbook.entries()[0].id)
-    assert (campaign_status(tmp_path / "c")["readings"], verify_campaign(tmp_path / "c")["ok"]) == (4, True)
+    assert (campaign_status(tmp_path / "c").readings, verify_campaign(tmp_path / "c").ok) == (4, True)
     assert import_files([tmp_path / "a.csv"], tmp_path / "c")[0]["rows_added"] == 1
 
 

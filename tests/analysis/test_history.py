@@ -182,7 +182,7 @@ def test_a_pyranometer_under_a_new_name_has_its_own_calibration(campaign):
     logbook.replacement("smp", at="2031-06-08")
     assert (gains(campaign), gains(campaign, "smp")) == ({1: 1.03}, {9: 0.98})
     assert changes(campaign) == [("pyranometer", "pyranometer", True, 9.5)]
-    assert campaign_status(campaign)["calibrations_due"] == []
+    assert campaign_status(campaign).calibrations_due == []
 
 
 def test_a_renamed_instrument_keeps_its_calibration(tmp_path, serials):
@@ -196,14 +196,14 @@ def test_a_renamed_instrument_keeps_its_calibration(tmp_path, serials):
 def test_a_new_serial_number_ends_the_old_gain_and_prompts_for_the_log(campaign, serials):
     logbook = Logbook(campaign)
     logbook.calibration("pyranometer", gain=1.03, at="2031-05-01", due="2020-01-01")
-    assert len(campaign_status(campaign)["calibrations_due"]) == 1
+    assert len(campaign_status(campaign).calibrations_due) == 1
     serials["pyranometer"] = 7
     (prompt,) = run(campaign, 20)
     command = "replacement pyranometer --at 2031-06-20T12:00"
     assert command in prompt
     assert command in loaded(campaign).notes[0]
     assert (gains(campaign), changes(campaign)) == ({1: 1.03, 20: 1}, [("pyranometer", "pyranometer", False, 20.5)])
-    assert campaign_status(campaign)["calibrations_due"] == []
+    assert campaign_status(campaign).calibrations_due == []
 
     number = logbook.calibration("pyranometer", gain=0.98, at="2031-06-20")
     assert gains(campaign) == {1: 1.03, 20: 0.98}

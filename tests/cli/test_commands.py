@@ -86,7 +86,7 @@ def test_a_signal_during_a_sweep_leaves_the_loads_open(config, tmp_path, number)
             while not all(load.drawing for load in loads):
                 assert run.poll() is None
                 time.sleep(0.02)
-            assert campaign_status(tmp_path / "campaign")["running"]
+            assert campaign_status(tmp_path / "campaign").running
             assert "already writing" in sundust("run", config, tmp_path / "campaign").stderr
             run.send_signal(number)
         assert (run.returncode, [load.drawing for load in loads]) == (0, [False, False])

@@ -53,7 +53,7 @@ def wait_until(condition, seconds=60, pause=0.02):
 
 def counted(directory):
     status = campaign_status(directory)
-    return np.array([status["iv_curves"], status["readings"]])
+    return np.array([status.iv_curves, status.readings])
 
 
 def rows(directory):
@@ -85,7 +85,7 @@ def kill_repeatedly(directory, kills, seed):
             process.kill()
         while_publishing += any(data.glob("*.partial")) or _untrimmed(directory)
         assert (counted(directory) >= before).all(), "status had counted more"
-        assert verify_campaign(directory)["ok"]
+        assert verify_campaign(directory).ok
         earlier, kept = kept, rows(directory)
         assert earlier <= kept, "a row was lost or changed"
     assert_no_sweep_is_missing(directory)
@@ -113,12 +113,12 @@ def fill_the_disk(directory, full_disk, days, seconds):
             time.sleep(seconds)
             assert process.is_alive()
             assert (counted(directory) >= before).all()
-            assert verify_campaign(directory)["ok"]
+            assert verify_campaign(directory).ok
         process.join()
         assert process.exitcode == 0
     faults = {event.details["topic"] for event in Campaign(directory).contents().of_kind("fault")}
     assert faults and faults <= {"storage", "publishing"}
     assert list(counted(directory)) == [days * 24 * 2, days * 1440 * 2]
-    assert verify_campaign(directory)["ok"]
+    assert verify_campaign(directory).ok
     assert Campaign(directory)._snapshot().rows == [], "not everything was published"
     return len(rows(directory))

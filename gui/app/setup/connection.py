@@ -6,8 +6,10 @@ from pathlib import Path
 from PySide6.QtWidgets import QFrame
 
 from ....acquisition.settings import checked_settings
-from ....acquisition.station.commissioning import Checked, check_instruments
+from ....acquisition.station.commissioning import InstrumentCheck, check_instruments
 from ....acquisition.store import Campaign, StoreError
+from ....analysis.tables.status import readings_text
+from ....config.errors import reword
 from ....instruments.links.ports import serial_ports
 from ..shell import Shell
 from ..tasks import readable
@@ -57,14 +59,15 @@ class ConnectionTest(QFrame):
         self._jobs.run(lambda _: _in_words(_check(text, name, simulate, directory), simulate), say, on_error=say)
 
 
-def _check(text: str, name: str | None, simulate: bool, directory: Path | None) -> Checked:
+def _check(text: str, name: str | None, simulate: bool, directory: Path | None) -> InstrumentCheck:
     if not simulate and directory and Campaign(directory).is_running():
         raise StoreError("The open campaign is measuring, and a test could disturb it. Stop it first.")
     return check_instruments(checked_settings(text), simulate=simulate, only=name)[0]
 
 
-def _in_words(checked: Checked, simulate: bool) -> str:
+def _in_words(checked: InstrumentCheck, simulate: bool) -> str:
     if checked.failure:
-        return f"✗ {checked.failure.capitalize()}: {checked.advice}"
-    readings = ", ".join("{quantity} {value:.5g} {unit}".format(**reading) for reading in checked.readings)
+        advice = reword(checked.advice or "", lambda setting: {"simulate": "Test its simulator"}.get(setting.name))
+        return f"✗ {checked.failure.capitalize()}: {advice}"
+    readings = readings_text(checked)
     return f"✓ {'Its simulator' if simulate else 'It'} answers: {checked.identity}\n{readings}".strip()

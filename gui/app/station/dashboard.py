@@ -7,6 +7,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
 
 from ....acquisition.store.layout import SWEEPS
+from ....analysis.tables.status import INSTRUMENT_HEALTH, RECENT_EVENTS
 from ....config.schema import Config
 from ..shell import Shell
 from ..tasks import Job
@@ -24,8 +25,6 @@ _LOOK_EVERY_MS = 1000
 _TURN_MS = 120  # lists, trends and curves are drawn in turn, as all at once would stall the window
 _RATIOS_EVERY_S = 1800  # they change once a day, and take the whole analysis
 _CLICKED = "Clicked time"
-_INSTRUMENTS = {"name": "Name", "state": "State", "last": "Last read", "detail": "Reading or fault"}
-_EVENTS = {"when": "Site time", "kind": "Kind", "what": "What"}
 
 
 class Dashboard(QWidget):
@@ -43,7 +42,9 @@ class Dashboard(QWidget):
         self.modules, self.trends = ModuleMap(config), Trends(shell)
         self.curves = Curves(shell, night_sweeps=config.schedule.night_sweeps)
         self.cleaning = CleaningButton(shell, directory, config, lambda: self.modules.module)
-        self.instruments, self.events, self.lists = Listing(_INSTRUMENTS, "name"), Listing(_EVENTS, "id"), QTabWidget()
+        self.instruments = Listing(INSTRUMENT_HEALTH, "name")
+        self.events = Listing(RECENT_EVENTS, "id")
+        self.lists = QTabWidget()
         self.lists.addTab(self.instruments, "Instruments")
         self.lists.addTab(self.events, "Events")
         self.which, self.subject = choice([LATEST, STRONGEST], self._ask_for_sweep), label(look="heading")

@@ -56,7 +56,7 @@ def test_the_last_reading_of_a_dead_sensor_is_its_last_answer(tmp_path):
         return [(62, lambda: rig.cable_of("pyranometer").unplug(999))]
 
     race(preset("two-module"), tmp_path, NOON, 300, script=script)
-    read_at = {one["name"]: one["last_reading"][11:19] for one in campaign_status(tmp_path)["instruments"]}
+    read_at = {one.name: f"{one.last_reading:%H:%M:%S}" for one in campaign_status(tmp_path).instruments}
     assert read_at["pyranometer"] == "12:01:00"
 
 
@@ -88,7 +88,7 @@ def test_a_load_that_cant_be_reached_at_the_end_is_reported(tmp_path):
         60,
         script=lambda rig, *_: [(1, lambda: rig.cable_of("load1").unplug(999))],
     )
-    assert any("may still draw" in problem for problem in campaign_status(tmp_path)["problems"])
+    assert any("may still draw" in problem for problem in campaign_status(tmp_path).problems)
 
 
 @pytest.mark.parametrize("error", [KeyboardInterrupt, RuntimeError])
@@ -138,8 +138,8 @@ def test_two_loads_that_change_places_are_refused(tmp_path):
 
     race(preset("two-module"), tmp_path, NOON, 1800, script=script)
     status = campaign_status(tmp_path)
-    assert status["iv_curves"] == 2
-    assert ["swapped" in problem for problem in status["problems"]] == [True, True]
+    assert status.iv_curves == 2
+    assert ["swapped" in problem for problem in status.problems] == [True, True]
 
 
 @pytest.mark.parametrize(

@@ -82,7 +82,7 @@ def test_status_tells_when_an_earlier_run_last_read_a_load(tmp_path):
         run_station(
             preset("two-module"), tmp_path, simulate=True, start="2016-05-11T12:00", until=f"2016-05-11T{until}"
         )
-    read_at = {one["name"]: one["last_reading"][11:16] for one in campaign_status(tmp_path)["instruments"]}
+    read_at = {one.name: f"{one.last_reading:%H:%M}" for one in campaign_status(tmp_path).instruments}
     assert read_at == {"load1": "12:10", "load2": "12:10", "pyranometer": "12:16"}
 
 
@@ -140,4 +140,4 @@ def test_the_wire_log_and_the_station_log(tmp_path):
     run_station(preset("two-module"), tmp_path, simulate=True, wire_log=True, stop_requested=lambda: next(ticks) > 3)
     assert r"load1 > b'*IDN?\n'" in (tmp_path / "logs" / "wire.log").read_text()
     assert "The run was stopped" in (tmp_path / "logs" / "station.log").read_text()
-    assert campaign_status(tmp_path)["simulated"]
+    assert campaign_status(tmp_path).simulated

@@ -56,7 +56,7 @@ def test_a_copy_beside_a_file_is_not_counted(tmp_path):
     path = publish(tmp_path, Record(KEY, NOON, reading(1)))
     for name in ("2016-05 - Copy.h5", "._2016-05.h5"):
         shutil.copy(path, path.with_name(name))
-    assert (stored(tmp_path), verify_campaign(tmp_path)["ok"]) == ([1], True)
+    assert (stored(tmp_path), verify_campaign(tmp_path).ok) == ([1], True)
 
 
 def test_one_file_of_a_newer_format_is_refused_and_kept(tmp_path, monkeypatch):

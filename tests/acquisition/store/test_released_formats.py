@@ -23,12 +23,12 @@ def first(tmp_path):
 def test_a_station_of_format_1_opens_analyses_and_resumes(first):
     station = first / "station"
     campaign, status = Campaign(station), campaign_status(station)
-    assert (status["iv_curves"], status["readings"], verify_campaign(station)["ok"]) == (6, 62, True)
+    assert (status.iv_curves, status.readings, verify_campaign(station).ok) == (6, 62, True)
     assert "Still in the journal" in list(campaign.events()["text"])
     results = analyze_campaign(station)
     assert (list(results.sweeps["status"]).count("excluded"), results.days["rain"][0]) == (1, 1.5)
     run_station(campaign.config(), station, simulate=True, start="2026-06-01T12:00", until="2026-06-01T12:40")
-    assert (campaign_status(station)["iv_curves"], verify_campaign(station)["ok"]) == (8, True)
+    assert (campaign_status(station).iv_curves, verify_campaign(station).ok) == (8, True)
 
 
 def test_a_bench_of_format_1_opens_and_analyses(first):

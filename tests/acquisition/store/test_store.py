@@ -119,7 +119,7 @@ def test_damage_is_named_hides_nothing_else_and_is_never_written_over(two_months
     else:
         content = content[: len(whole) // 2 * (damage == "cut")]
     path.unlink() if damage == "deleted" else path.write_bytes(content)
-    assert [one["file"] for one in verify_campaign(two_months)["damage"]] == ["data/2016-06.h5"]
+    assert [one.file for one in verify_campaign(two_months).damage] == ["data/2016-06.h5"]
     with Writer(two_months) as writer:
         for number in (30, 31):
             writer.append(rows([number]))
@@ -127,7 +127,7 @@ def test_damage_is_named_hides_nothing_else_and_is_never_written_over(two_months
     assert stored(two_months) == [*range(21), 30, 31]
     assert not path.exists() if damage == "deleted" else path.read_bytes() == content
     path.write_bytes(whole)
-    assert (stored(two_months), verify_campaign(two_months)["ok"]) == (list(range(32)), True)
+    assert (stored(two_months), verify_campaign(two_months).ok) == (list(range(32)), True)
 
 
 def test_an_old_copy_of_a_file_is_noticed(two_months):
@@ -135,7 +135,7 @@ def test_an_old_copy_of_a_file_is_noticed(two_months):
     old = path.read_bytes()
     record_event(two_months, event(NOON + 25 * DAY, "note"))
     path.write_bytes(old)
-    assert "older copy" in verify_campaign(two_months)["damage"][0]["reason"]
+    assert "older copy" in verify_campaign(two_months).damage[0].reason
 
 
 @pytest.mark.parametrize("content", [None, b"not a database" * 999])
@@ -148,7 +148,7 @@ def test_a_run_carries_on_without_its_journal(two_months, content):
         assert stored(two_months) == list(range(31))
         writer.publish()
     assert stored(two_months) == list(range(31))
-    assert verify_campaign(two_months)["ok"] == (content is None)
+    assert verify_campaign(two_months).ok == (content is None)
 
 
 def test_a_newer_format_is_refused_untouched(two_months):
@@ -220,4 +220,4 @@ def test_an_import_that_is_open_elsewhere_stays_whole(two_months, monkeypatch):
     with pytest.raises(StoreError, match="Close the program"):
         set_import_aside(two_months, path.name)
     path.unlink()
-    assert verify_campaign(two_months)["damage"][0]["reason"] == "it is missing"
+    assert verify_campaign(two_months).damage[0].reason == "it is missing"
