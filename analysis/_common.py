@@ -20,14 +20,34 @@ def check_method(method: str, *published: str) -> None:
         raise InputError(f"'{method}' is no method for this data. Choose from: {', '.join(names)}.")
 
 
-def as_records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """Plain Python values: dates as ISO text, and None for whatever is missing or infinite."""
-    return [{str(name): _plain(value) for name, value in row.items()} for row in table.to_dict("records")]
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
+def as_json_value(value: Any) -> Any:
+    """A value as JSON can hold it: dates as ISO text, and None for whatever is missing or infinite, at any depth."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, float | np.floating):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, dict):
+        return {key: as_json_value(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_json_value(item) for item in value]
+    if value is pd.NaT or value is pd.NA:
+        return None
     if isinstance(value, pd.Timestamp):
-        return f"{value:%Y-%m-%d}" if value.tzinfo is None and value == value.normalize() else value.isoformat()
-    return None if value is pd.NaT or value is pd.NA else value
+        is_date = value.tzinfo is None and value == value.normalize()
+        return f"{value:%Y-%m-%d}" if is_date else value.isoformat()
+    if isinstance(value, np.integer | np.bool_):
+        return value.item()
+    return value
+
+
+def as_records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """A table as one dictionary a row, with the values of `as_json_value`."""
+    columns = {str(name): _json_column(column) for name, column in table.items()}
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _json_column(column: pd.Series) -> list[Any]:
+    values = column.tolist()
+    if column.dtype == np.float64 and np.isfinite(column.to_numpy()).all():
+        return values  # a short cut that counts for a fleet's half a million days
+    return [as_json_value(value) for value in values]

@@ -1,4 +1,4 @@
-"""`clean-plan`."""
+"""The command `sundust clean-plan`, which says when cleaning pays."""
 
 import dataclasses
 import json
@@ -7,15 +7,22 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..analysis.notation import number
-from .output import Json, bullets, print_json, progress, table
+from .output import Json, bullets, print_json, progress, show_table
 from .reading import reads_files, tell
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ..acquisition.readers import ReadOptions
     from ..analysis.cleaning import CleaningPlan
+    from ..analysis.fleet import SeriesResult
 
 _EXAMPLES = {"rate": "--rate 0.2 for 0.2 %/day", "daily_yield": "--daily-yield 4.5 kWh per kWp"}
+
+# Below these, a value is likelier to be meant in another unit.
+_LEAST_LIKELY_RATE = 0.01
+_LEAST_LIKELY_PRICE = 2
+_LEAST_LIKELY_DISCOUNT = 0.5
 
 
 @reads_files
@@ -32,7 +39,10 @@ def clean_plan(
     daily_yield: Annotated[float | None, typer.Option(help="kWh per kWp on a clean day, if not from SOURCE.")] = None,
     loss_now: Annotated[float | None, typer.Option(help="Today's loss in %, if not from SOURCE.")] = None,
     rain_file: Annotated[Path | None, typer.Option(help="The site's rain record, if not from SOURCE.")] = None,
-    cleaning_rain: Annotated[float, typer.Option(metavar="MM", help="A day with this much rain cleans.")] = 3.5,
+    cleaning_rain: Annotated[
+        float | None,
+        typer.Option(metavar="MM", help="A day with this much rain cleans. By default as analysed."),
+    ] = None,
     horizon: Annotated[int | None, typer.Option(help="Days to plan for. By default 730.")] = None,
     discount: Annotated[float, typer.Option(help="The discount rate in % a year.")] = 10,
     method: Annotated[str, typer.Option(help="default, or urrejola: a 90-day season without rain.")] = "default",
@@ -40,81 +50,73 @@ def clean_plan(
 ) -> None:
     """Say when cleaning pays: the energy and money lost, the best period and the next date."""
     with progress() as report:
-        from ..analysis._common import as_records
         from ..analysis.cleaning.measured import NotKnown, measured_plan
-        from ..analysis.findings.cleaning import plan_findings
         from ..config import InputError
 
         for flag, percent in (("--loss-now", loss_now), ("--discount", discount)):
             if percent is not None and not 0 <= percent <= 100:
                 raise InputError(f"{flag} is in %, from 0 to 100.")
         report("Planning", None)
+        measured, analysed_rain_mm = _read_results(source) if source else ([], None)
         try:
             plan = measured_plan(
-                _series_in(source) if source else [],
+                measured,
                 series if source else None,
                 rain=_read_rain(rain_file, options) if rain_file else None,
                 rate=rate,
                 daily_yield=daily_yield,
-                loss_now=loss_now and loss_now / 100,
+                loss_now=None if loss_now is None else loss_now / 100,
                 price=price,
                 cost=cost,
                 horizon_days=horizon,
                 discount_rate=discount / 100,
-                cleaning_rain_mm=cleaning_rain,
+                cleaning_rain_mm=analysed_rain_mm if cleaning_rain is None else cleaning_rain,
                 method=method,
             )
-        except NotKnown as lack:
-            why = f" {source} has too little data to tell it." if source and lack.field == "rate" else ""
-            raise InputError(f"{lack}{why} Give it, as {_EXAMPLES[lack.field]}.") from None
-    case, plan.notes = plan.case, _unit_doubts(rate, price, discount) + plan.notes
+        except NotKnown as error:
+            why = f" {source} has too little data to tell it." if source and error.field == "rate" else ""
+            raise InputError(f"{error}{why} Give it, as {_EXAMPLES[error.field]}.") from None
+    plan.notes = _unit_doubts(rate, price, discount) + plan.notes
     if as_json:
-        document = vars(plan) | {
-            "case": dataclasses.asdict(case) | {"today": str(case.today), "horizon_days": case.days}
-        }
-        document |= {
-            "periods": as_records(plan.periods),
-            "grid": as_records(plan.grid),
-            "findings": plan_findings(plan),
-        }
-        print_json(document | {"next_cleaning": plan.next_cleaning and str(plan.next_cleaning)})
+        print_json(_as_document(plan))
     else:
-        bullets(
-            f"At {case.rate:.3g} %/day and {case.daily_yield:.3g} kWh per kWp a day, as of {case.today}",
-            plan_findings(plan),
-        )
-        _show_grid(plan)
-        bullets("Notes", plan.notes)
+        _show(plan, series_count=len(measured) if series is None and rate is None else 1)
 
 
 def _unit_doubts(rate: float | None, price: float, discount: float) -> list[str]:
-    """Values that are possible, but likelier to be meant in another unit."""
+    """Notes on values that are possible, but likelier to be meant in another unit."""
     doubts = []
-    if rate and rate < 0.01:
+    if rate and rate < _LEAST_LIKELY_RATE:
         doubts.append(f"--rate is in %/day. If {rate:g} is a fraction, give {100 * rate:g}.")
-    if 0 < price < 2:
+    if 0 < price < _LEAST_LIKELY_PRICE:
         doubts.append(f"--price is for a MWh. If {price:g} is for a kWh, give {1000 * price:g}.")
-    if 0 < discount < 0.5:
+    if 0 < discount < _LEAST_LIKELY_DISCOUNT:
         doubts.append(f"--discount is in % a year. If {discount:g} is a fraction, give {100 * discount:g}.")
     return doubts
 
 
-def _series_in(source: Path) -> list[dict[str, Any]]:
+def _read_results(source: Path) -> tuple[list["SeriesResult"], float]:
+    """The series of a campaign or of a saved JSON file, and the cleaning rain of their analysis in mm."""
+    from ..analysis.fleet.saved import saved_cleaning_rain_mm, series_from_documents
     from ..config import InputError
 
     if source.is_dir():
-        from ..analysis.campaign.summary import station_summary
+        from ..analysis.campaign.summary import campaign_summary
 
-        return station_summary(source)["series"]
+        summary = campaign_summary(source)
+        return list(summary.series.values()), summary.cleaning_rain_mm
     try:
-        return list(json.loads(source.read_bytes())["series"])
+        document = json.loads(source.read_bytes())
+        saved_series = list(document["series"])
     except (ValueError, KeyError, TypeError):
         raise InputError(
             f"{source} holds no results. Make them with: sundust plant FILE ... --json > results.json"
         ) from None
+    return series_from_documents(saved_series), saved_cleaning_rain_mm(document)
 
 
-def _read_rain(path: Path, options: "ReadOptions") -> Any:
+def _read_rain(path: Path, options: "ReadOptions") -> "pd.Series":
+    """In mm, by the site's clock time."""
     import pandas as pd
 
     from ..acquisition.readers import read_table
@@ -123,25 +125,37 @@ def _read_rain(path: Path, options: "ReadOptions") -> Any:
     from ..acquisition.readers.time_column import in_time_order
     from ..config import InputError
 
-    rows = read_table(path, options=options)
+    table = read_table(path, options=options)
     with errors_naming_file(path):
-        in_time_order(rows)
-        column = next((column for column in recognise(rows, options) if column.quantity == "rain"), None)
-        if column is None or rows.time is None:
+        in_time_order(table)
+        column = next((column for column in recognise(table, options) if column.quantity == "rain"), None)
+        if column is None or table.time is None:
             raise InputError('it needs dates and rain. Name the columns with --time and --column "NAME=rain".')
-        rain = pd.Series(values_of(rows, column, options), pd.DatetimeIndex(rows.frame[rows.time]).tz_localize(None))
-    tell(path, rows.notes, [column._asdict()])
+        times = pd.DatetimeIndex(table.frame[table.time]).tz_localize(None)
+        rain = pd.Series(values_of(table, column, options), times)
+    tell(path, table.notes, [column._asdict()])
     return rain
 
 
-def _show_grid(plan: "CleaningPlan") -> None:
-    best = plan.grid.pivot(index="cost", columns="price", values="best_period")
-    critical = f" The longest, or critical, period is {plan.critical_period} days." if plan.critical_period else ""
-    table(
-        f"Best period in days, by price a MWh; - is never.{critical}",
-        [">Cost a kWp", *(f">{price:g}" for price in best.columns)],
-        (
-            [f"{cost:g}", *(number(days, ".0f") for days in row)]
-            for cost, row in zip(best.index, best.to_numpy(), strict=True)
-        ),
-    )
+def _as_document(plan: "CleaningPlan") -> dict[str, Any]:
+    from ..analysis._common import as_records
+    from ..analysis.findings.cleaning import plan_findings
+
+    case = plan.case
+    return vars(plan) | {
+        "case": dataclasses.asdict(case) | {"today": str(case.today), "horizon_days": case.days},
+        "next_cleaning": None if plan.next_cleaning is None else str(plan.next_cleaning),
+        "periods": as_records(plan.periods),
+        "grid": as_records(plan.grid),
+        "findings": plan_findings(plan),
+    }
+
+
+def _show(plan: "CleaningPlan", series_count: int) -> None:
+    from ..analysis.findings.cleaning import WHEN_TO_CLEAN, plan_assumptions, plan_findings
+    from ..analysis.tables.cleaning import grid_table, periods_table
+
+    bullets(WHEN_TO_CLEAN, plan_findings(plan))
+    show_table(periods_table(plan))
+    show_table(grid_table(plan))
+    bullets("What the plan assumes", plan_assumptions(plan, series_count))

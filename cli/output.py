@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import math
 import sys
 import textwrap
 import time
@@ -47,15 +46,9 @@ def command(*words: object) -> str:
 
 
 def print_json(document: Any) -> None:
-    print(json.dumps(_finite(document), allow_nan=False), flush=True)
+    from ..analysis._common import as_json_value
 
-
-def _finite(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    print(json.dumps(as_json_value(document), allow_nan=False), flush=True)
 
 
 def bullets(title: str, lines: Sequence[str]) -> None:

@@ -1,11 +1,11 @@
-"""The command `sundust plant`."""
+"""The command `sundust plant`, which finds the soiling in a file of production data."""
 
 import enum
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from .fleet_arguments import Columns, Daily, File, Gamma, Log, Rain, Report, Set, column_option
 from .fleet_results import show
 from .output import Json, progress
 from .reading import reads_files
@@ -22,39 +22,25 @@ class PlantMethod(enum.StrEnum):
     URREJOLA = "urrejola"
 
 
-def _column(help: str, *names: str) -> Any:
-    return typer.Option(*names, metavar="COL", help=help)
-
-
-Columns = list[str] | None
-File = Annotated[Path, typer.Argument(metavar="FILE", help="A table with a time in each row.")]
-Gamma = Annotated[float | None, typer.Option(help="The power's temperature coefficient per K, such as -0.004.")]
-Rain = Annotated[str | None, _column("Rain, if it is not found by its name.")]
-Log = Annotated[Path | None, typer.Option(metavar="FILE", help="A table of cleaning dates, and perhaps of arrays.")]
-Set = Annotated[Columns, typer.Option("--set", metavar="NAME=NUMBER", help="Change a constant; see docs/soiling.md.")]
-Daily = Annotated[bool, typer.Option(help="Whether --json lists every day.")]
-Report = Annotated[Path | None, typer.Option("--report", metavar="FILE", help="Also write an HTML report.")]
-
-
 @reads_files
 def plant(
     options: "ReadOptions",
     file: File,
-    power: Annotated[Columns, _column("An array's power, in any unit.")] = None,
-    irradiance: Annotated[Columns, _column("Irradiance in the plane of the modules.")] = None,
-    temp_module: Annotated[Columns, _column("Module temperature.")] = None,
+    power: Annotated[Columns, column_option("An array's power, in any unit.")] = None,
+    irradiance: Annotated[Columns, column_option("Irradiance in the plane of the modules.")] = None,
+    temp_module: Annotated[Columns, column_option("Module temperature.")] = None,
     gamma: Gamma = None,
     index: Annotated[bool, typer.Option("--index", help="Each column is one array's daily performance index.")] = False,
-    insolation: Annotated[str | None, _column("With --index: daily insolation, to weight the days.")] = None,
-    temp_air: Annotated[Columns, _column("Air temperature, if the module's is not measured.")] = None,
-    wind: Annotated[str | None, _column("Wind speed, with --temp-air.")] = None,
-    ghi: Annotated[str | None, _column("Horizontal irradiance, if the plane's is not measured. Give --lat.")] = None,
-    dni: Annotated[str | None, _column("Direct normal irradiance, with --ghi.")] = None,
-    dhi: Annotated[str | None, _column("Diffuse horizontal irradiance, with --ghi.")] = None,
-    string_current: Annotated[Columns, _column("The strings of one array, in place of --power.")] = None,
-    voltage: Annotated[str | None, _column("That array's voltage.")] = None,
-    add_back: Annotated[Columns, _column("A known loss to add to the power, such as curtailment.")] = None,
-    soiling_ratio: Annotated[str | None, _column("A station's ratio, to correlate with.")] = None,
+    insolation: Annotated[str | None, column_option("With --index: daily insolation, to weight the days.")] = None,
+    temp_air: Annotated[Columns, column_option("Air temperature, if the module's is not measured.")] = None,
+    wind: Annotated[str | None, column_option("Wind speed, with --temp-air.")] = None,
+    ghi: Annotated[str | None, column_option("Horizontal irradiance, in place of the plane's. Give --lat.")] = None,
+    dni: Annotated[str | None, column_option("Direct normal irradiance, with --ghi.")] = None,
+    dhi: Annotated[str | None, column_option("Diffuse horizontal irradiance, with --ghi.")] = None,
+    string_current: Annotated[Columns, column_option("The strings of one array, in place of --power.")] = None,
+    voltage: Annotated[str | None, column_option("That array's voltage.")] = None,
+    add_back: Annotated[Columns, column_option("A known loss to add to the power, such as curtailment.")] = None,
+    soiling_ratio: Annotated[str | None, column_option("A station's ratio, to correlate with.")] = None,
     p_stc: Annotated[float | None, typer.Option(metavar="W", help="One array's rating, for the true PR.")] = None,
     lat: Annotated[float | None, typer.Option(help="Degrees north.")] = None,
     lon: Annotated[float | None, typer.Option(help="Degrees east, to check the clock.")] = None,

@@ -1,11 +1,11 @@
-"""The command `sundust station`."""
+"""The command `sundust station`, which finds the soiling in a soiling station's file."""
 
 import enum
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from .fleet_arguments import Columns, Daily, File, Gamma, Log, Rain, Report, Set, column_option
 from .fleet_results import show
 from .output import Json, progress
 from .reading import reads_files
@@ -20,43 +20,29 @@ class StationMethod(enum.StrEnum):
     LOKKEBERG = "lokkeberg"
 
 
-def _column(help: str, *names: str) -> Any:
-    return typer.Option(*names, metavar="COL", help=help)
-
-
-Columns = list[str] | None
-File = Annotated[Path, typer.Argument(metavar="FILE", help="A table with a time in each row.")]
-Gamma = Annotated[float | None, typer.Option(help="The power's temperature coefficient per K, such as -0.004.")]
-Rain = Annotated[str | None, _column("Rain, if it is not found by its name.")]
-Log = Annotated[Path | None, typer.Option(metavar="FILE", help="A table of cleaning dates, and perhaps of arrays.")]
-Set = Annotated[Columns, typer.Option("--set", metavar="NAME=NUMBER", help="Change a constant; see docs/soiling.md.")]
-Daily = Annotated[bool, typer.Option(help="Whether --json lists every day.")]
-Report = Annotated[Path | None, typer.Option("--report", metavar="FILE", help="Also write an HTML report.")]
-
-
 @reads_files
 def station(
     options: "ReadOptions",
     file: File,
-    ratio: Annotated[Columns, _column("A soiling ratio, as a fraction or in %.")] = None,
-    loss: Annotated[Columns, _column("Or a soiling loss in %.")] = None,
-    soiled: Annotated[Columns, _column("Or the soiled module's Pmax or Isc.")] = None,
-    clean: Annotated[Columns, _column("The clean module's.")] = None,
-    temp_soiled: Annotated[Columns, _column("The soiled module's temperature.")] = None,
-    temp_clean: Annotated[Columns, _column("The clean module's.")] = None,
+    ratio: Annotated[Columns, column_option("A soiling ratio, as a fraction or in %.")] = None,
+    loss: Annotated[Columns, column_option("Or a soiling loss in %.")] = None,
+    soiled: Annotated[Columns, column_option("Or the soiled module's Pmax or Isc.")] = None,
+    clean: Annotated[Columns, column_option("The clean module's.")] = None,
+    temp_soiled: Annotated[Columns, column_option("The soiled module's temperature.")] = None,
+    temp_clean: Annotated[Columns, column_option("The clean module's.")] = None,
     gamma: Gamma = None,
     alpha: Annotated[float | None, typer.Option(help="Or that of Isc, such as 0.0005.")] = None,
     calibration: Annotated[
         Columns, typer.Option(metavar="DATE[=FACTOR]", help="A day on which both were clean, or the factor from then.")
     ] = None,
-    irradiance: Annotated[str | None, _column("Irradiance, to pick midday and weight the days.")] = None,
-    quality: Annotated[Columns, _column("Keep the rows in which this says Good.")] = None,
-    cpr: Annotated[Columns, _column("The plant's corrected performance ratio, to correlate with.")] = None,
+    irradiance: Annotated[str | None, column_option("Irradiance, to pick midday and weight the days.")] = None,
+    quality: Annotated[Columns, column_option("Keep the rows in which this says Good.")] = None,
+    cpr: Annotated[Columns, column_option("The plant's corrected performance ratio, to correlate with.")] = None,
     rain_column: Rain = None,
     cleaning_log: Log = None,
     method: Annotated[StationMethod, typer.Option()] = StationMethod.DEFAULT,
     interval: Annotated[Columns, typer.Option(metavar="FIRST/LAST", help="Take the rate between these dates.")] = None,
-    flip: Annotated[Columns, _column("Repair: reverse the sign of this station's loss.")] = None,
+    flip: Annotated[Columns, column_option("Repair: reverse the sign of this station's loss.")] = None,
     offset: Annotated[Columns, typer.Option(metavar="[COL=]POINTS", help="Repair: add this to the loss.")] = None,
     constants: Set = None,
     daily: Daily = True,

@@ -1,14 +1,16 @@
-"""What measured series say about a cleaning case."""
+"""Makes a cleaning plan from measured soiling series: their rate, their last loss, their insolation and their rain."""
 
-import datetime as dt
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError, suggest
 from .plan import CleaningCase, CleaningPlan, cleaning_plan
+
+if TYPE_CHECKING:  # a plan from a given rate need not load the soiling estimator
+    from ..fleet.results import SeriesResult
 
 _PERFORMANCE_RATIO = 0.8
 
@@ -21,53 +23,69 @@ class NotKnown(InputError):
         self.field = field
 
 
+class NoDays(InputError):
+    """The results were saved without their days."""
+
+    def __init__(self) -> None:
+        super().__init__("The results list no days. Make them again, with their days.")
+
+
 def measured_plan(
-    series: Sequence[Mapping[str, Any]], name: str | None = None, *, rain: pd.Series | None = None, **given: Any
+    series: Sequence["SeriesResult"], name: str | None = None, *, rain: pd.Series | None = None, **given: Any
 ) -> CleaningPlan:
-    """The plan for what `measured_inputs` finds. `rain` and the fields `given` overrule that, unless they are None."""
-    inputs, measured_rain, notes = measured_inputs(series, name)
+    """The plan for the series called `name`, or for the mean of all.
+
+    `rain`, and the fields of a CleaningCase that are `given`, overrule the measured ones unless they are None.
+    """
+    fields, measured_rain, yield_notes = measured_inputs(series, name)
     given = {field: value for field, value in given.items() if value is not None}
-    inputs |= ({"rate_u": 0.0} if "rate" in given else {}) | given
+    if "rate" in given:
+        fields["rate_u"] = 0.0
+    fields |= given
     for field in ("rate", "daily_yield"):
-        if field not in inputs:
+        if field not in fields:
             raise NotKnown(field)
-    plan = cleaning_plan(CleaningCase(**inputs), measured_rain if rain is None else rain)
-    plan.notes[:0] = [] if "daily_yield" in given else notes
+    plan = cleaning_plan(CleaningCase(**fields), measured_rain if rain is None else rain)
+    if "daily_yield" not in given:
+        plan.notes = yield_notes + plan.notes
     return plan
 
 
 def measured_inputs(
-    series: Sequence[Mapping[str, Any]], name: str | None = None
+    series: Sequence["SeriesResult"], name: str | None = None
 ) -> tuple[dict[str, Any], pd.Series | None, list[str]]:
-    """Fields of a CleaningCase, daily rain and notes, from the `series` of a summary: one by `name`, or their mean."""
-    try:
-        names = [one["name"] for one in series]
-        if name is not None and name not in names:
+    """The arguments of a CleaningCase that the series give, their daily rain in mm, and notes on the daily yield."""
+    if name is not None:
+        names = [result.name for result in series]
+        if name not in names:
             raise InputError(f"There is no series '{name}'. {suggest(name, names)}")
-        chosen = [one for one in series if name in (None, one["name"]) and one["soiling_rate"] is not None]
-        if not chosen:
-            return {}, None, []
-        rates, spreads = (np.array([one[key] for one in chosen], float) for key in ("soiling_rate", "soiling_rate_u"))
-        rows = pd.DataFrame([day for one in chosen for day in one["daily"]])
-        daily = (
-            rows.reindex(columns=["soiling_ratio", "insolation", "rain"])
-            .astype(float)
-            .groupby(pd.to_datetime(rows["date"]))
-            .mean()
-        )
-    except (KeyError, TypeError, ValueError) as error:
-        raise (
-            error if isinstance(error, InputError) else InputError("The results are not whole. Make them again.")
-        ) from None
-    # Arrays at one site share their weather, so their errors don't average out.
-    inputs: dict[str, Any] = {"rate": max(float(rates.mean()), 0.0), "rate_u": float(np.nan_to_num(spreads).mean())}
+        series = [series[names.index(name)]]
+    series = [result for result in series if np.isfinite(result.soiling.soiling_rate)]
+    if not series:
+        return {}, None, []
+    daily = _mean_by_day(series)
+    rates = np.array([result.soiling.soiling_rate for result in series])
+    uncertainties = np.array([result.soiling.soiling_rate_u for result in series])
+    fields: dict[str, Any] = {
+        "rate": max(float(rates.mean()), 0.0),
+        # Arrays at one site share their weather, so their errors don't average out.
+        "rate_u": float(np.nan_to_num(uncertainties, posinf=0).mean()),
+    }
+    ratios = daily["soiling_ratio"].dropna()
+    if len(ratios):
+        fields["loss_now"] = max(1 - float(ratios.iloc[-1]), 0.0)
+        fields["today"] = ratios.index[-1].date()
     notes = []
-    if len(ratios := daily["soiling_ratio"].dropna()):
-        inputs |= {
-            "loss_now": max(1 - float(ratios.iloc[-1]), 0.0),
-            "today": dt.date.fromisoformat(str(ratios.index[-1])[:10]),
-        }
     if daily["insolation"].notna().any():
-        inputs["daily_yield"] = _PERFORMANCE_RATIO * float(daily["insolation"].mean())
+        fields["daily_yield"] = _PERFORMANCE_RATIO * float(daily["insolation"].mean())
         notes.append(f"The daily yield is the mean insolation times {_PERFORMANCE_RATIO}, a usual performance ratio.")
-    return inputs, daily["rain"].dropna() if daily["rain"].notna().any() else None, notes
+    rain = daily["rain"].dropna()
+    return fields, rain if len(rain) else None, notes
+
+
+def _mean_by_day(series: Sequence["SeriesResult"]) -> pd.DataFrame:
+    columns = ["soiling_ratio", "insolation", "rain"]
+    tables = [result.daily.reindex(columns=columns).astype(float) for result in series if len(result.soiling.daily)]
+    if not tables:
+        raise NoDays
+    return pd.concat(tables).groupby(level=0).mean()

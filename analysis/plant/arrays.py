@@ -47,7 +47,7 @@ def analyze_indices(
         result = SeriesResult(name, soiling, [*checks, *season_check(index)], insolation, rain)
         return add_effects(result, logs[name], settings.events)
 
-    return run_fleet("plant", settings.method, names, analyse, on_progress)
+    return run_fleet("plant", settings, names, analyse, on_progress)
 
 
 def analyze_arrays(
@@ -98,7 +98,7 @@ def analyze_arrays(
             result.correlation = correlation(soiling_index, cpr, result.soiling.intervals)
         return add_effects(result, logs[name], settings.events)
 
-    return run_fleet("plant", settings.method, names, analyse, on_progress)
+    return run_fleet("plant", settings, names, analyse, on_progress)
 
 
 def _array(

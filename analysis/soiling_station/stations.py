@@ -115,7 +115,7 @@ def analyze_stations(
             result.correlation = correlation(100 * (1 - fresh), cpr[name], soiling.intervals)
         return add_effects(result, logs[name], settings.events)
 
-    return run_fleet("station", settings.method, names, analyse, on_progress)
+    return run_fleet("station", settings, names, analyse, on_progress)
 
 
 def _refuse_other_quantity(name: str, ratio: pd.Series, settings: StationSettings) -> None:

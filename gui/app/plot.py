@@ -86,6 +86,7 @@ class Plot(QFrame):
             self.item.setYRange(*shown.y_range, padding=0)
         if figure.x_range:
             self.item.setXRange(*figure.x_range, padding=0)
+        self.item.getAxis("bottom").setTicks(None if figure.x_ticks is None else [list(figure.x_ticks.items())])
 
     def _draw_mark(self, mark: Mark) -> None:
         x = clock_seconds(mark.x) if self._time_axis else np.asarray(mark.x, float)

@@ -1,6 +1,6 @@
 """What a figure is made of. On a time axis, `x` holds dates or site clock times without a zone."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
@@ -82,3 +82,7 @@ class Figure:
     caption: str = ""
     time_axis: bool = False
     x_range: tuple[float, float] | None = None
+    x_ticks: Mapping[float, str] | None = None
+    """Labels by their place, where x counts categories. Empty for no ticks at all."""
+    side_by_side: bool = False
+    """Whether the panels stand in a row instead."""

@@ -12,6 +12,7 @@ from ...analysis._common import as_records
 from ...analysis.campaign.bench import analyze_bench
 from ...analysis.campaign.summary import station_summary
 from ...analysis.findings.bench import bench_findings
+from ...analysis.fleet.saved import series_from_documents
 from ...config.analysis import AnalysisSettings
 from ...config.schema import Config
 from . import bench, station
@@ -59,7 +60,11 @@ def campaign_report(
         findings, notes = notes if summary["iv_curves"] else [*notes, _NOTHING], []
     page = Page(summary["name"], _subtitle(summary, tables, bench_method), summary["simulated"])
     with report_style():
-        cleaning_tiles, cleaning = cleaning_advice(summary["series"], given if summary["iv_curves"] else None)
+        cleaning_tiles, cleaning = cleaning_advice(
+            series_from_documents(summary["series"]),
+            given if summary["iv_curves"] else None,
+            settings.get("cleaning_rain_mm", config.analysis.cleaning_rain_mm),
+        )
         page.tiles = [*station.tiles(summary), *cleaning_tiles, *(bench.tiles(tables) if tables else ())]
         quality = [Bullets("Notes", notes), *station.quality(summary), *(bench.quality(tables) if tables else ())]
         page.sections = [

@@ -64,7 +64,10 @@ def draw(defined: definition.Figure | None) -> Picture | None:
     """A figure's definition as a picture. Call it within `report_style`."""
     if defined is None:
         return None
-    figure, all_axes = panels(*(panel.height for panel in defined.panels))
+    if defined.side_by_side:
+        figure, all_axes = panels(defined.panels[0].height, columns=len(defined.panels))
+    else:
+        figure, all_axes = panels(*(panel.height for panel in defined.panels))
     entries = {}
     for axes, panel in zip(all_axes, defined.panels, strict=True):
         for mark in panel.marks:
@@ -74,10 +77,12 @@ def draw(defined: definition.Figure | None) -> Picture | None:
         axes.set(title=label(panel.title), ylabel=panel.y_label)
         if panel.y_range:
             axes.set_ylim(panel.y_range)
+        if defined.x_ticks is not None:
+            axes.set_xticks(list(defined.x_ticks), list(defined.x_ticks.values()))
+        if defined.x_range:
+            axes.set_xlim(defined.x_range)
     if defined.time_axis:
         date_axis(all_axes[-1])
-    if defined.x_range:
-        all_axes[-1].set_xlim(defined.x_range)
     all_axes[-1].set_xlabel(defined.x_label)
     legend(figure, entries)
     return picture(figure, defined.title, defined.caption)

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from ...analysis.findings.reasons import explain_sweep
+from ...analysis.fleet.saved import series_from_documents
 from ..colours import colour
 from .drawing import Picture, band, date_axis, dates, dots, label, legend, panels, picture, values
 from .page import Block, Bullets, Section, Tile
@@ -52,7 +54,7 @@ def tiles(summary: Row) -> list[Tile]:
     return [
         Tile(f"Lost to dust{subject}", f"{number(loss(worst['mean_soiling_ratio']), '.2f', 100)} %", half + which),
         *rate_tile(worst.get("soiling_rate"), worst.get("soiling_rate_u"), subject),
-        *([trust_tile(worst, subject)] if "trust" in worst else []),
+        *([trust_tile(series_from_documents([worst])[0], subject)] if "trust" in worst else []),
     ]
 
 
@@ -82,11 +84,16 @@ def sections(summary: Row) -> list[Section]:
         ">Yield ratio (%)": spread("yield_ratio", ".1f", 100),
         ">Soiling ratio (%)": spread("soiling_ratio", ".2f", 100),
     }
-    soiling = soiling_picture(summary["series"]) or _measured_picture(summary)
+    soiling = soiling_picture(series_from_documents(summary["series"])) or _measured_picture(summary)
     return [
         Section(
             "Soiling",
-            [soiling, interval_table(summary["series"]), _months(summary["months"]), _angles(summary["angles"])],
+            [
+                soiling,
+                interval_table(series_from_documents(summary["series"])),
+                _months(summary["months"]),
+                _angles(summary["angles"]),
+            ],
         ),
         Section("Modules", [_yield_picture(summary), table("Means", summary["modules"], modules)]),
         Section("Treatments and weather", _effects(summary)),
@@ -99,7 +106,9 @@ def quality(summary: Row) -> list[Block]:
     return [
         Bullets("Notes on the rates", notes),
         status_table("Days", "Days", (day["status"] for day in summary["days"]), _DAYS),
-        left_out_table("Days that were not clear", summary["days"], "clear"),
+        left_out_table(
+            "Days that were not clear", pd.Series({day["date"]: day["status"] for day in summary["days"]}), "clear"
+        ),
         status_table("I-V curves", "Curves", statuses, {one: explain_sweep(one) for one in statuses}),
     ]
 

@@ -13,6 +13,7 @@ from ....acquisition.store.layout import SWEEPS
 from ....analysis import campaign as pipeline
 from ....analysis.campaign.browse import outline
 from ....analysis.campaign.summary import station_summary
+from ....analysis.fleet.saved import series_from_documents
 from ..shell import Shell
 from ..tasks import Job
 from ..widgets import empty_state
@@ -94,7 +95,7 @@ class CampaignReview(QObject):
             return
         self.outline, self.summary = found, summary
         series = {one["name"]: one for one in summary.get("series", [])}
-        self.series.fill(series, series.__getitem__)
+        self.series.fill(dict(zip(series, series_from_documents(list(series.values())), strict=True)))
         self.changed.emit()
         # The station's pages follow by themselves, and so keep the user's place.
         if (

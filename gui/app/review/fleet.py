@@ -1,156 +1,141 @@
-"""The results of a soiling station's or a plant's export."""
+"""The review pages for the results of a soiling station's or a plant's file."""
 
-import functools
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-import pandas as pd
 from PySide6.QtWidgets import QWidget
 
+from ....analysis.findings.series import performance_findings
 from ....analysis.fleet import FleetResult
-from ....analysis.notation import with_interval
-from ...colours import BLUE, GREY, VERMILION
+from ....analysis.tables.fleet import event_tables, pr_fall_table, quality_tag_table, season_table, year_table
+from ....analysis.tables.series import series_table
+from ...figures.fleet import daily_pr_figure, spread_figure
+from ...figures.series import DATE_LABEL, RATIO_LABEL, soiling_figure
 from ..plot import Plot
 from ..shell import Shell
-from ..table import Shown, Table
+from ..table import Table
 from ..widgets import Sentences, choice, column, label, row
 from .cleaning import CleaningPage
-from .fleet_tables import FleetTablesPage, has_tables
 from .intervals import IntervalsPage
-from .series import Answer, SeriesSet, middays
+from .series import Answer, SeriesSet
 from .view import Pages, Report
-
-_FLEET = {
-    "name": Shown("Name"),
-    "loss": Shown("Lost to dust (%)", ".2f", 100),
-    "soiling_rate": Shown("Rate (%/day)", ".3f"),
-    "soiling_rate_u": Shown("±", ".3f", 2),
-    "washes": Shown("Washes"),
-    "degradation": Shown("Degradation (%/year)", ".2f"),
-    "trust": Shown("Trust"),
-    "quality": Shown("Quality"),
-    "error": Shown("Problem"),
-}
-_SEASONS = {
-    "season": Shown("Season"),
-    "start": Shown("From"),
-    "days": Shown("Days"),
-    "pr": Shown("PR (%)", ".1f", 100),
-    "pr_corrected": Shown("Weather-corrected PR (%)", ".1f", 100),
-    "specific_yield": Shown("Yield (kWh/kWp)", ".2f"),
-    "decay": Shown("Decay (points a day)", ".3f"),
-}
 
 
 def fleet_review(shell: Shell, result: FleetResult, title: str) -> tuple[Pages, Report]:
+    """The pages that the result has something for, and what writes its report under this title."""
     series = SeriesSet(shell, absolute=result.kind == "station")
-    series.fill(result.series, functools.lru_cache(8)(lambda name: result.series[name].as_document()))
-    pages: dict[str, Any] = {"Summary": lambda: SummaryPage(shell, result, series)}
+    series.fill(result.series, result.cleaning_rain_mm)
+    pages: dict[str, Callable[[], QWidget]] = {"Summary": lambda: SummaryPage(shell, result, series)}
     if len(result.series) > 1:
         pages["Fleet"] = lambda: FleetPage(shell, result)
     pages["Intervals"] = lambda: IntervalsPage(shell, series)
-    if any(one.performance for one in result.series.values()):
+    if any(array.performance for array in result.series.values()):
         pages["Performance"] = lambda: PerformancePage(shell, result)
-    if has_tables(result):
-        pages["Tables"] = lambda: FleetTablesPage(result)
+    if TablesPage.is_needed(result):
+        pages["Tables"] = lambda: TablesPage(result)
+    pages["When to clean"] = lambda: CleaningPage(shell, series)
 
     def report(out: Path) -> None:
         from ...report import fleet_report
 
         fleet_report(result, out, title, **series.economics)
 
-    return pages | {"When to clean": lambda: CleaningPage(shell, series)}, report
+    return pages, report
 
 
 class SummaryPage(QWidget):
+    """One series' answer and soiling ratio, above the findings on all."""
+
     def __init__(self, shell: Shell, result: FleetResult, series: SeriesSet) -> None:
         super().__init__()
         self._result = result
         self.answer = Answer(shell, series)
         self.name = choice(result.series, self._draw)
-        self.plot = Plot(shell, "Soiling ratio", "Date at the site", "Soiling ratio (%)", time_axis=True)
+        self.plot = Plot(shell, "Soiling ratio", DATE_LABEL, RATIO_LABEL, time_axis=True)
         self.findings = Sentences()
         self.findings.say([*result.findings, *result.warnings, *result.notes])
         top = row(self.name, label(f"Method: {result.method}. Bands and ± are 95 % intervals.", "faint"), None)
-        self.setLayout(column(top, row(*((card, 1) for card in self.answer.cards)), (self.plot, 5), (self.findings, 2)))
+        cards = row(*((card, 1) for card in self.answer.cards))
+        self.setLayout(column(top, cards, (self.plot, 5), (self.findings, 2)))
         series.changed.connect(self._draw)
         self._draw()
 
     def _draw(self) -> None:
-        one = self._result.series[name := self.name.currentText()]
-        soiling, (low, high) = one.soiling, one.soiling.mean_soiling_ratio_ci
-        if np.isfinite(soiling.mean_soiling_ratio):
-            interval = (
-                f"Between {100 * (1 - high):z.2f} and {100 * (1 - low):z.2f} %." if np.isfinite(low + high) else ""
-            )
-            self.answer.loss.say(f"{100 * (1 - soiling.mean_soiling_ratio):z.2f} %", f"On average. {interval}")
-        else:
-            self.answer.loss.say("-", one.error or soiling.quality.capitalize())
-        checks = ", ".join(dict.fromkeys(check.name for check in one.checks)) or "none"
-        self.answer.sure.say(f"Trust: {one.trust}", f"Data quality: {soiling.quality}. Remarks: {checks}.")
+        name = self.name.currentText()
+        series = self._result.series[name]
+        self.answer.show_loss_and_trust(series)
         self.answer.show_rate_and_plan(name)
-        self.plot.clear()
-        if len(days := soiling.daily):
-            x = middays(days.index)
-            self.plot.points("Measured", x, 100 * days["index"] / days["baseline"], GREY, size=4)
-            self.plot.line(name, x, 100 * days["soiling_ratio"], BLUE, u=100 * days["soiling_ratio_u"])
-        if len(self._result.series) > 1 and len(plant := self._result.summary.daily):
-            self.plot.line("Median of all", middays(plant.index), 100 * plant["median"], VERMILION, dashed=True)
-        self.plot.fit_view()
+        fleet_days = self._result.summary.daily
+        is_compared = len(self._result.series) > 1 and len(fleet_days) > 0
+        figure = soiling_figure([series], fleet_median=fleet_days["median"] if is_compared else None)
+        if figure is None:
+            self.plot.clear()
+        else:
+            self.plot.draw(figure)
 
 
 class FleetPage(QWidget):
+    """How the series differ: box plots, and a row for each."""
+
     def __init__(self, shell: Shell, result: FleetResult) -> None:
         super().__init__()
-        rows = [
-            {key: getattr(one.soiling, key) for key in ("soiling_rate", "soiling_rate_u", "degradation", "quality")}
-            | {"loss": 1 - one.soiling.mean_soiling_ratio, "washes": len(one.soiling.cleanings)}
-            | {"name": name, "trust": one.trust, "error": one.error or ""}
-            for name, one in result.series.items()
-        ]
         self.table = Table()
-        self.table.show_frame(fleet := pd.DataFrame(rows), _FLEET)
-        self.losses = Plot(shell, "Loss", "", "Lost to dust (%)")
-        self.rates = Plot(shell, "Rate", "", "Soiling rate (%/day)")
-        _box(self.losses, 100 * fleet["loss"].dropna())
-        _box(self.rates, fleet["soiling_rate"].dropna())
-        self.setLayout(column((row((self.losses, 1), (self.rates, 1)), 1), (self.table, 1)))
-
-
-def _box(plot: Plot, values: pd.Series) -> None:
-    plot.item.getAxis("bottom").setTicks([[]])
-    plot.item.setXRange(-1, 1.4)
-    if len(values):
-        lowest, lower, median, upper, highest = values.quantile([0, 0.25, 0.5, 0.75, 1])
-        half, gap = 0.25, np.nan
-        x = [-half, half, half, -half, -half, gap, -half, half, gap, 0, 0, gap, 0, 0]
-        y = [lower, lower, upper, upper, lower, gap, median, median, gap, lowest, lower, gap, upper, highest]
-        plot.line("Range, quartiles and median", x, y, BLUE)
-        plot.points("Each", np.linspace(0.45, 0.85, len(values)), values, GREY, size=5)
+        self.table.show_table(series_table(list(result.series.values())))
+        self.plots: dict[str, Plot] = {}
+        figure = spread_figure(result)
+        if figure is not None:
+            for number, panel in enumerate(figure.panels):
+                self.plots[panel.title] = Plot(shell, panel.title, "", panel.y_label)
+                self.plots[panel.title].draw(figure, number)
+        self.setLayout(column((row(*((plot, 1) for plot in self.plots.values())), 1), (self.table, 1)))
 
 
 class PerformancePage(QWidget):
+    """One array's performance ratio, by day and by season."""
+
     def __init__(self, shell: Shell, result: FleetResult) -> None:
         super().__init__()
-        self._series = {name: (one.soiling, one.performance) for name, one in result.series.items() if one.performance}
-        self.name, self.degradation = choice(self._series, self._draw), label(wrap=True)
-        self.plot, self.table = Plot(shell, "Performance ratio", "Date at the site", "PR (%)", time_axis=True), Table()
+        self._arrays = {name: array for name, array in result.series.items() if array.performance}
+        self.name = choice(self._arrays, self._draw)
+        self.degradation = label(wrap=True)
+        self.plot = Plot(shell, "Performance ratio", DATE_LABEL, "", time_axis=True)
+        self.table = Table()
         self.setLayout(column(row(self.name, (self.degradation, 1)), (self.plot, 2), (self.table, 1)))
         self._draw()
 
     def _draw(self) -> None:
-        soiling, performance = self._series[self.name.currentText()]
-        known = np.isfinite(soiling.degradation)
-        rate = with_interval(soiling.degradation, soiling.degradation_u, ".2f")
-        parts = [f"Degradation without dust: {rate} %/year."] if known else []
-        if np.isfinite(performance.year_on_year):
-            parts.append(f"Year on year, with dust: {performance.year_on_year:.2f} %/year.")
-        self.degradation.setText(" ".join(parts) or "The record is too short for a degradation rate.")
-        self.plot.clear()
-        self.plot.set_labels("Date at the site", "Relative PR (%)" if performance.relative else "PR (%)")
-        x = middays(performance.daily.index)
-        self.plot.points("PR", x, 100 * performance.daily["pr"], GREY, size=4, shape=1)
-        self.plot.points("Weather-corrected", x, 100 * performance.daily["pr_corrected"], BLUE, size=5)
-        self.plot.fit_view()
-        self.table.show_frame(performance.seasons, _SEASONS)
+        array = self._arrays[self.name.currentText()]
+        self.degradation.setText(" ".join(performance_findings(array)))
+        self.table.show_table(season_table(array))
+        if array.performance is not None:
+            self.plot.draw(daily_pr_figure(array.performance))
+
+
+class TablesPage(QWidget):
+    """The further tables, one at a time: what rain and cleaning did, correlations, yearly means and quality tags."""
+
+    def __init__(self, result: FleetResult) -> None:
+        super().__init__()
+        series = list(result.series.values())
+        tables = [*event_tables(series), year_table(series), pr_fall_table(series), quality_tag_table(series)]
+        self._tables = {table.title: table for table in tables if len(table)}
+        self.which = choice(self._tables, self._show)
+        self.hint = label(look="faint", wrap=True)
+        self.table = Table()
+        self.setLayout(column(row(label("Table"), self.which, (self.hint, 1)), (self.table, 1)))
+        self._show()
+
+    @staticmethod
+    def is_needed(result: FleetResult) -> bool:
+        """Whether any of the tables has a row. It builds none, as that is slow for a large fleet."""
+        for series in result.series.values():
+            years = series.performance.years if series.performance else None
+            frames = (series.cleaning_effects, series.rainy_periods, series.correlation, years)
+            if series.tag or any(frame is not None and len(frame) for frame in frames):
+                return True
+        return False
+
+    def _show(self) -> None:
+        table = self._tables[self.which.currentText()]
+        self.hint.setText(table.note)
+        self.table.show_table(table)

@@ -1,36 +1,32 @@
-"""The intervals between cleanings, with their rates. The user can move the boundaries."""
+"""The review page of the intervals between cleanings, with their rates. The user can move the boundaries."""
+
+import datetime as dt
 
 import pandas as pd
 from PySide6.QtWidgets import QWidget
 
-from ....analysis.notation import with_interval
-from ...colours import BLUE, GREEN, GREY, RAIN
-from ..plot import Plot, clock_seconds
+from ....analysis.findings.series import fit_in_brief
+from ....analysis.fleet.by_hand import with_boundaries
+from ....analysis.tables.series import interval_table
+from ...figures.series import DATE_LABEL, RATIO_LABEL, soiling_figure
+from ..plot import Plot
 from ..shell import Shell
-from ..table import Shown, Table
+from ..table import Table
 from ..widgets import button, choice, column, label, refill, row
-from .series import DAY, Document, SeriesSet, day_at, frame_of, middays
+from .series import DAY, SeriesSet, day_at, middays
 
-_COLUMNS = {
-    "start": Shown("From"),
-    "end": Shown("To"),
-    "days": Shown("Days"),
-    "soiling_rate": Shown("Rate (%/day)", ".3f"),
-    "soiling_rate_u": Shown("± (%/day)", ".3f", 2),
-    "start_ratio": Shown("Ratio at start (%)", ".2f", 100),
-    "end_ratio": Shown("Ratio at end (%)", ".2f", 100),
-    "status": Shown("Status"),
-}
+_CLICK_REACH_PIXELS = 8
 
 
 class IntervalsPage(QWidget):
     def __init__(self, shell: Shell, series: SeriesSet) -> None:
         super().__init__()
-        self._shell, self._series = shell, series
-        self.name = choice([], self._choose)
+        self._shell = shell
+        self._series = series
+        self.name = choice([], self._draw)
         self.result = label(look="heading")
-        self.plot = Plot(shell, "Soiling ratio", "", "Soiling ratio (%)", time_axis=True)
-        self.rain = Plot(shell, "Rain", "Date at the site", "Rain (mm)", time_axis=True)
+        self.plot = Plot(shell, "Soiling ratio", "", RATIO_LABEL, time_axis=True)
+        self.rain = Plot(shell, "Rain", DATE_LABEL, "", time_axis=True)
         self.rain.item.setXLink(self.plot.item)
         self.table = Table()
         self.editing = button("Edit by hand", lambda: self._hint.setVisible(self.editing.isChecked()))
@@ -48,53 +44,57 @@ class IntervalsPage(QWidget):
                 (self.table, 2),
             )
         )
-        series.changed.connect(self._draw)
+        series.changed.connect(self._redraw_keeping_zoom)
         self._draw()
 
-    def _choose(self) -> None:
+    def _redraw_keeping_zoom(self) -> None:
+        view = self.plot.item.getViewBox()
+        is_zoomed = not view.autoRangeEnabled()[0]
+        x_range, y_range = view.viewRange()
         self._draw()
-        self.plot.fit_view()
+        if is_zoomed:
+            view.setRange(xRange=x_range, yRange=y_range, padding=0)
 
     def _draw(self) -> None:
         refill(self.name, self._series.names)
         self.plot.clear()
         self.rain.clear()
-        if not (name := self.name.currentText()):
+        name = self.name.currentText()
+        if not name:
             return
-        one = self._series[name]
+        series = self._series[name]
         self._reset.setVisible(name in self._series.edited)
-        self.table.show_frame(frame_of(one["intervals"], "soiling_rate", "soiling_rate_u"), _COLUMNS)
-        self.result.setText(_headline(one))
-        days = frame_of(one["daily"], "index", "baseline", "soiling_ratio", "soiling_ratio_u", "rain")
-        self.rain.setVisible(bool(days["rain"].notna().any()))
-        if days.empty:
+        self.table.show_table(interval_table([series]))
+        self.result.setText(fit_in_brief(series))
+        figure = soiling_figure([series])
+        has_rain = figure is not None and len(figure.panels) > 1
+        self.rain.setVisible(has_rain)
+        if figure is None:
             return
-        x = middays(days["date"])
-        self.plot.points("Measured", x, 100 * days["index"] / days["baseline"], GREY, size=4)
-        self.plot.line("Fitted", x, 100 * days["soiling_ratio"], BLUE, u=100 * days["soiling_ratio_u"])
-        if one["cleanings"]:
-            at = days.set_index("date")["soiling_ratio"].reindex(one["cleanings"])
-            self.plot.points("Cleaning", middays(one["cleanings"]), 100 * at, GREEN, shape=2, size=11)
-        self.rain.bars("Rain", x, days["rain"], DAY, RAIN, key=False)
+        if has_rain:
+            self.rain.draw(figure, 1)
+        self.plot.draw(figure, 0)
 
     def _toggle_boundary(self, x: float, _: float) -> None:
-        if not (self.editing.isChecked() and (name := self.name.currentText())):
+        name = self.name.currentText()
+        if not name or not self.editing.isChecked():
             return
-        one, absolute = self._series[name], self._series.absolute
-        reach = max(8 * self.plot.item.getViewBox().viewPixelSize()[0], DAY / 2)
-        kept = [day for day in one["cleanings"] if abs(clock_seconds([day])[0] + DAY / 2 - x) > reach]
-        starts = kept if len(kept) < len(one["cleanings"]) else [*kept, str(day_at(x))]
+        series = self._series[name]
+        absolute = self._series.absolute
+        boundaries = [pd.Timestamp(day).date() for day in series.soiling.cleanings]
+        starts = self._boundaries_after_click(boundaries, x)
+        self._shell.tasks.run(
+            "Fitting the intervals",
+            lambda _: with_boundaries(series, starts, absolute=absolute),
+            lambda refitted: self._series.edit(name, refitted),
+            key="refit",
+        )
 
-        def refit(_: object) -> Document:
-            from ....analysis.fleet.by_hand import with_boundaries
-
-            return with_boundaries(one, starts, absolute=absolute)
-
-        self._shell.tasks.run("Fitting the intervals", refit, lambda new: self._series.edit(name, new), key="refit")
-
-
-def _headline(one: Document) -> str:
-    if pd.isna(one["soiling_rate"]) or pd.isna(one["mean_soiling_ratio"]):
-        return one["error"] or one["quality"].capitalize()
-    rate = with_interval(one["soiling_rate"], one["soiling_rate_u"], ".3f")
-    return f"{rate} %/day, and a mean soiling ratio of {100 * one['mean_soiling_ratio']:.2f} %"
+    def _boundaries_after_click(self, boundaries: list[dt.date], x: float) -> list[dt.date]:
+        """A click near a boundary removes it, and any other adds one."""
+        seconds_per_pixel = self.plot.item.getViewBox().viewPixelSize()[0]
+        reach = max(_CLICK_REACH_PIXELS * seconds_per_pixel, DAY / 2)
+        out_of_reach = [day for day in boundaries if abs(middays([day])[0] - x) > reach]
+        if len(out_of_reach) < len(boundaries):
+            return out_of_reach
+        return [*boundaries, day_at(x)]

@@ -26,7 +26,7 @@ def test_a_fleet_shows_each_arrays_true_loss_and_the_one_that_failed(qtbot, wind
 
     page = review.page("Fleet")
     assert [page.table.text_at(row, 0) for row in range(3)] == list(power)
-    assert pixels_of(page.rates, BLUE) > 100
+    assert pixels_of(page.plots["Rate"], BLUE) > 100
     assert pixels_of(review.page("Performance").plot, BLUE) > 300
     page = review.page("Tables")
     assert (page.which.currentText(), set(page.table.frame["name"])) == ("Yearly means", {"<i>slow", "fast"})

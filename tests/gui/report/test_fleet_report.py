@@ -37,11 +37,12 @@ def run(*arguments):
 
 def test_one_array(plant, read, tmp_path):
     report, (one,) = read(fleet_report(plant, tmp_path / "r.html", "Roof", price=90, cost=0.3)), plant.series.values()
-    inputs, rain, _ = measured_inputs([one.as_document()])
+    inputs, rain, _ = measured_inputs([one])
     period = cleaning_plan(CleaningCase(price=90, cost=0.3, **inputs), rain).best_period
     loss, rate, trust, advice = report.texts["strong"]
-    assert (loss, trust, advice) == (f"{100 * (1 - one.soiling.mean_soiling_ratio):.2f} %", one.trust, f"{period} days")
-    assert float(rate.removesuffix(" %/day")) == pytest.approx(one.soiling.soiling_rate, abs=5e-4)
+    assert loss == f"{100 * (1 - one.soiling.mean_soiling_ratio):.2f} %"
+    assert (trust, advice) == (f"Trust: {one.trust}", f"After {period} dry days")
+    assert float(rate.split()[0]) == pytest.approx(one.soiling.soiling_rate, abs=5e-4)
     assert [row["Rate (%/day)"].split()[0] for row in report.tables["From one cleaning to the next"]] == [
         f"{rate:.3f}" for rate in one.soiling.intervals["soiling_rate"]
     ]
