@@ -1,4 +1,7 @@
-"""Each calibration of a campaign, with the time for which it holds."""
+"""Each calibration of a campaign, from its configs and its log, with the time for which it holds.
+
+A calibration belongs to a physical instrument: it ends when that is replaced, and follows it to a new name.
+"""
 
 import datetime as dt
 import math
@@ -13,6 +16,8 @@ from .store.contents import Contents
 
 
 class Calibrated(NamedTuple):
+    """From `time` on, the true value is gain × reading + offset. Times are in seconds since 1970."""
+
     time: float
     instrument: str
     quantity: str
@@ -26,10 +31,12 @@ class Calibrated(NamedTuple):
 
     def is_for_input(self, channel: int | str | None) -> bool:
         """A quantity that is read without a channel is on input 1."""
-        return self.channel is None or str(self.channel) == str(1 if channel is None else channel)
+        if self.channel is None:  # all inputs were calibrated
+            return True
+        return str(self.channel) == str(1 if channel is None else channel)
 
 
-class _Entry(NamedTuple):
+class _CalibrationKey(NamedTuple):
     """What makes two [[calibrations]] tables one, whatever their gains."""
 
     instrument: str
@@ -44,33 +51,40 @@ def calibrations(periods: Sequence[Period], contents: Contents) -> list[Calibrat
     logged = [Calibrated(entry.time, entry.subject, **entry.details) for entry in contents.of_kind("calibration")]
     replacements = instrument_replacements(contents, site)
     entries = sorted([*_configured(periods), *logged], key=lambda entry: entry.time)
-    entries = [_of_one_unit(entry, replacements, site) for entry in entries]
+    entries = [_limited_to_its_unit(entry, replacements, site) for entry in entries]
     return sorted([*_carried_over(entries, contents, replacements), *entries], key=lambda entry: entry.time)
 
 
 def _configured(periods: Sequence[Period]) -> list[Calibrated]:
     """An entry holds from its date until a config without it takes over."""
-    found: dict[_Entry, Calibrated] = {}
+    entries: dict[_CalibrationKey, Calibrated] = {}
     for period in periods:
         listed = {
-            _Entry(one.instrument, one.quantity, one.channel, one.date): one for one in period.config.calibrations
+            _CalibrationKey(table.instrument, table.quantity, table.channel, table.date): table
+            for table in period.config.calibrations
         }
-        added = listed.keys() - found.keys()
-        for key in [key for key in found if key not in listed and found[key].until == math.inf]:
-            if any(new._replace(date=key.date) == key and new.date < key.date for new in added):
-                del found[key]  # its date was corrected to an earlier one
+        added = listed.keys() - entries.keys()
+        dropped = [key for key, entry in entries.items() if key not in listed and entry.until == math.inf]
+        for key in dropped:
+            if any(_is_backdated(key, new_key) for new_key in added):
+                del entries[key]
             else:
-                found[key] = found[key]._replace(until=period.since)
-        for key, entry in listed.items():
-            time = found[key].time if key in found else start_of_day(entry.date, period.config.site)
-            found[key] = Calibrated(time, **entry.model_dump(mode="json", exclude={"date"}))
-    return [entry for entry in found.values() if entry.time < entry.until]
+                entries[key] = entries[key]._replace(until=period.since)
+        for key, table in listed.items():
+            time = entries[key].time if key in entries else start_of_day(table.date, period.config.site)
+            entries[key] = Calibrated(time, **table.model_dump(mode="json", exclude={"date"}))
+    return [entry for entry in entries.values() if entry.time < entry.until]
 
 
-def _of_one_unit(entry: Calibrated, replacements: list[Replacement], site: Site) -> Calibrated:
+def _is_backdated(old: _CalibrationKey, new: _CalibrationKey) -> bool:
+    """Whether `new` is the same calibration, with its date corrected to an earlier one."""
+    return new._replace(date=old.date) == old and new.date < old.date
+
+
+def _limited_to_its_unit(entry: Calibrated, replacements: list[Replacement], site: Site) -> Calibrated:
     """It ends when its instrument is replaced. One of that very day is the new instrument's."""
     day = midnight_before(entry.time, site)
-    later = [one.time for one in replacements if one.name == entry.instrument and one.time > entry.time]
+    later = _replaced_after(entry.instrument, entry.time, replacements)
     if later and midnight_before(later[0], site) == day:
         entry = entry._replace(time=later.pop(0))
     return entry._replace(until=min([entry.until, *later]))
@@ -80,17 +94,30 @@ def _carried_over(
     entries: list[Calibrated], contents: Contents, replacements: list[Replacement]
 ) -> Iterator[Calibrated]:
     """An instrument that is known by its serial number keeps its calibrations under a new name."""
-    units, known = units_seen(contents), list(entries)
+    units = units_seen(contents)
+    all_entries = list(entries)  # with those carried over so far, since an instrument may be renamed again
     for position, unit in enumerate(units):
-        earlier = [one for one in units[:position] if is_same_unit(one.identity, unit.identity)]
-        if not earlier:
+        earlier_uses = [other for other in units[:position] if is_same_unit(other.identity, unit.identity)]
+        if not earlier_uses:
             continue
-        left_at = min(earlier[-1].until, unit.since)
-        later = [one.time for one in replacements if one.name == unit.name and one.time > unit.since]
-        for entry in sorted(known, key=lambda entry: entry.time):
-            if entry.instrument == earlier[-1].name and entry.time < left_at <= entry.until:
-                own = [one for one in entries if (one.instrument, one.quantity) == (unit.name, entry.quantity)]
-                if not any(one.time <= unit.since < one.until for one in own):
-                    until = min(later, default=math.inf)
-                    known.append(entry._replace(time=unit.since, instrument=unit.name, until=until))
-                    yield known[-1]
+        former = earlier_uses[-1]
+        left_at = min(former.until, unit.since)
+        until = min(_replaced_after(unit.name, unit.since, replacements), default=math.inf)
+        for entry in sorted(all_entries, key=lambda entry: entry.time):
+            held_when_it_left = entry.instrument == former.name and entry.time < left_at <= entry.until
+            if held_when_it_left and not _is_calibrated(entries, unit.name, entry.quantity, unit.since):
+                carried = entry._replace(time=unit.since, instrument=unit.name, until=until)
+                all_entries.append(carried)
+                yield carried
+
+
+def _is_calibrated(entries: list[Calibrated], instrument: str, quantity: str, time: float) -> bool:
+    return any(
+        entry.instrument == instrument and entry.quantity == quantity and entry.time <= time < entry.until
+        for entry in entries
+    )
+
+
+def _replaced_after(instrument: str, time: float, replacements: list[Replacement]) -> list[float]:
+    """The times of the instrument's later replacements, oldest first."""
+    return [change.time for change in replacements if change.name == instrument and change.time > time]

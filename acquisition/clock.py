@@ -22,6 +22,8 @@ class Bell(Protocol):
 
 
 class Clock(Protocol):
+    """What a run needs of time: reading it, waiting, and threads that wait by it."""
+
     def now(self) -> float:
         """Seconds since 1970 in UTC. It can step."""
         ...
@@ -36,6 +38,8 @@ class Clock(Protocol):
 
 
 class RealClock:
+    """The PC's clock, and ordinary threads."""
+
     now = staticmethod(time.time)
     monotonic = staticmethod(time.monotonic)
     sleep = staticmethod(time.sleep)
@@ -71,12 +75,13 @@ class SimulatedClock:
 
     def __init__(self, start: float) -> None:
         self._time = start
-        self._error = 0.0
+        self._clock_offset = 0.0
         self._waiting: list[tuple[float, int, _Turn]] = []
+        """A heap by the time to wake. Among equal times, the first to ask goes first."""
         self._order = itertools.count()
 
     def now(self) -> float:
-        return self._time + self._error
+        return self._time + self._clock_offset
 
     def monotonic(self) -> float:
         """The true time, whatever steps `now` has made."""
@@ -84,7 +89,7 @@ class SimulatedClock:
 
     def step(self, seconds: float) -> None:
         """Set the clock, as an operator or a time server would."""
-        self._error += seconds
+        self._clock_offset += seconds
 
     def sleep(self, seconds: float, /) -> None:
         self.wait_for(_Turn(), seconds)
@@ -102,9 +107,11 @@ class SimulatedClock:
 
         threads = []
         for name, target in targets.items():
-            self.schedule(turn := _Turn(), 0.0)
-            threads.append(threading.Thread(target=take_part, args=(turn, target), name=name))
-            threads[-1].start()
+            turn = _Turn()
+            self.schedule(turn, 0.0)
+            thread = threading.Thread(target=take_part, args=(turn, target), name=name)
+            threads.append(thread)
+            thread.start()
         self._hand_over()
         return threads
 
@@ -112,11 +119,13 @@ class SimulatedClock:
         heapq.heappush(self._waiting, (self._time + seconds, next(self._order), turn))
 
     def wait_for(self, turn: "_Turn", seconds: float) -> None:
+        """Block the calling thread until its turn comes, in `seconds` at the latest."""
         self.schedule(turn, max(seconds, _SHORTEST_SIMULATED_WAIT_S))
         self._hand_over()
         turn.lock.acquire()
 
     def _hand_over(self) -> None:
+        """Advance the time to the earliest waiter, and let that thread go on."""
         while self._waiting:
             moment, _, turn = heapq.heappop(self._waiting)
             if not turn.taken:
@@ -127,6 +136,8 @@ class SimulatedClock:
 
 
 class _Turn:
+    """A thread blocks on `lock` until it is woken. A bell may schedule a turn again, so it is `taken` only once."""
+
     __slots__ = ("lock", "taken")
 
     def __init__(self) -> None:
@@ -150,4 +161,5 @@ class _SimulatedBell:
         if not self._rung:
             self._turn = _Turn()
             self._clock.wait_for(self._turn, seconds)
-        self._turn, self._rung = None, False
+        self._turn = None
+        self._rung = False

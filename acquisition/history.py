@@ -1,4 +1,4 @@
-"""Which of a campaign's configs held at which time."""
+"""Which of a campaign's configs held at which time, so that each reading is interpreted as things were then."""
 
 import functools
 import itertools
@@ -12,6 +12,8 @@ from .store.contents import RECORDED, Contents, Event, Span
 
 
 class Period(NamedTuple):
+    """A config, and the time for which it holds, in seconds since 1970. `until` is not included."""
+
     since: float
     until: float
     config: Config
@@ -21,6 +23,8 @@ class Period(NamedTuple):
 
 
 class _Change(NamedTuple):
+    """From `time` on, the config with this text holds."""
+
     time: float
     text: str
 
@@ -36,17 +40,8 @@ def config_periods(contents: Contents) -> list[Period]:
     when they were imported, until another corrects it. Where both cover a time, the run's config holds.
     """
     latest = contents.config()
-    changes = [_Change(contents.module_spans[name][0], text) for name, text in _configs_of_imports(contents).items()]
-    if RECORDED in contents.module_spans:
-        first, last = contents.module_spans[RECORDED]
-        of_runs = sorted(_configs_of_runs(contents), key=lambda change: change.time)
-        at_first = [change for change in of_runs if change.time <= first][-1:] or of_runs[:1]
-        changes = [change for change in changes if not first <= change.time <= last]
-        changes += [_Change(first, change.text) for change in at_first]
-        changes += [change for change in of_runs if change.time > first]
-    elif not changes:
-        changes = list(_configs_of_runs(contents))
-    changes.sort(key=lambda change: change.time)
+    changes = sorted(_config_changes(contents), key=lambda change: change.time)
+    # The latest config takes over after everything else, even if no run has used it yet.
     end = max([change.time for change in changes] + [span[1] for span in contents.spans.values()], default=0.0)
     changes.append(_Change(end + 1, contents.of_kind("config")[-1].text))
 
@@ -62,11 +57,27 @@ def config_periods(contents: Contents) -> list[Period]:
     return [*earlier, Period(distinct[-1].time, math.inf, latest)]
 
 
+def _config_changes(contents: Contents) -> list[_Change]:
+    """Each import's config holds from its first row, and each run's from the run's start."""
+    of_imports = [_Change(contents.module_spans[name][0], text) for name, text in _configs_of_imports(contents).items()]
+    if RECORDED not in contents.module_spans:
+        return of_imports or list(_configs_of_runs(contents))
+    first, last = contents.module_spans[RECORDED]
+    changes = [change for change in of_imports if not first <= change.time <= last]
+    of_runs = sorted(_configs_of_runs(contents), key=lambda change: change.time)
+    if of_runs:
+        before_first_sweep = [change for change in of_runs if change.time <= first]
+        at_first_sweep = before_first_sweep[-1] if before_first_sweep else of_runs[0]
+        changes.append(_Change(first, at_first_sweep.text))
+    return changes + [change for change in of_runs if change.time > first]
+
+
 def with_former_modules(contents: Contents) -> Config:
     """The latest config, and the measured modules that only earlier ones describe."""
     config = contents.config()
     for recorded in reversed(contents.of_kind("config")[:-1]):
-        if not (missing := contents.measured_modules - config.modules.keys()):
+        missing = contents.measured_modules - config.modules.keys()
+        if not missing:
             break
         former = _parsed(recorded.text)
         modules, types, groups = dict(config.modules), dict(config.module_types), dict(config.groups)
@@ -85,12 +96,13 @@ def with_former_modules(contents: Contents) -> Config:
 
 def periods_of_module(periods: Sequence[Period], module: str) -> list[Period]:
     """Where a period's config lacks the module, the next one that has it stands in."""
-    found, since = [], -math.inf
+    module_periods = []
+    since = -math.inf
     for period in periods:
         if module in period.config.modules:
-            found.append(Period(since, period.until, period.config))
+            module_periods.append(Period(since, period.until, period.config))
             since = period.until
-    return found
+    return module_periods
 
 
 def imports_of_modules(contents: Contents) -> list[str]:
@@ -127,7 +139,8 @@ def _configs_of_imports(contents: Contents) -> dict[str, str]:
         elif entry.kind == "config":
             latest = entry.text
             earlier = [name for name in read_by if name != stored_in]
-            replaced = {"", *(read_by[name] for name in _corrected_by(entry, earlier, contents))}
+            replaced = {read_by[name] for name in _corrected_by(entry, earlier, contents)}
+            replaced.add("")  # imports that came before any config
             for name, text in read_by.items():
                 if name == stored_in or text in replaced:
                     read_by[name] = latest
@@ -145,6 +158,8 @@ def _corrected_by(config: Event, earlier: list[str], contents: Contents) -> list
     return named + [name for name in earlier if _mostly_overlap(span, contents.module_spans[name])]
 
 
-def _mostly_overlap(one: Span, other: Span) -> bool:
-    shared = min(one[1], other[1]) - max(one[0], other[0])
-    return shared >= min(one[1] - one[0], other[1] - other[0]) / 2
+def _mostly_overlap(first: Span, second: Span) -> bool:
+    """Whether they share at least half of the shorter one."""
+    shared = min(first[1], second[1]) - max(first[0], second[0])
+    shorter = min(first[1] - first[0], second[1] - second[0])
+    return shared >= shorter / 2

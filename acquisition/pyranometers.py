@@ -1,4 +1,4 @@
-"""Which pyranometer stands for the site's plane."""
+"""Which of several pyranometers measures the site's plane, for the run and for the analysis alike."""
 
 import re
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ def named_among(name: str | None, available: Sequence[str]) -> list[str]:
     if name in available:
         return [name]
     column = re.compile(rf"(.+ )?{re.escape(name)}( ?[(\[].*[)\]])?")
-    return [one for one in available if column.fullmatch(one)]
+    return [candidate for candidate in available if column.fullmatch(candidate)]
 
 
 def site_pyranometers(config: Config, available: Sequence[str]) -> list[str]:
@@ -25,9 +25,9 @@ def site_pyranometers(config: Config, available: Sequence[str]) -> list[str]:
     ranked += [name for name in available if name not in ranked]
     groups = config.groups.values()
     rear = {name for group in groups for name in named_among(group.rear_pyranometer, ranked)}
-    own = {name for group in groups for name in named_among(group.pyranometer, ranked)}
+    in_other_plane = {name for group in groups for name in named_among(group.pyranometer, ranked)}
     front = [name for name in ranked if name not in rear]
-    chosen = named_among(config.site.pyranometer, ranked) + [name for name in front if name not in own]
+    chosen = named_among(config.site.pyranometer, ranked) + [name for name in front if name not in in_other_plane]
     if not chosen and len(front) == 1 and config.site.pyranometer is None:
         return front
     return list(dict.fromkeys(chosen))

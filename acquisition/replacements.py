@@ -1,4 +1,7 @@
-"""When an instrument or a module gave way to another under the same name."""
+"""When an instrument or a module gave way to another under the same name.
+
+The evidence is the log's replacement entries, and the identities that instruments gave when a run connected to them.
+"""
 
 import datetime as dt
 import math
@@ -8,11 +11,11 @@ from typing import NamedTuple
 from ..config.errors import quoted
 from ..config.schema import Config, Site
 from ..instruments.roles import Identity
-from .site_time import iso_time, start_of_day
+from .site_time import site_datetime, start_of_day
 from .store.contents import Contents
 
-_SAME_REPLACEMENT_S = 3 * 86400
-_JUST_STARTED_S = 3600
+_SAME_REPLACEMENT_S = 3 * 86400  # a logged replacement this close to an observed change is taken to be that change
+_JUST_STARTED_S = 3600  # a change seen this close to a run's start may have happened during the pause before it
 
 
 class Unit(NamedTuple):
@@ -25,6 +28,8 @@ class Unit(NamedTuple):
 
 
 class Replacement(NamedTuple):
+    """From `time` on, in seconds since 1970, another module or instrument answers to `name`."""
+
     time: float
     name: str
     logged: bool
@@ -39,8 +44,11 @@ def is_another_unit(before: Identity, now: Identity) -> bool:
     return (before.maker, before.model) != (now.maker, now.model)
 
 
-def is_same_unit(one: Identity, other: Identity) -> bool:
-    return bool(one.serial) and (one.maker, one.model, one.serial) == (other.maker, other.model, other.serial)
+def is_same_unit(first: Identity, second: Identity) -> bool:
+    """Only a serial number proves it."""
+    if not first.serial:
+        return False
+    return (first.maker, first.model, first.serial) == (second.maker, second.model, second.serial)
 
 
 def has_another_type(module: str, before: Config, now: Config) -> bool:
@@ -51,25 +59,27 @@ def has_another_type(module: str, before: Config, now: Config) -> bool:
 
 
 def prompt_to_log(name: str, time: float, site: Site, directory: object = "DIR") -> str:
-    command = f"sundust log {quoted(str(directory))} replacement {quoted(name)} --at {iso_time(time, site)[:16]}"
+    """A sentence with the command that would log the replacement."""
+    at = f"{site_datetime(time, site):%Y-%m-%dT%H:%M}"
+    command = f"sundust log {quoted(str(directory))} replacement {quoted(name)} --at {at}"
     return f"If it was replaced, record when: {command}"
 
 
 def units_seen(contents: Contents) -> list[Unit]:
     """From the identities that the runs recorded, oldest first."""
     units: list[Unit] = []
-    latest: dict[str, int] = {}
+    position_of_latest: dict[str, int] = {}
     for entry in contents.of_kind("identity"):
         identity = Identity(**entry.details)
-        if entry.subject in latest:
-            before = units[latest[entry.subject]]
+        position = position_of_latest.get(entry.subject)
+        if position is not None:
+            before = units[position]
             if not is_another_unit(before.identity, identity):
-                units[latest[entry.subject]] = before._replace(
-                    identity=identity if identity.serial else before.identity
-                )
+                if identity.serial:
+                    units[position] = before._replace(identity=identity)
                 continue
-            units[latest[entry.subject]] = before._replace(until=entry.time)
-        latest[entry.subject] = len(units)
+            units[position] = before._replace(until=entry.time)
+        position_of_latest[entry.subject] = len(units)
         units.append(Unit(entry.subject, identity, entry.time))
     return units
 
@@ -86,13 +96,15 @@ def logged_replacements(contents: Contents, among: str) -> list[Replacement]:
 def entry_for(name: str, seen_at: float, logged: list[Replacement], contents: Contents) -> Replacement | None:
     """The logged replacement that explains a change, which a run may have seen only after a long pause."""
     earliest = _paused_since(seen_at, contents) - _SAME_REPLACEMENT_S
-    near = [one for one in logged if one.name == name and earliest <= one.time <= seen_at + _SAME_REPLACEMENT_S]
-    return min(near, key=lambda one: abs(one.time - seen_at), default=None)
+    latest = seen_at + _SAME_REPLACEMENT_S
+    candidates = [entry for entry in logged if entry.name == name and earliest <= entry.time <= latest]
+    return min(candidates, key=lambda entry: abs(entry.time - seen_at), default=None)
 
 
 def instrument_replacements(contents: Contents, site: Site) -> list[Replacement]:
     """Those that were logged and those that only a new identity shows, oldest first."""
-    logged, found = logged_replacements(contents, "instruments"), []
+    logged = logged_replacements(contents, "instruments")  # an entry leaves this list once it is matched
+    observed = []
     first_stop = min((entry.time for entry in contents.of_kind("stop")), default=math.inf)
     for before, unit in _successions(units_seen(contents)):
         entry = entry_for(unit.name, unit.since, logged, contents)
@@ -103,13 +115,13 @@ def instrument_replacements(contents: Contents, site: Site) -> list[Replacement]
             continue
         if entry is None:
             evidence = f"{unit.identity} answers in place of {before.identity}"
-            found.append(Replacement(unit.since, unit.name, False, evidence))
+            observed.append(Replacement(unit.since, unit.name, False, evidence))
             continue
         logged.remove(entry)
         # On the day itself, the instrument's own answer is more exact than the log.
         time = entry.time if entry.time < midnight_before(unit.since, site) else unit.since
-        found.append(Replacement(time, unit.name, True))
-    return sorted(found + logged)
+        observed.append(Replacement(time, unit.name, True))
+    return sorted(observed + logged)
 
 
 def midnight_before(time: float, site: Site) -> float:
@@ -117,6 +129,7 @@ def midnight_before(time: float, site: Site) -> float:
 
 
 def _successions(units: list[Unit]) -> Iterator[tuple[Unit | None, Unit]]:
+    """Each unit, after the one that had its name before, or None."""
     latest: dict[str, Unit] = {}
     for unit in units:
         yield latest.get(unit.name), unit
@@ -126,5 +139,7 @@ def _successions(units: list[Unit]) -> Iterator[tuple[Unit | None, Unit]]:
 def _paused_since(time: float, contents: Contents) -> float:
     """When the run before ended, if one has just started at `time`. Else `time` itself."""
     starts = [entry for entry in contents.of_kind("start") if abs(time - entry.time) < _JUST_STARTED_S]
-    stops = [entry.time for entry in contents.of_kind("stop") if starts and entry.id < starts[0].id]
+    if not starts:
+        return time
+    stops = [entry.time for entry in contents.of_kind("stop") if entry.id < starts[0].id]
     return min(stops[-1], time) if stops else time

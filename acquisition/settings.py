@@ -1,4 +1,4 @@
-"""A campaign's settings: the config that it recorded last."""
+"""Recording a config in a campaign, outside a run. The config that was recorded last is the campaign's settings."""
 
 import os
 import time
@@ -18,7 +18,8 @@ from .store.writer import AlreadyWriting, Writer
 
 def checked_settings(text: str) -> Config:
     """The config, validated by its drivers too."""
-    wire(config := parse_config(text))
+    config = parse_config(text)
+    wire(config)
     return config
 
 
@@ -46,25 +47,32 @@ def record_settings(directory: str | os.PathLike[str], text: str) -> None:
 
 
 def record_config(writer: Writer, config: Config, moment: float, **details: Any) -> None:
-    """Unless it is the one in force."""
+    """Record the config, unless it is the one in force."""
     refuse_other_kind(config, writer.contents)
     if is_new(config, writer.contents):
         writer.append([event(moment, "config", text=config.text, **details)])
 
 
 def is_new(config: Config, contents: Contents) -> bool:
-    return [entry.text for entry in contents.of_kind("config")[-1:]] != [config.text]
+    """Whether its text differs from that of the config recorded last."""
+    recorded = contents.of_kind("config")
+    return not recorded or recorded[-1].text != config.text
 
 
 def refuse_other_kind(config: Config, contents: Contents) -> None:
     """The last config gives the site of all results, so a bench's and a station's may not replace each other."""
-    if not (contents.of_kind("config") and (contents.measured_modules or contents.of_kind("measurement"))):
+    has_results = contents.measured_modules or contents.of_kind("measurement")
+    if not (contents.of_kind("config") and has_results):
         return
     before = contents.config()
-    extends = before.instruments.keys() <= config.instruments.keys() and before.site == config.site
-    if bool(before.modules) != bool(config.modules) and (before.modules or not extends):
-        held, other = ("station", "bench") if before.modules else ("bench", "station")
-        raise InputError(
-            f"This campaign holds the {held} '{before.name}', whose results '{config.name}' would change. "
-            f"Give the {other} a folder of its own, or add its instruments to the {held}'s config."
-        )
+    was_station, is_station = bool(before.modules), bool(config.modules)
+    if was_station == is_station:
+        return
+    keeps_the_bench = before.instruments.keys() <= config.instruments.keys() and before.site == config.site
+    if is_station and keeps_the_bench:
+        return
+    held, other = ("station", "bench") if was_station else ("bench", "station")
+    raise InputError(
+        f"This campaign holds the {held} '{before.name}', whose results '{config.name}' would change. "
+        f"Give the {other} a folder of its own, or add its instruments to the {held}'s config."
+    )

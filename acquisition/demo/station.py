@@ -16,7 +16,8 @@ from .backfill import backfill, history_events
 from .bench import write_bench_demo
 
 BENCH_FOLDER = "bench"
-FIRST_DAY, LIVE_FROM, LIVE_UNTIL = "2016-05-04", "2016-11-04T11:00", "2016-11-04T13:30"
+FIRST_DAY = "2016-05-04"
+LIVE_FROM, LIVE_UNTIL = "2016-11-04T11:00", "2016-11-04T13:30"  # the part that passes through the drivers
 
 
 def write_demo(directory: str | os.PathLike[str], on_progress: Callable[[str, float], None]) -> None:
@@ -30,16 +31,17 @@ def write_demo(directory: str | os.PathLike[str], on_progress: Callable[[str, fl
     if not folder.marker.exists() and Path(directory).is_dir() and any(Path(directory).iterdir()):
         raise InputError(f"{directory} is not empty. Name a new folder for the demo.")
     config = parse_config(preset_text("kalkbult").replace("night_sweeps = true", "night_sweeps = false"))
-    start, live = parse_time(FIRST_DAY, config.site), parse_time(LIVE_FROM, config.site)
+    start = parse_time(FIRST_DAY, config.site)
+    live = parse_time(LIVE_FROM, config.site)
     with Writer(directory) as writer:
         writer.mark(demo=True)
         world = campaign_world(config, writer, start)
-        written = writer.contents.span[1] if writer.contents.span else start
+        written_until = writer.contents.span[1] if writer.contents.span else start
         if not writer.contents.events:
             writer.append(history_events(world, start, live))
-        if written < live:
-            backfill(world, writer, written, live, lambda share: on_progress("Simulating half a year", share))
-    if written < parse_time(LIVE_UNTIL, config.site):
+        if written_until < live:
+            backfill(world, writer, written_until, live, lambda share: on_progress("Simulating half a year", share))
+    if written_until < parse_time(LIVE_UNTIL, config.site):
         run_station(
             config,
             directory,

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from ...instruments.driver import Driver
 from ...instruments.errors import InstrumentError, NoPort, Refused, WrongDevice
 from ...instruments.roles import Identity, Load
+from ..replacements import is_same_unit
 from .bus import Bus
 
 Value = TypeVar("Value")
@@ -22,7 +23,8 @@ def connect(driver: Driver[Any]) -> Identity:
     identity = driver.identify()
     if isinstance(driver, Load):
         driver.open_circuit()
-    if (expected := driver.settings.serial_number) and identity.serial != expected:
+    expected = driver.settings.serial_number
+    if expected and identity.serial != expected:
         raise WrongDevice(f"expected serial number {expected}, but {identity} answered")
     driver.configure()
     return identity
@@ -48,8 +50,8 @@ class Connection:
         self.bus = bus
         self.online = False
         self.may_be_drawing = False
-        self._shift = bus.shift
-        self._health = bus.shift.recorder.health[name]
+        self._context = bus.context
+        self._health = bus.context.recorder.health[name]
         self._identities = identities
         self._on_new_identity = on_new_identity
         self._is_load = isinstance(driver, Load)
@@ -60,7 +62,7 @@ class Connection:
         """The operation's result, or None if it failed. The failure is then on record."""
         if not self.online:
             return None
-        recorder = self._shift.recorder
+        recorder = self._context.recorder
         try:
             self.driver.link.port.open()  # another instrument on the bus may have had to close it
             value = operation()
@@ -88,13 +90,14 @@ class Connection:
         self.online = False
 
     def note_reading(self, values: dict[str, float]) -> None:
-        self._health.last_reading = self._shift.clock.now()
+        """Keep the latest values for the health report."""
+        self._health.last_reading = self._context.clock.now()
         self._health.values = self._health.values | values
 
     def wait(self, now: float) -> float:
-        if self.online or now >= self._shift.until:
+        if self.online or now >= self._context.until:
             return math.inf
-        return self._retry_at - self._shift.clock.monotonic()
+        return self._retry_at - self._context.clock.monotonic()
 
     def run(self, now: float) -> None:
         try:
@@ -106,40 +109,42 @@ class Connection:
         else:
             self.online = True
             if self._is_load:  # its next call may be a night away
-                self._shift.recorder.resolved(self.name, "link")
+                self._context.recorder.resolved(self.name, "link")
 
     def finish(self) -> None:
         if self.may_be_drawing:
-            self.run(self._shift.clock.now())
+            self.run(self._context.clock.now())
         if self.may_be_drawing:
             text = "The load could not be reached, and may still draw current. Switch it off by hand."
-            self._shift.recorder.problem(self.name, "shutdown", text)
+            self._context.recorder.problem(self.name, "shutdown", text)
         self.driver.link.port.close()
 
     def _accept(self, identity: Identity) -> None:
+        """Record an identity that is new. One that is known under another name is refused, as after swapped ports."""
         if identity.serial and not self.driver.settings.serial_number and identity != self._identities.get(self.name):
             for other, known in list(self._identities.items()):
-                if other != self.name and known[:3] == identity[:3]:
+                if other != self.name and is_same_unit(identity, known):
                     raise WrongDevice(
                         f"{identity} answered, which has been '{other}' until now. If the ports were swapped, swap "
                         "them back. If this is meant, give its serial_number in the config."
                     )
-        self._shift.recorder.simulated |= identity.simulated
+        self._context.recorder.simulated |= identity.simulated
         before = self._identities.get(self.name)
         if identity != before:
             self._identities[self.name] = identity
-            self._shift.recorder.event("identity", self.name, str(identity), **identity._asdict())
+            self._context.recorder.event("identity", self.name, str(identity), **identity._asdict())
             if before:
                 self._on_new_identity(self.name, before, identity)
 
     def _go_offline(self, error: Exception) -> None:
+        """Record the failure and plan the next try. The port stays open while other instruments use it."""
         if not isinstance(error, InstrumentError):
             _LOG.error("Unexpected error in the driver of %s", self.name, exc_info=error)
         self.online = False
         self._health.failures += 1
-        self._retry_at = self._shift.clock.monotonic() + self._back_off
+        self._retry_at = self._context.clock.monotonic() + self._back_off
         self._back_off = min(2 * self._back_off, _LONGEST_BACK_OFF_S)
-        self._shift.recorder.problem(self.name, "link", str(error) or repr(error))
+        self._context.recorder.problem(self.name, "link", str(error) or repr(error))
         in_use = any(isinstance(task, Connection) and task.online for task in self.bus.tasks)
         if isinstance(error, NoPort) or not in_use:
             self.driver.link.port.close()

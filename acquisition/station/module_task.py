@@ -21,7 +21,20 @@ class Source(NamedTuple):
     read: Callable[[], float]
 
 
+class _PendingSweep(NamedTuple):
+    """A finished sweep, and the readings from other buses that it waits for, by their columns."""
+
+    record: Record
+    requests: dict[str, Request]
+
+
 class ModuleTask:
+    """Sweeps one module once in each slot for which `is_wanted`, given the time, returns true.
+
+    Irradiance and temperature are asked of other buses. The sweep is stored once they have answered or timed out, and
+    the load's bus goes on with other modules meanwhile.
+    """
+
     def __init__(
         self,
         module: str,
@@ -34,48 +47,55 @@ class ModuleTask:
     ) -> None:
         self._module = module
         self._load = load
-        self._shift = load.bus.shift
+        self._context = load.bus.context
         self._sweeper = sweeper
         self._slots = slots
         self._irradiance = irradiance
         self._temperature = temperature
         self._is_wanted = is_wanted
-        self._pending: tuple[Record, dict[str, Request]] | None = None
-        """A finished sweep, and the readings from other buses that it waits for."""
+        self._pending: _PendingSweep | None = None
 
     def wait(self, now: float) -> float:
         if self._pending:
-            unanswered = [request.deadline for request in self._pending[1].values() if not request.answered]
-            return max(unanswered, default=-math.inf) - self._shift.clock.monotonic()
-        return self._slots.wait(now) if self._load.online and now < self._shift.until else math.inf
+            deadlines = [request.deadline for request in self._pending.requests.values() if not request.answered]
+            return max(deadlines, default=-math.inf) - self._context.clock.monotonic()
+        if self._load.online and now < self._context.until:
+            return self._slots.wait(now)
+        return math.inf
 
     def run(self, now: float) -> None:
         if self._pending:
             self.finish()
-        elif not self._is_wanted(now) or self._sweep():
+            return
+        slot_is_done = self._sweep() if self._is_wanted(now) else True
+        if slot_is_done:
             self._slots.mark_done(now)
 
     def finish(self) -> None:
+        """Store the pending sweep, with NaN for a reading that has not come."""
         if self._pending:
-            (record, requests), self._pending = self._pending, None
+            record, requests = self._pending
+            self._pending = None
             record.values.update({column: request.value for column, request in requests.items()})
-            self._shift.recorder.record(record)
+            self._context.recorder.record(record)
 
     def _sweep(self) -> bool:
         """False if the link failed. The slot then stays open, for when the load is back."""
-        clock, load = self._shift.clock, self._load
-        before = self._ask(self._irradiance, _IRRADIANCE_WITHIN_S)
-        while not before.answered and (left := before.deadline - clock.monotonic()) > 0:
-            load.bus.bell.wait(left)
-        irradiance, start, began = before.value, clock.now(), clock.monotonic()
-        driver, sweeper = load.driver, self._sweeper
+        clock = self._context.clock
+        load = self._load
+        driver = load.driver
+        sweeper = self._sweeper
+        irradiance = self._wait_for(self._ask(self._irradiance, _IRRADIANCE_WITHIN_S))
+        start = clock.now()
+        monotonic_start = clock.monotonic()
         load.may_be_drawing = isinstance(driver, Load)
-        flags = load.call(lambda: sweeper.sweep(irradiance, lambda: self._shift.stopping), f"{self._module} sweep")
-        duration, linked = clock.monotonic() - began, load.online
+        flags = load.call(lambda: sweeper.sweep(irradiance, lambda: self._context.stopping), f"{self._module} sweep")
+        duration = clock.monotonic() - monotonic_start
+        link_held = load.online
         after = self._ask(self._irradiance, _IRRADIANCE_WITHIN_S)
         if isinstance(driver, Load):
             self._open_circuit(driver)
-        if not linked:
+        if not link_held:
             return False
         if sweeper.points:
             row: dict[str, Any] = {
@@ -86,9 +106,18 @@ class ModuleTask:
                 "flags": int(Flag.INCOMPLETE if flags is None else flags),
             }
             requests = {"poa_after": after, "temp_module": self._ask(self._temperature, _TEMPERATURE_WITHIN_S)}
-            self._pending = (Record((SWEEPS, self._module), start, row), requests)
+            self._pending = _PendingSweep(Record((SWEEPS, self._module), start, row), requests)
             load.note_reading({f"{self._module} W": max(point.voltage * point.current for point in sweeper.points)})
         return True
+
+    def _wait_for(self, request: Request) -> float:
+        """Its value, or NaN if it is not answered by its deadline."""
+        while not request.answered:
+            remaining_s = request.deadline - self._context.clock.monotonic()
+            if remaining_s <= 0:
+                break
+            self._load.bus.bell.wait(remaining_s)
+        return request.value
 
     def _open_circuit(self, driver: Load) -> None:
         def open_and_note() -> None:
@@ -103,4 +132,5 @@ class ModuleTask:
         bell = self._load.bus.bell
         if source and source.connection.answers:
             return source.connection.bus.ask(source.read, within_s, bell)
-        return Request(float, -math.inf, bell, answered=True)
+        # There is nobody to ask, so the answer is NaN at once.
+        return Request(read=lambda: math.nan, deadline=-math.inf, bell=bell, answered=True)

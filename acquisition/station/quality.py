@@ -1,4 +1,4 @@
-"""Checks on each reading that need no knowledge of the instrument."""
+"""Flags readings that are out of range or stuck. These checks need no knowledge of the instrument."""
 
 import math
 
@@ -14,7 +14,7 @@ _REASONS = {
 }
 
 
-class Screen:
+class QualityCheck:
     """Flags one channel's readings, and records when its trouble begins and ends."""
 
     def __init__(self, recorder: Recorder, instrument: str, quantity: str, label: str = "") -> None:
@@ -22,16 +22,21 @@ class Screen:
         self._instrument = instrument
         self._label = label or quantity
         self._limits = limits_of(quantity)
-        self._steady = (math.nan, 0.0)
+        self._last_value = math.nan
+        self._unchanged_since = 0.0
 
     def check(self, reading: Reading, time: float) -> Reading:
         value, flags = reading
         limits = self._limits
         if not limits.allows(value):
             flags |= Flag.RANGE
-        if value != self._steady[0]:
-            self._steady = (value, time)
-        elif time - self._steady[1] > limits.stuck_after_s + _DAY_S * (value <= limits.rests_below):
+        stuck_after_s = limits.stuck_after_s
+        if value <= limits.rests_below:  # as irradiance does all night
+            stuck_after_s += _DAY_S
+        if value != self._last_value:
+            self._last_value = value
+            self._unchanged_since = time
+        elif time - self._unchanged_since > stuck_after_s:
             flags |= Flag.STUCK
         if not flags:
             self._recorder.resolved(self._instrument, self._label)

@@ -21,7 +21,18 @@ _MOST_WAITING = 400_000  # about a month of a 24-module station, in some 300 MB
 
 
 class RunEvent(NamedTuple):
-    """An event as a run reports it. `time` is in seconds since 1970."""
+    """An event as a run reports it.
+
+    Attributes
+    ----------
+    time : float
+        Seconds since 1970.
+    kind : str
+        Such as "start", "fault", "recovery", "change" or "stop".
+    subject : str
+        The instrument or module, or empty for the run itself.
+    text : str
+    """
 
     time: float
     kind: str
@@ -53,6 +64,7 @@ class Recorder:
         return len(self._waiting)
 
     def problems(self) -> dict[tuple[str, str], str]:
+        """The open faults, by subject and topic."""
         return dict(self._problems)
 
     def record(self, record: Record) -> None:
@@ -62,7 +74,9 @@ class Recorder:
             self.dropped += 1
 
     def event(self, kind: str, subject: str = "", text: str = "", **details: Any) -> None:
-        self.record(record := event(self._clock.now(), kind, subject, text, **details))
+        """Record an event, write it to the log file and report it to `on_event`."""
+        record = event(self._clock.now(), kind, subject, text, **details)
+        self.record(record)
         level = logging.WARNING if kind in ("fault", "clock") else logging.INFO
         _LOG.log(level, "%s %s: %s", kind, subject, "recorded" if kind == "config" else text)
         self.on_event(RunEvent(record.time, kind, subject, text))
@@ -75,19 +89,22 @@ class Recorder:
             self.event("fault", subject, text, topic=topic)
 
     def resolved(self, subject: str, topic: str) -> None:
+        """Becomes a recovery event if that fault was open."""
         if self._problems and self._problems.pop((subject, topic), None):
             self.event("recovery", subject, f"The {topic} fault is over.", topic=topic)
 
     def store(self, *, final: bool = False) -> None:
         """Commit what waits, and publish once a day. What can't be written now is kept for the next call."""
-        if self._commit(final):
-            day = self._clock.now() // _DAY_S
-            if final or (day != self._published_day and time.monotonic() >= self._publish_again_at):
-                self._publish(day)
-            if final:
-                self._commit(final)
+        if not self._commit(final):
+            return
+        day = self._clock.now() // _DAY_S
+        if final or (day != self._published_day and time.monotonic() >= self._publish_again_at):
+            self._publish(day)
+        if final:
+            self._commit(final)  # the events that publishing itself gave
 
     def _commit(self, final: bool) -> bool:
+        """Write the waiting rows and the health report to the journal. False if that failed, and they still wait."""
         count = len(self._waiting)
         if not (count or final or time.monotonic() - self._stored_at >= HEARTBEAT_S):
             return True
@@ -105,8 +122,9 @@ class Recorder:
         self._stored_at = time.monotonic()
         self.sweeps += sum(record.key[0] == SWEEPS for record in batch)
         self.resolved("", "storage")
-        if dropped := self.dropped:
-            self.dropped -= dropped
+        dropped = self.dropped
+        if dropped:
+            self.dropped -= dropped  # not set to zero, as another thread may have counted more since
             self.event("fault", "", f"{dropped} rows were lost: memory ran out while the disk was full.", topic="loss")
         return True
 

@@ -1,4 +1,4 @@
-"""A station whose ports lead to simulators."""
+"""A station whose ports lead to simulators, with a simulated operator who logs the cleanings and replacements."""
 
 import contextlib
 import time
@@ -14,13 +14,17 @@ from ..clock import RealClock, SimulatedClock
 from ..logbook import cleaning_event
 from ..store.layout import Record, event
 from ..store.writer import Writer
-from .bus import Shift
+from .bus import RunContext
 from .station import Station
+
+_OPERATOR_INTERVAL_S = 60
+_JUST_AFTER_S = 1e-3  # what happened at the very start was logged by the run before
 
 
 def campaign_world(config: Config, writer: Writer, start: float) -> World:
     """The campaign's world. It keeps its first day, so the dust carries on from one run to the next."""
-    world = World(config, origin := writer.marker.get("simulation_origin", start))
+    origin = writer.marker.get("simulation_origin", start)
+    world = World(config, origin)
     writer.mark(simulated=True, simulation_origin=origin)
     return world
 
@@ -29,13 +33,16 @@ def campaign_world(config: Config, writer: Writer, start: float) -> World:
 def simulated_station(
     config: Config, writer: Writer, start: float | None, until: float, fault_rate: float
 ) -> Iterator[Station]:
-    """With a `start`, the clock races from there or from the last reading. Without, the real ports are used."""
+    """With a `start`, the clock races from there or from the last reading.
+
+    Without one it is the PC's clock, and the drivers reach their simulators through loopback sockets.
+    """
     world = campaign_world(config, writer, time.time() if start is None else start)
     faults = Faults(fault_rate, seed=config.simulation.seed + writer.contents.sweeps)
     if start is None:
         with Server(Rig(world, time.time, faults).cables) as server:
             buses = by_bus(wire(config)).items()
-            ports = {address: server.port_of(first) for address, (first, *_) in buses}
+            ports = {address: server.port_of(instruments[0]) for address, instruments in buses}
             yield _with_operator(Station(config, writer, RealClock(), ports, until), world)
     else:
         span = writer.contents.span
@@ -44,12 +51,13 @@ def simulated_station(
 
 
 def racing_station(rig: Rig, writer: Writer, clock: SimulatedClock, until: float) -> Station:
+    """A station on a simulated clock, whose bytes pass to the simulators within the process."""
     ports = {address: cable.port(clock) for address, cable in rig.cables.items()}
     return _with_operator(Station(rig.world.config, writer, clock, ports, until), rig.world)
 
 
 def _with_operator(station: Station, world: World) -> Station:
-    station.add_task("operator", _Operator(station.shift, world))
+    station.add_task("operator", _Operator(station.context, world))
     return station
 
 
@@ -66,18 +74,18 @@ def operator_events(world: World, start: float, end: float) -> list[Record]:
 class _Operator:
     """Logs the world's cleanings and replacements, as a person would."""
 
-    def __init__(self, shift: Shift, world: World) -> None:
-        self._shift = shift
+    def __init__(self, context: RunContext, world: World) -> None:
+        self._context = context
         self._world = world
-        self._logged_until = shift.clock.now() + 1e-3
+        self._logged_until = context.clock.now() + _JUST_AFTER_S
 
     def wait(self, now: float) -> float:
-        return self._logged_until + 60 - now
+        return self._logged_until + _OPERATOR_INTERVAL_S - now
 
     def run(self, now: float) -> None:
         for record in operator_events(self._world, self._logged_until, now):
-            self._shift.recorder.record(record)
+            self._context.recorder.record(record)
         self._logged_until = now
 
     def finish(self) -> None:
-        self.run(max(self._shift.clock.now(), self._logged_until))
+        self.run(max(self._context.clock.now(), self._logged_until))

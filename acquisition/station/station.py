@@ -17,20 +17,21 @@ from ..settings import is_new
 from ..site_time import sun_elevation
 from ..store.layout import READINGS, SWEEPS
 from ..store.writer import Writer
-from .bus import Bus, Shift, Slots, Task
+from .bus import Bus, RunContext, Slots, Task
 from .connection import Connection
 from .module_task import ModuleTask, Source
-from .quality import Screen
+from .quality import QualityCheck
 from .recorder import Recorder
-from .sampling import Follower, Sampler
+from .sampling import LoggerFollower, Sampler
 from .sweep import Sweeper
 
 _STORE_EVERY_S = 0.25
-_CLOCK_STEP_S = 2
+_CLOCK_STEP_S = 2  # a larger jump of the PC's clock is recorded
+_CLOCK_CHECK_EVERY_S = 60.0
 
 
 class Station:
-    """`ports` has one port for each address in the config."""
+    """A config's instruments and modules as tasks on their buses. `ports` has one port for each address."""
 
     def __init__(
         self, config: Config, writer: Writer, clock: Clock, ports: Mapping[str, Port], until: float = math.inf
@@ -38,34 +39,24 @@ class Station:
         self.config = config
         self.recorder = Recorder(writer, clock, list(config.instruments))
         self.recorder.simulated = config.simulated
-        self.shift = Shift(clock, self.recorder, until)
+        self.context = RunContext(clock, self.recorder, until)
         self._stored = writer.contents
         self._directory = writer.folder.path
         self._buses: list[Bus] = []
         self._connections: dict[str, Connection] = {}
         self._samplers: dict[str, Sampler] = {}
         self._sun_is_up = functools.lru_cache(maxsize=2)(lambda time: sun_elevation([time], config.site)[0] > 0)
-        identities = {event.subject: Identity(**event.details) for event in self._stored.of_kind("identity")}
-        identities = {name: identity for name, identity in identities.items() if name in config.instruments}
-        for address, instruments in by_bus(wire(config)).items():
-            self._buses.append(bus := Bus(address, self.shift))
-            for wired in instruments:
-                driver = wired.make_driver(ports[address], clock)
-                self._connections[wired.name] = connection = Connection(
-                    wired.name, driver, bus, identities, self._on_new_identity
-                )
-                bus.tasks.append(connection)
-                bus.opening.append(connection)
+        self._add_buses(ports)
         for connection in self._connections.values():
             self._add_sampling(connection)
         for name, module in config.modules.items():
             if module.load:
                 self._add_module(name, self._connections[module.load])
-        self.add_task("clock", _ClockWatch(self.shift))
+        self.add_task("clock", _ClockWatch(self.context))
 
     def add_task(self, name: str, task: Task) -> None:
         """Run something on a thread of its own."""
-        self._buses.append(Bus(name, self.shift, [task]))
+        self._buses.append(Bus(name, self.context, [task]))
 
     def run(self, stop_requested: Callable[[], bool], on_tick: Callable[[], None]) -> None:
         """Measure until the time is over or a stop is requested. Every way out leaves the loads open."""
@@ -74,23 +65,44 @@ class Station:
         self.recorder.event("start", text="The run started.")
         self._prompt_for_new_types()
         self.recorder.store()
-        threads = self.shift.clock.start_threads({bus.name: bus.work for bus in self._buses})
+        threads = self.context.clock.start_threads({bus.name: bus.work for bus in self._buses})
         outcome = "The run ended with an error."
         try:
-            while threads := [thread for thread in threads if thread.is_alive()]:
+            while True:
+                threads = [thread for thread in threads if thread.is_alive()]
+                if not threads:
+                    break
                 threads[0].join(_STORE_EVERY_S)
-                self.shift.stopping |= stop_requested()
+                self.context.stopping |= stop_requested()
                 self.recorder.store()
                 on_tick()
-            outcome = "The run was stopped." if self.shift.stopping else "The run reached its end."
+            outcome = "The run was stopped." if self.context.stopping else "The run reached its end."
         finally:
-            self.shift.stopping = True
+            self.context.stopping = True
             for thread in threads:
                 thread.join()
             self.recorder.event("stop", text=outcome)
             self.recorder.store(final=True)
 
+    def _add_buses(self, ports: Mapping[str, Port]) -> None:
+        """One for each address, with a connection for each instrument on it."""
+        identities = {
+            event.subject: Identity(**event.details)
+            for event in self._stored.of_kind("identity")
+            if event.subject in self.config.instruments
+        }
+        for address, instruments in by_bus(wire(self.config)).items():
+            bus = Bus(address, self.context)
+            self._buses.append(bus)
+            for wired in instruments:
+                driver = wired.make_driver(ports[address], self.context.clock)
+                connection = Connection(wired.name, driver, bus, identities, self._on_new_identity)
+                self._connections[wired.name] = connection
+                bus.tasks.append(connection)
+                bus.opening.append(connection)
+
     def _prompt_for_new_types(self) -> None:
+        """A module whose type changed since its last sweep was probably replaced."""
         if not (self._stored.of_kind("config") and self._stored.sweeps):
             return
         periods = config_periods(self._stored)
@@ -107,7 +119,8 @@ class Station:
             self._prompt(name, "instruments", f"{now} answers in place of {before}, whose calibrations end here.")
 
     def _prompt(self, name: str, among: str, evidence: str) -> None:
-        now = self.shift.clock.now()
+        """Ask the operator to log a replacement, unless that is done. `among` is "modules" or "instruments"."""
+        now = self.context.clock.now()
         if entry_for(name, now, logged_replacements(self._stored, among), self._stored) is None:
             prompt = prompt_to_log(name, now, self.config.site, self._directory)
             self.recorder.event("change", name, f"{evidence} {prompt}")
@@ -118,7 +131,8 @@ class Station:
             return
         stored = {quantity: self._stored.tables.get((READINGS, name, quantity)) for quantity in driver.quantities()}
         for quantity, unit in driver.quantities().items():
-            if (extent := stored[quantity]) and extent.unit != unit:
+            extent = stored[quantity]
+            if extent and extent.unit != unit:
                 raise ConfigError(
                     f"instruments.{name}: the campaign holds '{quantity}' in {extent.unit}, not {unit}. "
                     "Keep the unit, or give the quantity a new name."
@@ -128,7 +142,7 @@ class Station:
             connection.bus.tasks.append(self._samplers[name])
         else:
             after = {quantity: extent.last if extent else -math.inf for quantity, extent in stored.items()}
-            connection.bus.tasks.append(Follower(connection, self.config.schedule, after))
+            connection.bus.tasks.append(LoggerFollower(connection, self.config.schedule, after))
 
     def _add_module(self, name: str, load: Connection) -> None:
         config = self.config
@@ -139,7 +153,8 @@ class Station:
         load.bus.tasks.append(task)
 
     def _sweeps_at(self, time: float) -> bool:
-        return self.config.schedule.night_sweeps or self._sun_is_up(time // 60 * 60)
+        minute = time // 60 * 60  # so that all modules share one cached position of the sun
+        return self.config.schedule.night_sweeps or self._sun_is_up(minute)
 
     def _irradiance(self) -> Source | None:
         available = [
@@ -155,14 +170,15 @@ class Station:
         if name is None:
             return None
         connection = self._connections[name]
-        if not isinstance(thermometer := connection.driver, Thermometer):
+        thermometer = connection.driver
+        if not isinstance(thermometer, Thermometer):
             return self._sampled(name, str(channel))
         label = f"{module} temperature"
-        screen = Screen(self.recorder, name, "temp_module", label)
+        quality = QualityCheck(self.recorder, name, "temp_module", label)
 
         def read() -> float:
             reading = connection.call(lambda: thermometer.read_temperature(int(channel)), f"{label} reading")
-            if reading is None or screen.check(reading, self.shift.clock.monotonic()).flags:
+            if reading is None or quality.check(reading, self.context.clock.monotonic()).flags:
                 return math.nan
             connection.note_reading({f"{module} degC": reading.value})
             return reading.value
@@ -171,32 +187,33 @@ class Station:
 
     def _sampled(self, instrument: str, quantity: str) -> Source | None:
         """None for a logger, which can't be asked. The analysis takes its records instead."""
-        if sampler := self._samplers.get(instrument):
-            return Source(sampler.connection, functools.partial(sampler.value_now, quantity))
-        return None
+        sampler = self._samplers.get(instrument)
+        if sampler is None:
+            return None
+        return Source(sampler.connection, functools.partial(sampler.value_now, quantity))
 
 
 class _ClockWatch:
     """Records when the PC's clock is set, since the times before and after don't join up."""
 
-    def __init__(self, shift: Shift) -> None:
-        self._shift = shift
+    def __init__(self, context: RunContext) -> None:
+        self._context = context
         self._offset = self._current_offset()
 
     def _current_offset(self) -> float:
-        return self._shift.clock.now() - self._shift.clock.monotonic()
+        return self._context.clock.now() - self._context.clock.monotonic()
 
     def wait(self, now: float) -> float:
         offset = self._current_offset()
         if abs(offset - self._offset) > _CLOCK_STEP_S:
             return 0.0
         self._offset = offset  # a time server's slow steering is no step
-        return 60.0
+        return _CLOCK_CHECK_EVERY_S
 
     def run(self, now: float) -> None:
         step = self._current_offset() - self._offset
         self._offset += step
-        self._shift.recorder.event("clock", text=f"The PC's clock stepped by {step:+.0f} s.", step_s=step)
+        self._context.recorder.event("clock", text=f"The PC's clock stepped by {step:+.0f} s.", step_s=step)
 
     def finish(self) -> None:
         """Nothing is held back."""

@@ -13,12 +13,17 @@ _REQUEST = "stop.request"
 
 
 @contextlib.contextmanager
-def stop_requests(directory: str | os.PathLike[str], also: Callable[[], bool]) -> Iterator[Callable[[], bool]]:
-    """For the run: gives a function that says whether to stop. A request from before the run doesn't count."""
+def stop_requests(
+    directory: str | os.PathLike[str], stop_requested: Callable[[], bool]
+) -> Iterator[Callable[[], bool]]:
+    """For the run: gives a function that is true once the file is there or `stop_requested` is true.
+
+    A request from before the run doesn't count.
+    """
     request = Path(directory, _REQUEST)
     _withdraw(request)
     try:
-        yield lambda: also() or os.access(request, os.F_OK)
+        yield lambda: stop_requested() or os.access(request, os.F_OK)
     finally:
         _withdraw(request)
 
@@ -36,7 +41,7 @@ def stop_run(
         return False
     request_stop(directory)
     deadline = time.monotonic() + patience_s
-    while campaign.is_running():
+    while campaign.is_running():  # each call waits a moment for the lock
         if time.monotonic() > deadline:
             raise StoreError(
                 f"{directory} is still being written to. The run may be waiting for an instrument: see "

@@ -9,11 +9,17 @@ from ...config.schema import ModuleType
 
 Array = NDArray[np.float64]
 
-LOWEST_SHARE = 0.02
+LOWEST_SHARE = 0.02  # of Voc: where the point nearest to short circuit is aimed
+_PLATEAU_POINTS_SHARE, _TAIL_POINTS_SHARE = 0.2, 0.14  # of an adaptive sweep's points, below and above the knee
+_PLATEAU_CROWDING = 1.3  # an exponent: above 1, the plateau's points lie closer together towards the knee
+_KNEE_POINTS = 3
+_KNEE_VOLTAGE_LIMITS, _KNEE_CURRENT_LIMITS = (0.25, 0.9), (0.3, 0.97)
 _KNEE_SPAN = (0.92, 1.06)  # of the knee's voltage; power falls faster above it than below
 
 
 class Knee(NamedTuple):
+    """The maximum power point, as Vmp / Voc and Imp / Isc."""
+
     voltage: float
     current: float
 
@@ -24,9 +30,10 @@ class Knee(NamedTuple):
     @classmethod
     def measured(cls, voltage: Array, current: Array) -> Self:
         """The mean of the three best points, because noise decides which one is highest on the flat top."""
-        best = np.argsort(voltage * current)[-3:]
-        shares = voltage[best].mean() / voltage.max(), current[best].mean() / current.max()
-        return cls(float(np.clip(shares[0], 0.25, 0.9)), float(np.clip(shares[1], 0.3, 0.97)))
+        best = np.argsort(voltage * current)[-_KNEE_POINTS:]
+        voltage_share = np.clip(voltage[best].mean() / voltage.max(), *_KNEE_VOLTAGE_LIMITS)
+        current_share = np.clip(current[best].mean() / current.max(), *_KNEE_CURRENT_LIMITS)
+        return cls(float(voltage_share), float(current_share))
 
 
 def targets(points: int, knee: Knee, *, adaptive: bool) -> tuple[Array, Array]:
@@ -36,16 +43,14 @@ def targets(points: int, knee: Knee, *, adaptive: bool) -> tuple[Array, Array]:
     at both ends, and any step from shading.
     """
     if adaptive:
-        plateau, tail = round(0.2 * points), round(0.14 * points)
-        about_knee = points - 2 - plateau - tail
+        plateau_points = round(_PLATEAU_POINTS_SHARE * points)
+        tail_points = round(_TAIL_POINTS_SHARE * points)
+        knee_points = points - 2 - plateau_points - tail_points  # less the two ends
         low, high = (share * knee.voltage for share in _KNEE_SPAN)
-        voltage = np.concatenate(
-            [
-                low * (1 - (np.arange(plateau, 0, -1) / (plateau + 1)) ** 1.3),
-                np.linspace(low, high, about_knee),
-                np.linspace(high, 1, tail + 2)[1:-1],
-            ]
-        )
+        distance_from_knee = np.arange(plateau_points, 0, -1) / (plateau_points + 1)
+        plateau = low * (1 - distance_from_knee**_PLATEAU_CROWDING)
+        tail = np.linspace(high, 1, tail_points + 2)[1:-1]
+        voltage = np.concatenate([plateau, np.linspace(low, high, knee_points), tail])
     else:
         voltage = np.linspace(LOWEST_SHARE, 1, points)[1:-1]
     # An exponential through the knee and the open circuit, which is close enough to aim a resistance by.

@@ -1,7 +1,6 @@
-"""Following a campaign's last day as it is stored. A look costs the same however long the campaign is."""
+"""Following a campaign's last day as it is stored, for a live view. The cost does not grow with the campaign."""
 
 import datetime as dt
-import math
 import os
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
@@ -9,16 +8,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..store.campaign import Campaign
-from ..store.folder import IMPORT_PREFIX
+from ..store.contents import Part, is_import
+from ..store.folder import IMPORT_PREFIX, month_of_file
 from ..store.journal import read_snapshot, tables_of
 from ..store.layout import EVENTS, READINGS, SWEEPS, Key, Table, join
 
 _DAY_S = 86400
 _MOST_EVENTS = 300
+_WATCHED_KINDS = (SWEEPS, READINGS, EVENTS)
 _FAR_FUTURE = dt.datetime(2999, 1, 1, tzinfo=dt.UTC).timestamp()
 
 
 class LastDay(NamedTuple):
+    """What a `Watcher` sees. `latest` is the newest row's time, and `health` the run's health report."""
+
     tables: Mapping[Key, Table]
     """Sweeps and readings of the 24 hours up to the latest, and the latest events. An unchanged table is the same
     object as at the look before."""
@@ -47,21 +50,27 @@ class Watcher:
         else:
             self._add(tables_of(snapshot.rows).items())
         self._published = snapshot.published
-        self._sequence = snapshot.rows[-1].sequence if snapshot.rows else self._sequence
+        if snapshot.rows:
+            self._sequence = snapshot.rows[-1].sequence
         return LastDay(dict(self._tables), self._latest(), snapshot.health, running, campaign.simulated)
 
     def _load(self, campaign: Campaign) -> None:
-        """Goes back a month at a time, until it has a whole day. Imports come last."""
-        months = {path.name[:7] for path in campaign.folder.data_files() if not path.name.startswith(IMPORT_PREFIX)}
-        starts = [dt.datetime.fromisoformat(f"{month}-01T00:00Z").timestamp() for month in sorted(months)]
-        for start in [*reversed(starts), None]:
-            self._tables = {}
-            for part in campaign.parts(None if start is None else (start, _FAR_FUTURE)):
-                if start is not None and part.name.startswith(IMPORT_PREFIX):
-                    continue  # it may hold years
-                self._add((key, part.read(key)) for key in part.table_keys() if key[0] in (SWEEPS, READINGS, EVENTS))
-            if start is not None and (self._latest() or -math.inf) - _DAY_S >= start:
+        """Goes back a month at a time, until it has a whole day. Imports may hold years, so they come last."""
+        months = {
+            month_of_file(path) for path in campaign.folder.data_files() if not path.name.startswith(IMPORT_PREFIX)
+        }
+        for month in sorted(months, reverse=True):
+            start = dt.datetime.fromisoformat(f"{month}-01T00:00Z").timestamp()
+            self._read_afresh(part for part in campaign.parts((start, _FAR_FUTURE)) if not is_import(part))
+            latest = self._latest()
+            if latest and latest - _DAY_S >= start:
                 return
+        self._read_afresh(campaign.parts())
+
+    def _read_afresh(self, parts: Iterable[Part]) -> None:
+        self._tables = {}
+        for part in parts:
+            self._add((key, part.read(key)) for key in part.table_keys() if key[0] in _WATCHED_KINDS)
 
     def _latest(self) -> float | None:
         ends = (table.columns["time"][-1] for key, table in self._tables.items() if key[0] != EVENTS)
@@ -69,14 +78,27 @@ class Watcher:
 
     def _add(self, fresh: Iterable[tuple[Key, Table]]) -> None:
         for key, table in fresh:
-            if key[0] in (SWEEPS, READINGS, EVENTS) and table.columns["time"].size:
-                table = join([self._tables[key], table]) if key in self._tables else table
-                # Rows that were stored during a load come once more with the next look.
-                once = np.unique(table.columns["id" if key[0] == EVENTS else "time"], return_index=True)[1]
-                self._tables[key] = table.rows(once[-_MOST_EVENTS:] if key[0] == EVENTS else once)
-        first = (self._latest() or 0) - _DAY_S
+            if key[0] not in _WATCHED_KINDS or not table.columns["time"].size:
+                continue
+            if key in self._tables:
+                table = join([self._tables[key], table])
+            # Rows that were stored during a load come once more with the next look.
+            if key[0] == EVENTS:
+                _, distinct = np.unique(table.columns["id"], return_index=True)
+                distinct = distinct[-_MOST_EVENTS:]
+            else:
+                _, distinct = np.unique(table.columns["time"], return_index=True)
+            self._tables[key] = table.rows(distinct)
+        self._drop_old_rows()
+
+    def _drop_old_rows(self) -> None:
+        """A table that loses no row stays the same object."""
+        day_start = (self._latest() or 0) - _DAY_S
         for key, table in list(self._tables.items()):
-            if key[0] != EVENTS and not (recent := table.columns["time"] > first).all():
+            if key[0] == EVENTS:
+                continue
+            recent = table.columns["time"] > day_start
+            if not recent.any():
+                del self._tables[key]
+            elif not recent.all():
                 self._tables[key] = table.rows(recent)
-                if not recent.any():
-                    del self._tables[key]

@@ -1,10 +1,11 @@
-"""What a campaign holds, short of the readings themselves."""
+"""A campaign's table of contents: all its events, and how many rows each table has, from when to when."""
 
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
+from ...config.errors import Setting
 from ...config.loading import parse_config
 from ...config.schema import Config
 from .folder import IMPORT_PREFIX, StoreError
@@ -17,6 +18,8 @@ Span = tuple[float, float]
 
 
 class Event(NamedTuple):
+    """Something that happened, at `time` in seconds since 1970. `id` rises in the order of recording."""
+
     time: float
     id: int
     kind: str
@@ -38,6 +41,8 @@ class Part(Protocol):
 
 
 class Extent(NamedTuple):
+    """The size of a table. `first` and `last` are in seconds since 1970."""
+
     rows: int
     first: float
     last: float
@@ -46,6 +51,8 @@ class Extent(NamedTuple):
 
 @dataclass
 class Contents:
+    """It is filled by adding each part of the campaign in turn."""
+
     tables: dict[Key, Extent] = field(default_factory=dict)
     """All but the events."""
     events: list[Event] = field(default_factory=list)
@@ -58,24 +65,35 @@ class Contents:
     """The file of each event that came with an import, by the event's id."""
 
     def add(self, part: Part) -> None:
-        origin = part.name if is_import(part) else RECORDED
         for key in part.table_keys():
             if key == (EVENTS,):
-                columns = (part.read(key).columns[name].tolist() for name in Event._fields)
-                events = [Event(*row[:-1], json.loads(row[-1])) for row in zip(*columns, strict=True)]  # pyright: ignore[reportCallIssue]
-                if is_import(part):
-                    self.imported_in |= {event.id: part.name for event in events}
-                self.events += events
-                self.events.sort(key=lambda event: event.id)
-                continue
-            table = part.read(key, ["time"])
-            if (times := table.columns["time"]).size:
-                first, last = float(times[0]), float(times[-1])
-                rows, earlier, later, _ = self.tables.get(key, Extent(0, first, last, ""))
-                self.tables[key] = Extent(rows + times.size, min(first, earlier), max(last, later), table.unit)
-                _widen(self.spans, origin, first, last)
-                if _is_of_module(key):
-                    _widen(self.module_spans, origin, first, last)
+                self._add_events(part)
+            else:
+                self._add_extent(part, key)
+
+    def _add_events(self, part: Part) -> None:
+        table = part.read((EVENTS,))
+        columns = [table.columns[name].tolist() for name in Event._fields]
+        for time, number, kind, subject, text, details in zip(*columns, strict=True):
+            self.events.append(Event(time, number, kind, subject, text, json.loads(details)))
+            if is_import(part):
+                self.imported_in[number] = part.name
+        self.events.sort(key=lambda event: event.id)
+
+    def _add_extent(self, part: Part, key: Key) -> None:
+        table = part.read(key, ["time"])
+        times = table.columns["time"]
+        if not times.size:
+            return
+        first, last = float(times[0]), float(times[-1])
+        before = self.tables.get(key, Extent(0, first, last, ""))
+        self.tables[key] = Extent(
+            before.rows + times.size, min(first, before.first), max(last, before.last), table.unit
+        )
+        origin = part.name if is_import(part) else RECORDED
+        _widen(self.spans, origin, first, last)
+        if _is_of_module(key):
+            _widen(self.module_spans, origin, first, last)
 
     def of_kind(self, kind: str) -> list[Event]:
         """Leaves out the events that were retracted."""
@@ -84,10 +102,11 @@ class Contents:
 
     def config(self) -> Config:
         """The config that was recorded last."""
-        if not (recorded := self.of_kind("config")):
+        recorded = self.of_kind("config")
+        if not recorded:
             raise StoreError(
                 "The campaign holds no config that describes its site and modules. Write one with `sundust init`, and "
-                "give it to `import` or `analyze` with --config. If it had one, run `sundust verify`."
+                f"give it as {Setting('config')} when you import or analyse. If it had one, run `sundust verify`."
             )
         return parse_config(recorded[-1].text)
 
@@ -96,9 +115,9 @@ class Contents:
         """Instrument and quantity of all readings. Imported ones come in the order of their files' columns."""
         imported = [tuple(key) for entry in self.of_kind("import") for key in entry.details["channels"]]
         stored = [key[1:] for key in self.tables if key[0] == READINGS]
-        return [key for key in stored if key not in imported] + [
-            key for key in dict.fromkeys(imported) if key in stored
-        ]
+        from_runs = [key for key in stored if key not in imported]
+        from_imports = [key for key in dict.fromkeys(imported) if key in stored]
+        return from_runs + from_imports
 
     @property
     def measured_modules(self) -> set[str]:
@@ -107,12 +126,16 @@ class Contents:
 
     @property
     def sweeps(self) -> int:
+        """How many are stored, of all modules."""
         return sum(extent.rows for key, extent in self.tables.items() if key[0] == SWEEPS)
 
     @property
-    def span(self) -> tuple[float, float] | None:
+    def span(self) -> Span | None:
+        """The times of the oldest and the newest row. Events do not count."""
         extents = self.tables.values()
-        return (min(e.first for e in extents), max(e.last for e in extents)) if extents else None
+        if not extents:
+            return None
+        return min(extent.first for extent in extents), max(extent.last for extent in extents)
 
 
 def is_import(part: Part) -> bool:

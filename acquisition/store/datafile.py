@@ -36,10 +36,10 @@ class _ForgivingFile(io.FileIO):
             raise self.failure
 
     def write(self, data: Any, /) -> int:
-        left = memoryview(data).cast("B")
+        unwritten = memoryview(data).cast("B")
         try:
-            while left and not self.failure:
-                left = left[super().write(left) :]
+            while unwritten and not self.failure:
+                unwritten = unwritten[super().write(unwritten) :]
         except OSError as error:
             self.failure = error
         return memoryview(data).nbytes
@@ -64,12 +64,15 @@ def write_datafile(
         with h5py.File(handle, "w", libver=_READABLE_BY, userblock_size=_HEADER_SIZE) as file:
             file.attrs.update({"format": "sundust", "format_version": FORMAT_VERSION, **attributes})
             file.create_dataset("config", data=storable(config), dtype=h5py.string_dtype()).attrs["units"] = ""
-            last_times: tuple[object, Any] = (None, None)
+            previous_times = None
+            previous_dataset = None
             for key, table in tables:
                 if handle.failure:
                     break
-                same_times = last_times[1] if last_times[0] is table.columns["time"] else None
-                last_times = table.columns["time"], _write_table(file, key, table, same_times)
+                times = table.columns["time"]
+                same_times = previous_dataset if times is previous_times else None
+                previous_dataset = _write_table(file, key, table, same_times)
+                previous_times = times
             if not handle.failure:
                 finish(file)
         handle.seek(_HEADER_SIZE)
@@ -79,7 +82,10 @@ def write_datafile(
 
 
 def _write_table(file: Any, key: Key, table: Table, same_times: Any) -> Any:
-    """Times that the table before has too become a link, and a constant column takes no room. Returns the times."""
+    """Returns the dataset of its times.
+
+    `same_times` is an earlier table's dataset with the very same times, which is then linked instead of written.
+    """
     group = file.create_group(path_of(key))
     for name, column in COLUMNS[key[0]].items():
         values = table.columns[name]
@@ -88,7 +94,7 @@ def _write_table(file: Any, key: Key, table: Table, same_times: Any) -> Any:
             continue
         if column.dtype is object:
             dataset = group.create_dataset(name, data=list(map(storable, values)), dtype=h5py.string_dtype())
-        elif values.strides == (0,) and values.size:
+        elif values.strides == (0,) and values.size:  # a broadcast constant, which takes no room as a fill value
             dataset = group.create_dataset(name, values.shape, column.dtype, fillvalue=values[0])
         else:
             dataset = group.create_dataset(name, data=values, dtype=column.dtype)
@@ -108,22 +114,26 @@ class DataFile:
     def table_keys(self) -> list[Key]:
         file = self._file
         paths = [f"{SWEEPS}/{module}" for module in file.get(SWEEPS, ())]
-        paths += [
-            f"{READINGS}/{name}/{quantity}" for name in file.get(READINGS, ()) for quantity in file[READINGS][name]
-        ]
-        return [key_of(path) for path in (*paths, *(kind for kind in SINGLE_TABLES if kind in file))]
+        for instrument in file.get(READINGS, ()):
+            paths += [f"{READINGS}/{instrument}/{quantity}" for quantity in file[READINGS][instrument]]
+        paths += [kind for kind in SINGLE_TABLES if kind in file]
+        return [key_of(path) for path in paths]
 
     def read(self, key: Key, columns: Iterable[str] | None = None) -> Table:
-        group, layout = self._file[path_of(key)], COLUMNS[key[0]]
-        values = {
-            name: (group[name].asstr() if layout[name].dtype is object else group[name])[()]
-            for name in columns or layout
-        }
-        return Table(values, group["value"].attrs["units"] if key[0] == READINGS else "")
+        group = self._file[path_of(key)]
+        layout = COLUMNS[key[0]]
+        values = {}
+        for name in columns or layout:
+            is_text = layout[name].dtype is object
+            dataset = group[name].asstr() if is_text else group[name]
+            values[name] = dataset[()]
+        unit = group["value"].attrs["units"] if key[0] == READINGS else ""
+        return Table(values, unit)
 
 
 @contextlib.contextmanager
 def open_datafile(path: Path) -> Iterator[DataFile]:
+    """Raises Damaged if the checksum does not match."""
     # One handle serves the checksum and the reading, since a writer may replace the file at any moment.
     with path.open("rb") as handle:
         digest = _confirmed_digest(handle)
@@ -143,6 +153,7 @@ def _confirmed_digest(handle: io.BufferedReader) -> str:
     header = handle.read(_HEADER_SIZE)
     if not header.startswith(_HEADER_START):
         raise Damaged("it does not start as a Sundust data file does")
-    if header != _header(digest := hashlib.file_digest(handle, "sha256").hexdigest()):
+    digest = hashlib.file_digest(handle, "sha256").hexdigest()
+    if header != _header(digest):
         raise Damaged("its checksum does not match its content")
     return digest

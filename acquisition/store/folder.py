@@ -22,7 +22,7 @@ _RENAME_WAITS_S = (0.02, 0.1, 0.4)
 
 
 class StoreError(SundustError):
-    """A campaign can't be opened, read or written."""
+    """A campaign can't be opened, read or written. The message names the cause and the fix."""
 
 
 class Damaged(StoreError):
@@ -30,6 +30,11 @@ class Damaged(StoreError):
 
 
 class Folder:
+    """The paths and locks of a campaign folder. Making one touches nothing on disk.
+
+    The marker, campaign.json, says that the folder is a campaign, in which format version, and whether simulated.
+    """
+
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
         self.marker = self.path / "campaign.json"
@@ -39,6 +44,7 @@ class Folder:
         self.logs = self.path / "logs"
 
     def data_files(self) -> list[Path]:
+        """The published files: 2026-05.h5, its successors such as 2026-05_2.h5, and import-17.h5."""
         # A stray "2026-05 - Copy.h5" would count every row twice.
         return sorted(path for path in self.data.glob("*.h5") if _DATA_FILE.fullmatch(path.name))
 
@@ -69,6 +75,11 @@ class Folder:
 
     def write_marker(self, marker: dict[str, Any]) -> None:
         write_atomically(self.marker, json.dumps(marker, indent=1).encode())
+
+
+def month_of_file(path: Path) -> str:
+    """The month in a published file's name, as 2026-05. An import's file has none."""
+    return path.name[: len("2026-05")]
 
 
 def refuse_newer(version: int, path: Path) -> None:
@@ -111,8 +122,9 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 def _sync_name(path: Path) -> None:
     """Make a rename outlast a power cut. Windows can't open a folder, but flushing the file commits its name."""
+    target, mode = (path, os.O_RDWR) if os.name == "nt" else (path.parent, os.O_RDONLY)
     with contextlib.suppress(OSError):
-        descriptor = os.open(path, os.O_RDWR) if os.name == "nt" else os.open(path.parent, os.O_RDONLY)
+        descriptor = os.open(target, mode)
         try:
             os.fsync(descriptor)
         finally:

@@ -22,9 +22,12 @@ CREATE TABLE IF NOT EXISTS health (id INTEGER PRIMARY KEY, content TEXT NOT NULL
 """
 _LASTING_EVENTS = ("config", "identity", "calibration", "replacement", "retraction")
 _BUSY_TIMEOUT_S = 30
+_LONGEST_VERDICT = 200  # characters
 
 
-class Row(NamedTuple):
+class JournalRow(NamedTuple):
+    """A stored record. `month` is as 2026-05, `path` its table's HDF5 path, and `content` its values as JSON."""
+
     sequence: int
     month: str
     path: str
@@ -33,17 +36,25 @@ class Row(NamedTuple):
 
 
 class Snapshot(NamedTuple):
-    rows: Sequence[Row] = ()
+    """The journal at one instant: its unpublished rows, the files that should exist, and the run's health report."""
+
+    rows: Sequence[JournalRow] = ()
     published: Mapping[str, int] = {}
     """The last sequence number in each file that has been published."""
     health: Mapping[str, Any] = {}
 
 
-def tables_of(rows: Iterable[Row]) -> dict[Key, Table]:
+def tables_of(rows: Iterable[JournalRow]) -> dict[Key, Table]:
+    """The rows as tables, each in time order."""
     by_path: dict[str, list[dict[str, Any]]] = {}
     for row in rows:
-        by_path.setdefault(row.path, []).append(json.loads(row.content) | {"time": row.time, "id": row.sequence})
-    return {key_of(path): join([table_from_rows(key_of(path)[0], values)]) for path, values in by_path.items()}
+        values = json.loads(row.content) | {"time": row.time, "id": row.sequence}
+        by_path.setdefault(row.path, []).append(values)
+    tables = {}
+    for path, rows_of_table in by_path.items():
+        key = key_of(path)
+        tables[key] = join([table_from_rows(key[0], rows_of_table)])
+    return tables
 
 
 def _as_json(values: Mapping[str, Any]) -> str:
@@ -51,7 +62,7 @@ def _as_json(values: Mapping[str, Any]) -> str:
 
 
 @contextlib.contextmanager
-def _plain_errors(path: Path) -> Iterator[None]:
+def _as_store_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except sqlite3.Error as error:
@@ -60,9 +71,10 @@ def _plain_errors(path: Path) -> Iterator[None]:
         raise StoreError(f"Can't use {path}: {error}. Check the free space and the folder's permissions.") from error
 
 
-def _check(connection: sqlite3.Connection) -> None:
-    if (verdict := connection.execute("PRAGMA quick_check").fetchone()[0]) != "ok":
-        raise Damaged(" ".join(verdict.split())[:200])
+def _check_integrity(connection: sqlite3.Connection) -> None:
+    verdict = connection.execute("PRAGMA quick_check").fetchone()[0]
+    if verdict != "ok":
+        raise Damaged(" ".join(verdict.split())[:_LONGEST_VERDICT])
 
 
 def read_snapshot(path: Path, after: int = 0) -> Snapshot:
@@ -92,16 +104,19 @@ def _uri(path: PurePath) -> str:
 
 def _read(path: Path, option: str, after: int) -> Snapshot:
     uri = f"{_uri(path.absolute())}?{option}"
-    with _plain_errors(path), contextlib.closing(sqlite3.connect(uri, timeout=_BUSY_TIMEOUT_S, uri=True)) as connection:
+    with (
+        _as_store_errors(path),
+        contextlib.closing(sqlite3.connect(uri, timeout=_BUSY_TIMEOUT_S, uri=True)) as connection,
+    ):
         connection.execute("BEGIN")
         if not after:
-            _check(connection)
+            _check_integrity(connection)
         if not connection.execute("SELECT 1 FROM sqlite_master WHERE name = 'health'").fetchone():
             return Snapshot()  # its writer has only just begun
         health = connection.execute("SELECT content FROM health").fetchone()
         rows = connection.execute("SELECT * FROM records WHERE sequence > ? ORDER BY sequence", (after,))
         return Snapshot(
-            [Row(*row) for row in rows],
+            [JournalRow(*row) for row in rows],
             dict(connection.execute("SELECT * FROM published")),
             json.loads(health[0]) if health else {},
         )
@@ -112,12 +127,12 @@ class Journal:
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        with _plain_errors(path):
+        with _as_store_errors(path):
             self._connection = sqlite3.connect(path, _BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False)
             try:
                 self._connection.execute("PRAGMA journal_mode = WAL")
                 self._connection.execute("PRAGMA synchronous = FULL")
-                _check(self._connection)
+                _check_integrity(self._connection)
                 self._connection.executescript(f"BEGIN IMMEDIATE; {_SCHEMA} COMMIT;")
             except BaseException:
                 self._connection.close()
@@ -128,12 +143,12 @@ class Journal:
 
     @contextlib.contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
-        with _plain_errors(self._path), self._connection as connection:
+        with _as_store_errors(self._path), self._connection as connection:
             connection.execute("BEGIN IMMEDIATE")
             yield connection
 
     def _select(self, query: str, *arguments: object) -> list[Any]:
-        with _plain_errors(self._path):
+        with _as_store_errors(self._path):
             return self._connection.execute(query, arguments).fetchall()
 
     def append(self, records: Iterable[Record], health: Mapping[str, Any] | None = None) -> int:
@@ -150,22 +165,28 @@ class Journal:
         return sequence
 
     def months(self) -> list[str]:
+        """Those with rows that wait to be published."""
         return [month for (month,) in self._select("SELECT DISTINCT month FROM records ORDER BY month")]
 
-    def rows(self, month: str) -> list[Row]:
-        return [Row(*row) for row in self._select("SELECT * FROM records WHERE month = ? ORDER BY sequence", month)]
+    def rows(self, month: str) -> list[JournalRow]:
+        return [
+            JournalRow(*row) for row in self._select("SELECT * FROM records WHERE month = ? ORDER BY sequence", month)
+        ]
 
     def in_force(self) -> list[dict[str, Any]]:
         """The events that still hold: the config, each identity, the calibrations, replacements and retractions."""
         return [json.loads(content) for (content,) in self._select("SELECT content FROM in_force")]
 
     def published(self) -> dict[str, int]:
+        """The last sequence number in each file that should exist, by the file's name."""
         return dict(self._select("SELECT * FROM published"))
 
     def last_sequence(self) -> int:
+        """The highest sequence number given out so far, also if its row has been trimmed."""
         return self._select("SELECT COALESCE(MAX(seq), 0) FROM sqlite_sequence")[0][0]
 
     def trim(self, month: str, last_sequence: int, name: str | None) -> None:
+        """Delete a month's rows up to `last_sequence`, now that the file `name` holds them."""
         with self._transaction() as connection:
             connection.execute("DELETE FROM records WHERE month = ? AND sequence <= ?", (month, last_sequence))
             if name:
@@ -205,6 +226,9 @@ def _set_sequence(connection: sqlite3.Connection, sequence: int) -> None:
 
 
 def _keep_in_force(connection: sqlite3.Connection, values: Mapping[str, Any]) -> None:
-    if (kind := values["kind"]) in _LASTING_EVENTS:
-        key = f"{kind} {values['subject'] if kind in ('config', 'identity') else values['id']}"
-        connection.execute("REPLACE INTO in_force VALUES (?, ?)", (key, json.dumps(values)))
+    """A config or an instrument's identity replaces the one before. Other lasting events add up."""
+    kind = values["kind"]
+    if kind not in _LASTING_EVENTS:
+        return
+    distinction = values["subject"] if kind in ("config", "identity") else values["id"]
+    connection.execute("REPLACE INTO in_force VALUES (?, ?)", (f"{kind} {distinction}", json.dumps(values)))

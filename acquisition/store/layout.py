@@ -1,4 +1,4 @@
-"""The tables of the format, their columns and their units."""
+"""The tables of the campaign format, their columns and units, and `Table`, which holds one as NumPy arrays."""
 
 import datetime as dt
 import json
@@ -24,6 +24,8 @@ _ESCAPED_IN_PATHS = re.compile(rf"[%/]|^\.\Z|{_UNSTORABLE.pattern}")
 
 
 class Column(NamedTuple):
+    """How a column is stored. One that is `per_point` has a row of values for each sweep or spectrum."""
+
     dtype: Any
     unit: str | None
     """None stands for the unit of the table's quantity."""
@@ -91,6 +93,8 @@ class Record(NamedTuple):
 
 
 class Table(NamedTuple):
+    """Stored rows, as an array for each column. `unit` is the quantity's, for a table of readings."""
+
     columns: dict[str, NDArray[Any]]
     unit: str = ""
 
@@ -102,7 +106,8 @@ class Table(NamedTuple):
         """A column with a value for each point holds one array a row."""
         import pandas as pd  # slow to import, and a run does without
 
-        return pd.DataFrame({name: list(v) if v.ndim == 2 else v for name, v in self.columns.items()})
+        columns = {name: list(values) if values.ndim == 2 else values for name, values in self.columns.items()}
+        return pd.DataFrame(columns)
 
 
 def storable(text: str) -> str:
@@ -111,11 +116,13 @@ def storable(text: str) -> str:
 
 
 def event(time: float, kind: str, subject: str = "", text: str = "", **details: Any) -> Record:
+    """A row for the table of events. `details` must be fit for JSON."""
     values = {"kind": kind, "subject": storable(subject), "text": storable(text), "details": json.dumps(details)}
     return Record((EVENTS,), time, values)
 
 
 def month_of(time: float) -> str:
+    """The UTC month, as 2026-05."""
     # On Windows, fromtimestamp refuses times before 1970.
     return (dt.datetime(1970, 1, 1, tzinfo=dt.UTC) + dt.timedelta(seconds=time)).isoformat()[:7]
 
@@ -123,17 +130,19 @@ def month_of(time: float) -> str:
 def path_of(key: Key) -> str:
     """The table's HDF5 path. Names are users' text, so whatever would change the path is percent-encoded."""
 
-    def escape(found: re.Match[str]) -> str:
-        return "".join(f"%{byte:02X}" for byte in found[0].encode(errors="surrogatepass"))
+    def escape(match: re.Match[str]) -> str:
+        return "".join(f"%{byte:02X}" for byte in match[0].encode(errors="surrogatepass"))
 
     return "/".join(_ESCAPED_IN_PATHS.sub(escape, name) for name in key)
 
 
 def key_of(path: str) -> Key:
+    """The inverse of `path_of`."""
     return tuple(unquote(name, errors="surrogatepass") for name in path.split("/"))
 
 
 def padded(rows: Sequence[Any]) -> NDArray[np.float64]:
+    """Rows of any lengths as one matrix, filled up with NaN."""
     matrix = np.full((len(rows), max(map(len, rows), default=0)), np.nan)
     for target, row in zip(matrix, rows, strict=True):
         target[: len(row)] = row
@@ -141,6 +150,7 @@ def padded(rows: Sequence[Any]) -> NDArray[np.float64]:
 
 
 def table_from_rows(kind: str, rows: Sequence[Mapping[str, Any]]) -> Table:
+    """`kind` is a key of COLUMNS, and each row has a value for all of that kind's columns."""
     columns = {}
     for name, column in COLUMNS[kind].items():
         values = [row[name] for row in rows]
@@ -159,5 +169,7 @@ def join(tables: Sequence[Table]) -> Table:
             width = max(piece.shape[1] for piece in pieces)
             pieces = [np.pad(piece, ((0, 0), (0, width - piece.shape[1])), constant_values=np.nan) for piece in pieces]
         columns[name] = np.concatenate(pieces)
-    joined, times = Table(columns, tables[-1].unit), columns["time"]
-    return joined.rows(np.argsort(times, kind="stable")) if (np.diff(times) < 0).any() else joined
+    joined = Table(columns, tables[-1].unit)
+    if (np.diff(columns["time"]) < 0).any():
+        return joined.rows(np.argsort(columns["time"], kind="stable"))
+    return joined

@@ -15,10 +15,16 @@ _NUMBER_LIST = re.compile(r"(?:[+-]?[\d.]+(?:[eE][+-]?\d+)?(?: |$))+")  # as in 
 _SHEET_ROWS = 1_048_575
 _CELL_CHARACTERS = 32_767
 _CHUNK_ROWS = 100_000
+_TITLE_CHARACTERS = 27  # Excel allows 31, and a number may follow
+_EXCEL_EPOCH = pd.Timestamp("1899-12-30")
+_TIME_WIDTH, _LEAST_WIDTH = 19, 11  # characters
 
 
 def inert(cell: Any) -> Any:
-    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER_LIST.fullmatch(cell) else cell
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    if isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER_LIST.fullmatch(cell):
+        return f"'{cell}"
+    return cell
 
 
 def iso_times(column: pd.Series) -> np.ndarray:
@@ -26,15 +32,22 @@ def iso_times(column: pd.Series) -> np.ndarray:
     clock = column.dt.tz_localize(None).to_numpy("datetime64[us]")
     known = clock[~np.isnat(clock)]
     units = ["s", "ms", "us"] if column.dt.tz else ["D", "s", "ms", "us"]
-    unit: Any = next(one for one in units if (known == known.astype(f"datetime64[{one}]")).all())
-    text = np.datetime_as_string(clock, unit).astype(object)
+    coarsest_exact_unit: Any = next(unit for unit in units if (known == known.astype(f"datetime64[{unit}]")).all())
+    text = np.datetime_as_string(clock, coarsest_exact_unit).astype(object)
     if column.dt.tz:
-        minutes = (clock - column.dt.tz_convert(None).to_numpy("datetime64[us]")) / np.timedelta64(1, "m")
-        distinct, which = np.unique(np.nan_to_num(minutes).astype(int), return_inverse=True)
-        text += np.array([f"{'-' if m < 0 else '+'}{abs(m) // 60:02d}:{abs(m) % 60:02d}" for m in distinct], object)[
-            which
-        ]
+        utc = column.dt.tz_convert(None).to_numpy("datetime64[us]")
+        offset_minutes = np.nan_to_num((clock - utc) / np.timedelta64(1, "m")).astype(int)
+        # Each distinct offset is formatted once, as there may be millions of rows.
+        distinct, positions = np.unique(offset_minutes, return_inverse=True)
+        offsets = np.array([_offset_text(minutes) for minutes in distinct], object)
+        text += offsets[positions]
     return np.where(np.isnat(clock), "", text)
+
+
+def _offset_text(offset_minutes: int) -> str:
+    sign = "-" if offset_minutes < 0 else "+"
+    hours, minutes = divmod(abs(offset_minutes), 60)
+    return f"{sign}{hours:02d}:{minutes:02d}"
 
 
 def write_csv(table: pd.DataFrame, target: TextIO) -> None:
@@ -74,21 +87,31 @@ def write_xlsx(tables: Iterable[tuple[str, pd.DataFrame]], path: Path) -> None:
             raise error.args[0] from None
 
 
-def _add_sheet(workbook: Any, name: str, table: pd.DataFrame) -> None:
-    title = re.sub(r"[\[\]:*?/\\']", "_", name)[:27]
+def _free_title(workbook: Any, name: str) -> str:
+    """A title that Excel allows, and that no other sheet has."""
+    stem = re.sub(r"[\[\]:*?/\\']", "_", name)[:_TITLE_CHARACTERS]
     taken = {sheet.name.lower() for sheet in workbook.worksheets()}
-    sheet = workbook.add_worksheet(
-        next(t for n in range(1, 1000) if (t := f"{title} {n}" if n > 1 else title).lower() not in taken)
-    )
+    title = stem
+    number = 1
+    while title.lower() in taken:
+        number += 1
+        title = f"{stem} {number}"
+    return title
+
+
+def _add_sheet(workbook: Any, name: str, table: pd.DataFrame) -> None:
+    sheet = workbook.add_worksheet(_free_title(workbook, name))
     sheet.freeze_panes(1, 0)
-    bold, columns = workbook.add_format({"bold": True}), []
+    bold = workbook.add_format({"bold": True})
+    columns = []
     for position, (heading, column) in enumerate(table.items()):
         style = None
         if column.dtype.kind == "M":
             style = workbook.add_format({"num_format": "yyyy-mm-dd hh:mm:ss" if column.dt.tz else "yyyy-mm-dd"})
             heading = f"{heading} ({column.dt.tz})" if column.dt.tz else heading
-            column = (column.dt.tz_localize(None) - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1)
-        sheet.set_column(position, position, max(len(str(heading)) + 2, 19 if style else 11), style)
+            column = (column.dt.tz_localize(None) - _EXCEL_EPOCH) / pd.Timedelta(days=1)
+        width = max(len(str(heading)) + 2, _TIME_WIDTH if style else _LEAST_WIDTH)
+        sheet.set_column(position, position, width, style)
         sheet.write_string(0, position, str(heading), bold)
         columns.append(column.tolist())
     for row, cells in enumerate(zip(*columns, strict=True), 1):

@@ -10,6 +10,7 @@ from typing import Any, Self
 
 import filelock
 
+from ...config.errors import Setting
 from .campaign import Campaign
 from .datafile import DataFile, open_datafile, write_datafile
 from .folder import IMPORT_PREFIX, TEMPORARY, Damaged, Folder, StoreError
@@ -17,10 +18,11 @@ from .journal import Journal, tables_of
 from .layout import EVENTS, FORMAT_VERSION, IN_FORCE, Key, Record, Table, event, join, table_from_rows
 
 _LOCK_WAIT_S = 2  # `status` holds the lock for an instant
+_EVENT_LOCK_WAIT_S = 0.2  # an event can do without the lock, so it waits less
 
 
 class AlreadyWriting(StoreError):
-    pass
+    """Another process holds the campaign's lock."""
 
 
 class Writer:
@@ -51,9 +53,11 @@ class Writer:
             """What the campaign held when it was opened."""
             self.earlier_health = campaign.health
             if self._journal.last_sequence() < campaign.last_published:
-                lasting = (e._asdict() | {"details": json.dumps(e.details)} for e in self.contents.events)
-                self._journal.continue_after(campaign.last_published, lasting)
-            if set_aside and (span := self.contents.span):
+                # The journal was lost, or put back from an old copy.
+                events = (entry._asdict() | {"details": json.dumps(entry.details)} for entry in self.contents.events)
+                self._journal.continue_after(campaign.last_published, events)
+            span = self.contents.span
+            if set_aside and span:
                 text = f"The journal was damaged. It is kept as {set_aside.name}."
                 self.append([event(span[1], "fault", "", text, topic="journal")])
             self._resources = stack.pop_all()
@@ -65,8 +69,10 @@ class Writer:
         self._resources.close()
 
     def mark(self, **facts: Any) -> None:
-        if self.marker | facts != self.marker:
-            self.folder.write_marker(self.marker | facts)
+        """Keep facts such as simulated=True in the marker file, which is written only if they are new."""
+        marker = self.marker | facts
+        if marker != self.marker:
+            self.folder.write_marker(marker)
             self.marker |= facts
 
     def append(self, records: Sequence[Record], health: Mapping[str, Any] | None = None) -> int:
@@ -92,7 +98,8 @@ class Writer:
             fresh = tables_of(row for row in rows if row.sequence > up_to)
             for key, table in (extra or {}).items():
                 fresh[key] = join([fresh[key], table]) if key in fresh else table
-            up_to = max([up_to, *(row.sequence for row in rows[-1:])])
+            if rows:
+                up_to = max(up_to, rows[-1].sequence)
             if fresh:
                 self._rewrite(path, fresh, {"month": month, "last_sequence": up_to})
         except OSError as error:
@@ -104,19 +111,23 @@ class Writer:
 
     def _target(self, month: str) -> tuple[Path, int]:
         """The month's file, and how far its rows reach. A damaged or missing file is never written over."""
-        published, up_to = self._journal.published(), 0
+        published = self._journal.published()
+        up_to = 0
         for number in itertools.count(1):
             path = self.folder.data / (f"{month}.h5" if number == 1 else f"{month}_{number}.h5")
             following = self.folder.data / f"{month}_{number + 1}.h5"
             if not path.exists() and path.name not in published:
                 return path, up_to
             with contextlib.suppress(Damaged, FileNotFoundError), open_datafile(path) as file:
-                up_to = max(up_to, last := int(file.attributes["last_sequence"]))
-                if last >= published.get(path.name, 0) and not following.exists():
+                last_sequence = int(file.attributes["last_sequence"])
+                up_to = max(up_to, last_sequence)
+                is_current_copy = last_sequence >= published.get(path.name, 0)
+                if is_current_copy and not following.exists():
                     return path, up_to
         raise AssertionError("unreachable")
 
     def _rewrite(self, path: Path, fresh: Mapping[Key, Table], attributes: Mapping[str, Any]) -> None:
+        """Replace a month's file with one that also has the `fresh` rows, and the events now in force."""
         in_force = join([table_from_rows(IN_FORCE, self._journal.in_force())])
         if path.exists() and list(fresh) == [(EVENTS,)]:
             with open_datafile(path) as old:  # a late entry in the log doesn't change what held for the readings
@@ -129,6 +140,7 @@ class Writer:
             write_datafile(path, tables, {**attributes, "simulated": simulated}, "".join(configs))
 
     def _open_journal(self) -> tuple[Journal, Path | None]:
+        """A damaged journal is set aside and a new one begun. The second value is then where the old one went."""
         path = self.folder.journal
         try:
             return Journal(path), None
@@ -154,19 +166,28 @@ def _merged(path: Path, fresh: Mapping[Key, Table]) -> Generator[tuple[Key, Tabl
     """One table at a time, to spare memory. The old file is closed at the end, before it is replaced."""
     with contextlib.ExitStack() as stack:
         old: DataFile | None = stack.enter_context(open_datafile(path)) if path.exists() else None
-        kept = old.table_keys() if old else []
-        for key in dict.fromkeys([*kept, *fresh]):
-            pieces = [old.read(key)] if old and key in kept else []
-            yield key, join([*pieces, fresh[key]] if key in fresh else pieces)
+        old_keys = old.table_keys() if old else []
+        for key in dict.fromkeys([*old_keys, *fresh]):
+            pieces = []
+            if old and key in old_keys:
+                pieces.append(old.read(key))
+            if key in fresh:
+                pieces.append(fresh[key])
+            yield key, join(pieces)
 
 
 def refuse_mixing(writer: Writer, simulated: bool | None) -> None:
-    """`simulated` says what is about to be written, or None if that shows only once the instruments answer."""
+    """A campaign is all real or all simulated.
+
+    `simulated` says what is about to be written, or is None if that shows only once the instruments answer.
+    """
     marked = bool(writer.marker.get("simulated"))
     if simulated and not marked and writer.contents.tables:
         raise StoreError(f"{writer.folder.path} holds real readings. Simulate into another folder.")
     if marked and simulated is False:
-        raise StoreError(f"{writer.folder.path} holds simulated readings. Add --simulate, or use another folder.")
+        raise StoreError(
+            f"{writer.folder.path} holds simulated readings. Add {Setting('simulate')}, or use another folder."
+        )
 
 
 def record_event(path: str | os.PathLike[str], record: Record) -> int:
@@ -174,7 +195,7 @@ def record_event(path: str | os.PathLike[str], record: Record) -> int:
     folder = Folder(path)
     folder.read_marker()
     try:
-        writer = Writer(path, lock_wait_s=0.2)
+        writer = Writer(path, lock_wait_s=_EVENT_LOCK_WAIT_S)
     except AlreadyWriting:
         with contextlib.closing(Journal(folder.journal)) as journal:
             return journal.append([record])

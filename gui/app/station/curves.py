@@ -21,7 +21,9 @@ def show_numbers(plot: Plot, shown: bool) -> None:
 class Curves(QWidget):
     def __init__(self, shell: Shell, *, night_sweeps: bool) -> None:
         super().__init__()
-        self._none = "No sweep in these 24 hours." + ("" if night_sweeps else " This station sweeps only in daylight.")
+        self._text_without_sweep = "No sweep in these 24 hours."
+        if not night_sweeps:
+            self._text_without_sweep += " This station sweeps only in daylight."
         self.iv = Plot(shell, "I-V", "Voltage (V)", "Current (A)")
         self.pv = Plot(shell, "P-V", "Voltage (V)", "Power (W)")
         self.figures = label(wrap=True)
@@ -32,7 +34,8 @@ class Curves(QWidget):
             plot.clear()
             show_numbers(plot, sweep is not None)
         if sweep is None:
-            return self.figures.setText(self._none)
+            self.figures.setText(self._text_without_sweep)
+            return
         fit = sweep.fit
         draw_sweep(sweep.voltage, sweep.current, fit, self.iv, self.pv)
         figures = {

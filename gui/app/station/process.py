@@ -12,20 +12,26 @@ from ....config.schema import Config
 
 _TAIL_BYTES = 4000
 _SLOWEST_START_S = 20
+_ASK_AGAIN_S = 0.1
 
 
 class RunProcess:
+    """`sundust run`, started at once. Its config and its output are files in the campaign's logs folder."""
+
     def __init__(self, directory: Path, config: Config, *, simulate: bool) -> None:
         self._directory = directory
         logs = Folder(directory).logs
         logs.mkdir(exist_ok=True)
-        (settings := logs / "app-run.toml").write_text(config.text, encoding="utf-8")
+        config_file = logs / "app-run.toml"
+        config_file.write_text(config.text, encoding="utf-8")
         self._output = logs / "app-run.txt"
-        command = [sys.executable, "-P", "-m", "sundust.cli", "run", str(settings), str(directory)]
+        command = [sys.executable, "-P", "-m", "sundust.cli", "run", str(config_file), str(directory)]
+        if simulate:
+            command.append("--simulate")
         flags = subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP if sys.platform == "win32" else 0
         with self._output.open("wb") as output:
             self._process = subprocess.Popen(
-                command + ["--simulate"] * simulate,
+                command,
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=subprocess.STDOUT,
@@ -43,18 +49,19 @@ class RunProcess:
         deadline = time.monotonic() + _SLOWEST_START_S
         while self.alive and time.monotonic() < deadline:
             request_stop(self._directory)
-            time.sleep(0.1)
+            time.sleep(_ASK_AGAIN_S)
 
     def failure(self) -> str | None:
         """Why it ended, if that was not as asked."""
-        if not (code := self._process.poll()):
+        code = self._process.poll()
+        if not code:
             return None
         with self._output.open("rb") as output:
             output.seek(max(self._output.stat().st_size - _TAIL_BYTES, 0))
-            said = "\n" + output.read().decode(errors="replace").replace("\r", "")
-        if "\nError: " in said and "Traceback" not in said:
-            return "The run failed. " + said.rpartition("\nError: ")[2].strip()
-        if "\nStill open at the end: " in said:
+            tail = "\n" + output.read().decode(errors="replace").replace("\r", "")
+        if "\nError: " in tail and "Traceback" not in tail:
+            return "The run failed. " + tail.rpartition("\nError: ")[2].strip()
+        if "\nStill open at the end: " in tail:
             return "The run stored no sweeps. Try the instruments with Test connection, under Settings."
         return (
             f"The run ended unexpectedly (code {code}). What it stored is safe. Its last words are in {self._output}."
