@@ -1,4 +1,4 @@
-"""What bench instruments can do. Procedures know these roles, never models."""
+"""The roles of the bench's instruments, and the values that they return. Procedures know roles, never models."""
 
 from pathlib import Path
 from typing import NamedTuple, Protocol, runtime_checkable
@@ -8,16 +8,40 @@ import numpy as np
 from .roles import Flag, Reading
 
 MILLIGRAMS = {"mg": 1.0, "g": 1e3, "kg": 1e6, "ct": 200.0}
+"""The milligrams in each unit that a balance may show."""
 
 
 class Signal(NamedTuple):
+    """A detector's output.
+
+    Parameters
+    ----------
+    value : float
+        The mean of several samples [V].
+    u : float
+        Its standard uncertainty from noise [V].
+    flags : Flag, default Flag.GOOD
+        Why it can't be trusted.
+    """
+
     value: float
     u: float
-    """Standard uncertainty from its noise."""
     flags: Flag = Flag.GOOD
 
 
 class Counts(NamedTuple):
+    """A spectrometer's raw spectrum.
+
+    Parameters
+    ----------
+    wavelength : numpy.ndarray
+        Of each pixel [nm].
+    counts : numpy.ndarray
+        Of each pixel, with the dark signal still in them.
+    flags : Flag, default Flag.GOOD
+        ``Flag.OVERLOAD`` if a pixel saturated.
+    """
+
     wavelength: np.ndarray
     counts: np.ndarray
     flags: Flag = Flag.GOOD
@@ -25,6 +49,8 @@ class Counts(NamedTuple):
 
 @runtime_checkable
 class Balance(Protocol):
+    """A balance that is polled."""
+
     def read_mass(self) -> Reading:
         """What it shows now, in mg, flagged if that is not a settled weight."""
         ...
@@ -32,42 +58,58 @@ class Balance(Protocol):
 
 @runtime_checkable
 class Monochromator(Protocol):
+    """A light source of one wavelength, with a shutter."""
+
     def shine(self, wavelength: float) -> None:
-        """Go there with the right grating and filter, and open the shutter."""
+        """Go to `wavelength` [nm] with the right grating and filter, and open the shutter."""
         ...
 
     def is_shining(self, wavelength: float) -> bool:
-        """Whether all of that still holds."""
+        """Whether it is at `wavelength` [nm], with the right grating and filter and an open shutter."""
         ...
 
-    def wavelength(self) -> float: ...
+    def wavelength(self) -> float:
+        """The wavelength that it reports [nm]."""
+        ...
 
-    def close_shutter(self) -> None: ...
+    def close_shutter(self) -> None:
+        """Block the beam."""
+        ...
 
 
 @runtime_checkable
 class Detector(Protocol):
+    """What measures the light in the integrating sphere, such as a lock-in amplifier."""
+
     def measure_signal(self) -> Signal:
-        """In V, once it has settled after a change of the light."""
+        """Measure the signal [V], once it has settled after a change of the light."""
         ...
 
 
 @runtime_checkable
 class Stage(Protocol):
+    """A rotation stage that sets a sample's angle of incidence."""
+
     def turn_to(self, angle: float) -> None:
-        """Degrees from normal incidence. Returns when it is there."""
+        """Turn to `angle` [degrees from normal incidence], and return when it is there."""
         ...
 
-    def angle(self) -> float: ...
+    def angle(self) -> float:
+        """The angle that it reports [degrees from normal incidence]."""
+        ...
 
 
 @runtime_checkable
 class Spectrometer(Protocol):
+    """An array spectrometer."""
+
     def best_integration(self) -> float:
-        """The seconds that fill most of its range in the present light."""
+        """The integration time [s] that fills most of its range in the present light."""
         ...
 
-    def acquire(self, integration_s: float) -> Counts: ...
+    def acquire(self, integration_s: float) -> Counts:
+        """Take a spectrum with the integration time `integration_s` [s]."""
+        ...
 
 
 @runtime_checkable

@@ -1,4 +1,4 @@
-"""The quantities that Sundust understands, under pvlib's names."""
+"""The measured quantities that Sundust understands, under pvlib's names, with their units and plausible ranges."""
 
 import math
 from typing import NamedTuple
@@ -7,13 +7,15 @@ _HOUR = 3600.0
 
 
 class Quantity(NamedTuple):
+    """A quantity's unit, and the limits from which a reading is flagged as out of range or stuck."""
+
     unit: str
     low: float = -math.inf
     high: float = math.inf
     stuck_after_s: float = math.inf
-    """How long the real thing can stay at one value."""
+    """How long a working sensor can stay at one value."""
     rests_below: float = -math.inf
-    """Values up to this (night, calm) can last a whole day longer."""
+    """A value up to this, as at night or in a calm, may stay a whole day longer before it counts as stuck."""
 
     def allows(self, value: float) -> bool:
         return math.isfinite(value) and self.low <= value <= self.high
@@ -56,5 +58,7 @@ class RainCounter:
         if not math.isfinite(total):
             return total  # it gets flagged, and must not take the next reading's rain with it
         previous, self._total = self._total, total
+        if previous is None:
+            return 0.0
         # A total that falls was reset, by a restart or at its limit.
-        return 0.0 if previous is None else max(round(total - previous, 6), 0.0)
+        return max(round(total - previous, 6), 0.0)

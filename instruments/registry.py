@@ -41,22 +41,28 @@ _BUILT_IN = {
 
 
 def driver_names() -> list[str]:
+    """The short names of the built-in and the installed drivers, sorted."""
     return sorted({*_BUILT_IN, *entry_points(group=DRIVER_GROUP).names})
 
 
 def driver_class(name: str) -> type[Driver[Any]]:
-    if found := _find(name, "drivers", "", DRIVER_GROUP):
-        return found
-    raise ConfigError(f"there is no driver '{name}'. {suggest(name, driver_names())}")
+    """The driver with this short name, or a ConfigError."""
+    driver = _load_class(name, "drivers", "", DRIVER_GROUP)
+    if driver is None:
+        raise ConfigError(f"there is no driver '{name}'. {suggest(name, driver_names())}")
+    return driver
 
 
 def simulator_class(name: str) -> Any:
-    if found := _find(name, "simulators", "Simulator", SIMULATOR_GROUP):
-        return found
-    raise ConfigError(f"The driver '{name}' has no simulator. Take its instruments out of the config to simulate.")
+    """The simulator of the driver with this short name, or a ConfigError."""
+    simulator = _load_class(name, "simulators", "Simulator", SIMULATOR_GROUP)
+    if simulator is None:
+        raise ConfigError(f"The driver '{name}' has no simulator. Take its instruments out of the config to simulate.")
+    return simulator
 
 
-def _find(name: str, folder: str, suffix: str, group: str) -> Any:
+def _load_class(name: str, folder: str, suffix: str, group: str) -> Any:
+    """A built-in class from `folder`, or else one from the entry points of `group`, or else None."""
     if name in _BUILT_IN:
         module, class_name = _BUILT_IN[name]
         return getattr(importlib.import_module(f".{folder}.{module}", __package__), class_name + suffix)

@@ -1,5 +1,6 @@
 """Checks a config against its drivers, and says what is connected to which bus."""
 
+import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -64,6 +65,7 @@ def wire(config: Config) -> dict[str, Wired]:
 
 
 def by_bus(wired: dict[str, Wired]) -> dict[str, list[Wired]]:
+    """The instruments at each address."""
     buses: dict[str, list[Wired]] = {}
     for instrument in wired.values():
         buses.setdefault(instrument.settings.address, []).append(instrument)
@@ -71,9 +73,16 @@ def by_bus(wired: dict[str, Wired]) -> dict[str, list[Wired]]:
 
 
 def will_be_simulated(config: Config, simulate: bool) -> bool | None:
-    """None for addresses on this PC, where either a simulator or a real instrument's server may listen."""
-    local = any("127.0.0.1" in entry.address or "localhost" in entry.address for entry in config.instruments.values())
-    return True if simulate or config.simulated else None if local else False
+    """Whether a run's data will be simulated.
+
+    None if an address is on this PC, where either a simulator or a real instrument's server may listen.
+    """
+    if simulate or config.simulated:
+        return True
+    for entry in config.instruments.values():
+        if "127.0.0.1" in entry.address or "localhost" in entry.address:
+            return None
+    return False
 
 
 def measured_by(instrument: Wired) -> list[str]:
@@ -109,24 +118,31 @@ def _module_problems(config: Config, wired: dict[str, Wired]) -> Iterator[str]:
     for name, module in config.modules.items():
         if module.load:
             yield from _load_problems(config, name, wired[module.load])
-        if not module.thermometer:
-            continue
-        thermometer, channel = wired[module.thermometer], module.temperature_input
-        key = f"modules.{name}.thermometer_channel"
-        if issubclass(thermometer.driver_type, Thermometer):
-            if not isinstance(channel, int) or not 1 <= channel <= (thermometer.make_driver().channels or channel):
-                yield f"{key}: '{thermometer.name}' has no input {channel!r}. Give the number of one that it has."
-        elif not (offered := [quantity for quantity, unit in thermometer.quantities().items() if unit == "degC"]):
-            yield f"modules.{name}.thermometer: '{thermometer.name}' measures no temperature. Name another instrument."
-        elif channel not in offered:
-            yield f"{key}: name a temperature of '{thermometer.name}'. {suggest(str(channel), offered)}"
+        if module.thermometer:
+            yield from _thermometer_problems(name, module.temperature_input, wired[module.thermometer])
+
+
+def _thermometer_problems(name: str, channel: int | str, thermometer: Wired) -> Iterator[str]:
+    """A thermometer's input is a number. That of any other sensor is the name of a quantity in °C."""
+    key = f"modules.{name}.thermometer_channel"
+    if issubclass(thermometer.driver_type, Thermometer):
+        last_channel = thermometer.make_driver().channels or math.inf
+        if not isinstance(channel, int) or not 1 <= channel <= last_channel:
+            yield f"{key}: '{thermometer.name}' has no input {channel!r}. Give the number of one that it has."
+        return
+    temperatures = [quantity for quantity, unit in thermometer.quantities().items() if unit == "degC"]
+    if not temperatures:
+        yield f"modules.{name}.thermometer: '{thermometer.name}' measures no temperature. Name another instrument."
+    elif channel not in temperatures:
+        yield f"{key}: name a temperature of '{thermometer.name}'. {suggest(str(channel), temperatures)}"
 
 
 def _load_problems(config: Config, name: str, load: Wired) -> Iterator[str]:
     if not issubclass(load.driver_type, Load | Tracer):
         yield f"modules.{name}.load: '{load.name}' can't sweep a module. Name a load or an I-V tracer."
         return
-    if (channels := load.make_driver().channels) and config.modules[name].channel > channels:
+    channels = load.make_driver().channels
+    if channels and config.modules[name].channel > channels:
         yield f"modules.{name}.channel: '{load.name}' has {channels} input(s). Choose one of them, or another load."
     if config.schedule.sweep == "duty" and not issubclass(load.driver_type, DutyLoad):
         yield f'schedule.sweep: \'{load.name}\' has no duty to step. Choose "adaptive" or "even".'
@@ -140,10 +156,12 @@ def _load_problems(config: Config, name: str, load: Wired) -> Iterator[str]:
 
 
 def _quantity_problems(config: Config, wired: dict[str, Wired]) -> Iterator[str]:
-    if (name := config.site.pyranometer) in wired and "poa_global" not in wired[name].quantities():
+    name = config.site.pyranometer
+    if name in wired and "poa_global" not in wired[name].quantities():
         yield f"site.pyranometer: '{name}' does not measure poa_global. Name an instrument that does."
     for number, calibration in enumerate(config.calibrations, 1):
-        if calibration.quantity not in (measured := measured_by(wired[calibration.instrument])):
+        measured = measured_by(wired[calibration.instrument])
+        if calibration.quantity not in measured:
             yield (
                 f"calibrations.#{number}.quantity: '{calibration.instrument}' does not measure "
                 f"'{calibration.quantity}'. {suggest(calibration.quantity, measured)}"

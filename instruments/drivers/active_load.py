@@ -1,6 +1,9 @@
-"""A DC-DC converter into a fixed resistor, as at Kalkbult: the module sees R/D² at duty D.
+"""Driver for a DC-DC converter into a fixed resistor, as at Kalkbult: the module sees R/D² at duty D.
 
-The original firmware's protocol is not public. This one is Sundust's own, and config can remap all of it.
+References
+----------
+No manual is public, and neither is the original firmware's protocol. The driver rests on Sundust's own protocol,
+which docs/instruments.md specifies. Config can remap every command and reply.
 """
 
 import functools
@@ -21,13 +24,21 @@ from ..links.text import NUMBER, TextLink
 from ..roles import Flag, Identity, Point, Reading
 from .adt7310 import celsius
 
+_NUMBER_FIELD = f" *{NUMBER}"
+_TEXT_FIELD = r"[^,*\r\n]+"
 FIELD_PATTERNS = {
-    **dict.fromkeys(("duty", "voltage", "current", "celsius"), f" *{NUMBER}"),
-    **dict.fromkeys(("model", "serial", "firmware"), r"[^,*\r\n]+"),
+    "duty": _NUMBER_FIELD,
+    "voltage": _NUMBER_FIELD,
+    "current": _NUMBER_FIELD,
+    "celsius": _NUMBER_FIELD,
+    "model": _TEXT_FIELD,
+    "serial": _TEXT_FIELD,
+    "firmware": _TEXT_FIELD,
     "channel": r"\d+",
     "word": r"[0-9A-Fa-f]{4}",
 }
-_DEAD_BUS_WORDS = (0x0000, 0xFFFF)
+_DEAD_BUS_WORDS = (0x0000, 0xFFFF)  # what a temperature sensor that is not connected reads
+_ECHO_TOLERANCE = 0.00501  # firmware may echo the duty rounded to two decimals
 
 
 class Commands(Section):
@@ -41,10 +52,16 @@ class Commands(Section):
     @field_validator("*")
     @classmethod
     def _fields(cls, template: str, info: ValidationInfo) -> str:
-        point = {"channel": 1, "duty": 0.5}
-        allowed = {"set_duty": point, "measure": point, "temperature": {"channel": 1}}.get(info.field_name or "", {})
-        sets_duty = template if info.field_name == "set_duty" else not info.data.get("set_duty")
-        return check_template(template, {"duty"} if sets_duty and "duty" in allowed else set(), allowed)
+        if info.field_name == "temperature":
+            return check_template(template, set(), {"channel": 1})
+        if info.field_name == "set_duty":
+            sets_duty = bool(template)
+        elif info.field_name == "measure":
+            sets_duty = not info.data.get("set_duty")
+        else:
+            return check_template(template, set(), {})
+        required = {"duty"} if sets_duty else set()
+        return check_template(template, required, {"channel": 1, "duty": 0.5})
 
 
 class Replies(Section):
@@ -79,6 +96,12 @@ class ActiveLoadSettings(LoadSettings):
     replies: Replies = Replies()
 
 
+def _check_xor(reply: str) -> None:
+    body, _, checksum = reply.rpartition("*")
+    if functools.reduce(operator.xor, body.encode(), 0) != int(checksum, 16):
+        raise BadReply(f"{reply!r} fails its checksum")
+
+
 class ActiveLoad(Driver[ActiveLoadSettings]):
     settings_type = ActiveLoadSettings
     channels = 2
@@ -102,7 +125,9 @@ class ActiveLoad(Driver[ActiveLoadSettings]):
 
     def measure_near(self, channel: int, voltage: float, current: float) -> Point:
         self.settings.enforce(voltage, current)
-        duty = math.sqrt(self.settings.resistance * max(current, 0) / voltage) if voltage > 0 else 1.0
+        duty = 1.0
+        if voltage > 0:
+            duty = math.sqrt(self.settings.resistance * max(current, 0) / voltage)  # from V/I = R/D²
         return self.measure_at_duty(channel, min(duty, 1.0))
 
     def measure_at_duty(self, channel: int, duty: float) -> Point:
@@ -127,17 +152,18 @@ class ActiveLoad(Driver[ActiveLoadSettings]):
         return Reading(celsius(word, sixteen_bits=True), Flag.INSTRUMENT if word in _DEAD_BUS_WORDS else Flag.GOOD)
 
     def _parser(self, kind: str, **echoed: float) -> Callable[[str], dict[str, str]]:
+        """A parser of the reply `kind` into its fields. Those in `echoed` must repeat the request's values."""
+
         def parse(reply: str) -> dict[str, str]:
-            if not (found := self._replies[kind].fullmatch(reply)):
+            match = self._replies[kind].fullmatch(reply)
+            if not match:
                 raise BadReply(f"{reply!r} does not fit replies.{kind}")
-            if self.settings.checksum == "xor" and functools.reduce(operator.xor, reply[:-3].encode(), 0) != int(
-                reply[-2:], 16
-            ):
-                raise BadReply(f"{reply!r} fails its checksum")
-            fields = found.groupdict()
-            # Half a percent allows for firmware that echoes a rounded duty.
-            if any(abs(float(fields.get(name, sent)) - sent) > 0.00501 for name, sent in echoed.items()):
-                raise BadReply(f"{reply!r} answers another request")
+            if self.settings.checksum == "xor":
+                _check_xor(reply)
+            fields = match.groupdict()
+            for name, sent in echoed.items():
+                if name in fields and abs(float(fields[name]) - sent) > _ECHO_TOLERANCE:
+                    raise BadReply(f"{reply!r} answers another request")
             return fields
 
         return parse

@@ -1,9 +1,15 @@
-"""B&K Precision 8600-series electronic loads. The older 8500 speaks a binary protocol and is not covered."""
+"""Driver for B&K Precision 8600-series electronic loads. The older 8500 speaks a binary protocol and is not covered.
+
+References
+----------
+B&K Precision's manual of the 8600 series gives the current range; its title and revision are unconfirmed. The commands
+rest on an open driver, Eload_BK8600.py in mbA2D/Test_Equipment_Control, and on a published identity reply.
+"""
 
 from ..roles import Identity
 from .scpi_load import ScpiLoad, ScpiLoadSettings, on_off
 
-_LEAST_RATING_A = 15  # of the 8602
+_LEAST_RATING_A = 15  # of the 8602, the model with the lowest current rating
 
 
 class Bk8600(ScpiLoad[ScpiLoadSettings]):

@@ -1,4 +1,10 @@
-"""Follows the TOA5 files that a Campbell logger's software keeps adding to. The address is a file or its folder."""
+"""Driver that follows the growing TOA5 files of a Campbell Scientific logger. The address is a file or its folder.
+
+References
+----------
+.. [1] Campbell Scientific, "LoggerNet manual", appendix B.1.4 and section 10.4.
+.. [2] Campbell Scientific, "CR1000 manual", section 10.3.4.
+"""
 
 import csv
 import datetime as dt

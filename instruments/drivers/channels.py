@@ -1,4 +1,4 @@
-"""Settings by which config says what an instrument measures."""
+"""Settings that several drivers share, by which config says which quantities an instrument measures."""
 
 from collections.abc import Mapping
 from typing import Literal
@@ -16,6 +16,8 @@ class PyranometerSettings(ModbusSettings):
 
 
 class Channel(Section):
+    """How one raw number becomes a quantity."""
+
     scale: float = 1
     """The value is scale × the raw number + offset."""
     offset: float = 0
@@ -27,13 +29,13 @@ class Channel(Section):
 
 
 def channel_units(channels: Mapping[str, Channel]) -> dict[str, str]:
-    """As a validator, it raises ValueError for a channel whose unit is missing or at odds with its quantity."""
+    """The unit of each channel. For use in validators, it raises ValueError if one is missing or wrong."""
     if not channels:
         raise ValueError("describe at least one quantity.")
     units = {}
     for name, channel in channels.items():
-        known = QUANTITIES[name].unit if name in QUANTITIES else None
-        if not (unit := known or channel.unit) or not name.strip() or not name.isprintable():
+        unit = QUANTITIES[name].unit if name in QUANTITIES else channel.unit
+        if not unit or not name.strip() or not name.isprintable():
             raise ValueError(f"give '{name}' a `unit`, or name it one of: {', '.join(QUANTITIES)}.")
         if channel.unit not in (None, unit):
             raise ValueError(f"'{name}' is always in {unit}. Convert it with `scale` and `offset`.")

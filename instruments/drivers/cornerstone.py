@@ -1,4 +1,10 @@
-"""Newport Oriel Cornerstone 130 and 260 monochromators, over RS-232 or GPIB."""
+"""Driver for Newport Oriel Cornerstone 130 and 260 monochromators, over RS-232 or GPIB.
+
+References
+----------
+.. [1] Newport Oriel, "Cornerstone 260 manual", MCS260, sections 16.1 to 16.4 and 16.7.
+.. [2] Newport Oriel, the manuals of the Cornerstone 130B and 260B, sections 15.3 to 15.5.
+"""
 
 import re
 
@@ -12,6 +18,7 @@ from ..roles import Identity
 
 _GRATING = r"(\d),\d+,.*"
 _MOVE_S = 30
+_ATTEMPTS = 2
 _CLOSE_ENOUGH_NM = 0.5  # it snaps to motor steps
 _ERRORS = {"0": "system fault", "2": "bad parameter", "3": "wavelength out of reach", "6": "accessory absent"}
 
@@ -21,11 +28,14 @@ class CornerstoneSettings(TextSettings):
     gratings: list[tuple[float, int]] = Field(default=[(0, 1)], min_length=1)
     """Pairs of a wavelength in nm and the grating to use from there on."""
     filters: list[tuple[float, int]] = []
-    """The same for the order-sorting filter. Empty without a wheel."""
+    """Pairs of a wavelength in nm and the order-sorting filter to use from there on. Empty without a wheel."""
 
 
 def _position(table: list[tuple[float, int]], wavelength: float) -> str:
-    return str(max((entry for entry in table if entry[0] <= wavelength), default=min(table))[1])
+    """The grating or filter for a wavelength. Below the table's first entry, that entry holds."""
+    reached = [entry for entry in table if entry[0] <= wavelength]
+    _, position = max(reached) if reached else min(table)
+    return str(position)
 
 
 class Cornerstone(Driver[CornerstoneSettings]):
@@ -45,7 +55,7 @@ class Cornerstone(Driver[CornerstoneSettings]):
         self._ask("WAVE?", NUMBER, after="UNITS NM")
 
     def shine(self, wavelength: float) -> None:
-        for _ in range(2):
+        for _ in range(_ATTEMPTS):
             grating = _position(self.settings.gratings, wavelength)
             if self._ask("GRAT?", _GRATING)[1] != grating:
                 self.close_shutter()  # the turret sweeps white light over the detector
@@ -57,7 +67,8 @@ class Cornerstone(Driver[CornerstoneSettings]):
                 self._ask("SHUTTER?", "[OC]", after="SHUTTER O")
             if self.is_shining(wavelength):
                 return
-        code = self._ask("ERROR?", r"\d?")[0] if int(self._ask("STB?", r"\d+")[0]) else ""
+        has_error = int(self._ask("STB?", r"\d+")[0]) != 0
+        code = self._ask("ERROR?", r"\d?")[0] if has_error else ""
         raise Refused(f"it did not reach {wavelength:g} nm: {_ERRORS.get(code, 'it gives no reason')}")
 
     def is_shining(self, wavelength: float) -> bool:
@@ -79,7 +90,11 @@ class Cornerstone(Driver[CornerstoneSettings]):
         return not filters or self._ask("FILTER?", r"\d")[0] == _position(filters, wavelength)
 
     def _ask(self, query: str, answer: str, after: str = "") -> re.Match[str]:
-        """A command has no reply of its own, and the answer to the query after it waits until the move has ended."""
-        request = f"{after}{self.settings.terminator}{query}" if after else query
-        echoes = {query, after} - {""}
-        return self._text.query_past(request, echoes.__contains__, matching(answer), timeout=_MOVE_S if after else None)
+        """Send the command `after`, if any, and then a query whose reply must match the pattern `answer`.
+
+        A command has no reply of its own, but the reply to the next query waits until the move has ended.
+        """
+        lines = [after, query] if after else [query]
+        request = self.settings.terminator.join(lines)
+        timeout = _MOVE_S if after else None
+        return self._text.query_past(request, lambda echo: echo in lines, matching(answer), timeout=timeout)

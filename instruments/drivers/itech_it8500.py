@@ -1,4 +1,10 @@
-"""ITECH IT8500+ electronic loads. Models without the + speak a binary protocol and are not covered."""
+"""Driver for ITECH IT8500+ electronic loads. Models without the + speak a binary protocol and are not covered.
+
+References
+----------
+ITECH's programming guide was not read. The driver rests on published notes about that guide, and on an open driver,
+Eload_IT8500.py in mbA2D/Test_Equipment_Control.
+"""
 
 from .bk_8600 import Bk8600
 from .scpi_load import on_off

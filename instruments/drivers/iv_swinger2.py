@@ -1,4 +1,11 @@
-"""The IV Swinger 2, a capacitor tracer built on an Arduino."""
+"""Driver for the IV Swinger 2, a capacitor tracer built on an Arduino.
+
+References
+----------
+The Arduino sketch defines the protocol, so the driver rests on that instead of a manual.
+
+.. [1] IV_Swinger2.ino, version 1.4.6, and IV_Swinger2.py, in https://github.com/csatt/IV_Swinger.
+"""
 
 import re
 
@@ -11,10 +18,11 @@ from ..links.text import TextLink
 from ..roles import Flag, Identity, Point
 
 _BANNER = re.compile(r"IV Swinger2 sketch version (\S+)")
-_POINT = re.compile(r"(Isc|Voc|\d+) CH0:(\d{1,4}) CH1:(\d{1,4})")
+_POINT = re.compile(r"(?P<label>Isc|Voc|\d+) CH0:(?P<voltage>\d{1,4}) CH1:(?P<current>\d{1,4})")
 _WAITING = "Waiting for go message"
-_SATURATED = 4095
-_MOST_LINES = 2000
+_SATURATED_COUNT = 4095
+_MAX_LINES = 2000
+_MAX_STARTUP_LINES = 10
 
 
 class IvSwingerSettings(LoadSettings):
@@ -37,8 +45,9 @@ class IvSwinger2(Driver[IvSwingerSettings]):
 
     def identify(self) -> Identity:
         """Opening the port restarts the board, which then announces itself."""
-        lines = self._lines_until("Ready", most=10)
-        if not (banner := next(filter(None, map(_BANNER.search, lines)), None)):
+        lines = self._lines_until("Ready", max_lines=_MAX_STARTUP_LINES)
+        banner = _BANNER.search("\n".join(lines))
+        if not banner:
             raise WrongDevice(f"expected an IV Swinger 2, but {lines[0][:60]!r} came")
         return Identity("", "IV Swinger 2", firmware=banner[1])
 
@@ -53,30 +62,35 @@ class IvSwinger2(Driver[IvSwingerSettings]):
         self._text.send("Go")
         self._lines_until("Received host message: Go")  # what came before it is from an earlier trace
         lines = self._lines_until("Output complete")
-        found = [point for line in lines if (point := _POINT.fullmatch(line))]
-        labels = [point[1] for point in found]
+        matches = list(filter(None, map(_POINT.fullmatch, lines)))
         # Other lines are skipped, so a garbled point shows only as a gap in the numbering.
-        if labels != ["Isc", *map(str, range(len(found) - 2)), "Voc"] or len(found) - 2 != _numbered(lines):
+        numbers = [str(number) for number in range(_count_point_lines(lines))]
+        if [match["label"] for match in matches] != ["Isc", *numbers, "Voc"]:
             raise BadReply("points of the trace are missing or garbled")
+        _, *numbered, open_circuit = matches
+        v_oc_count = int(open_circuit["voltage"])
         # Without a voltage it does not look for Isc, so only a Voc of zero tells of the failure.
-        failed = any("timed out" in line for line in lines) or not int(found[-1][2])
+        failed = any("timed out" in line for line in lines) or v_oc_count == 0
         flags = Flag.INCOMPLETE if failed else Flag.GOOD
         # The Isc line has no measured voltage, and the Voc line's current is the noise floor.
-        return [self._point(int(p[2]), 0 if p[1] == "Voc" else int(p[3]), flags) for p in found[1:]]
+        points = [self._point(int(match["voltage"]), int(match["current"]), flags) for match in numbered]
+        return [*points, self._point(v_oc_count, 0, flags)]
 
     def _point(self, voltage: int, current: int, flags: Flag) -> Point:
-        flags |= Flag.RANGE if max(voltage, current) >= _SATURATED else Flag.GOOD
+        """A point from the converter's counts."""
+        if max(voltage, current) >= _SATURATED_COUNT:
+            flags |= Flag.RANGE
         return Point(voltage * self.settings.volts_per_count, current * self.settings.amps_per_count, flags)
 
-    def _lines_until(self, start: str, most: int = _MOST_LINES) -> list[str]:
+    def _lines_until(self, start: str, max_lines: int = _MAX_LINES) -> list[str]:
         lines: list[str] = []
-        while len(lines) < most:
+        while len(lines) < max_lines:
             lines.append(self.link.receive(self._text.line_length).decode("latin-1").strip())
             if lines[-1].startswith(start):
                 return lines
         raise BadReply(f"{start!r} did not come, but {lines[0][:60]!r}")
 
 
-def _numbered(lines: list[str]) -> int:
+def _count_point_lines(lines: list[str]) -> int:
     """How many lines were meant as points, garbled or not."""
     return sum(line[:1].isdigit() and "CH" in line and "Unfiltered" not in line for line in lines)

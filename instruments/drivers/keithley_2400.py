@@ -1,4 +1,10 @@
-"""The Keithley 2400 source meter, for cells and mini-modules."""
+"""Driver for the Keithley 2400 source meter, for cells and mini-modules.
+
+References
+----------
+Keithley's manual of the 2400 SourceMeter was read only in excerpts, for the off states and line ends; its number and
+revision are unconfirmed. The commands rest on an open driver, keithley2400.py in PyMeasure 0.16.
+"""
 
 from typing import ClassVar, Self
 
@@ -10,7 +16,8 @@ from ..links.text import parse_number
 from ..roles import Flag, Point
 from .scpi_load import ScpiLoad, ScpiLoadSettings
 
-_NOT_A_READING = 9e37
+_ATTEMPTS = 3
+_NOT_A_READING = 9e37  # SCPI gives 9.9e37 for an overflow and 9.91e37 for no value
 _COMPLIANCE_BITS = 1 << 3 | 1 << 16  # held at the limit, or at the top of the measuring range
 
 
@@ -64,12 +71,12 @@ class Keithley2400(ScpiLoad[SourceMeterSettings]):
         return [":SOUR:FUNC VOLT", f":SENS:CURR:PROT {self.settings.max_current:g}"]
 
     def parse_point(self, reply: str) -> Point:
-        voltage, current, status = numbers(reply, 3)
+        voltage, current, status = parse_readings(reply, 3)
         return Point(voltage, -current, Flag.INSTRUMENT if int(status) & _COMPLIANCE_BITS else Flag.GOOD)
 
     def read_point(self) -> Point:
         # Reading with the output off, as after a restart, can hang it. So it is never simply asked again.
-        for _ in range(3):
+        for _ in range(_ATTEMPTS):
             try:
                 return self.scpi.query(self.read_query, self.parse_point, once=True)
             except (NoReply, BadReply):
@@ -96,6 +103,7 @@ class Keithley2400(ScpiLoad[SourceMeterSettings]):
         super().open_circuit()
 
     def _source(self, function: str) -> None:
+        """Switch the output off, and set up to source "VOLT" or "CURR"."""
         self.open_circuit()
         self.sourcing = function
         # A fixed range from earlier use would cap the sweep.
@@ -105,7 +113,8 @@ class Keithley2400(ScpiLoad[SourceMeterSettings]):
             self.scpi.command(command)
 
 
-def numbers(reply: str, count: int) -> list[float]:
+def parse_readings(reply: str, count: int) -> list[float]:
+    """The `count` comma-separated numbers of a reply."""
     values = [parse_number(field) for field in reply.split(",")]
     if len(values) != count:
         raise BadReply(f"{reply!r} does not have {count} fields")

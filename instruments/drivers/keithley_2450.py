@@ -1,8 +1,16 @@
-"""The Keithley 2450 source meter, in its own SCPI language."""
+"""Driver for the Keithley 2450 source meter, in its own SCPI language.
+
+References
+----------
+Keithley's manual was not read. The driver rests on two open drivers: keithley2450.py in PyMeasure 0.16, and QCoDeS'
+simulation Keithley_2450.yaml. The formats of its replies are assumed.
+"""
 
 from ..errors import BadReply, WrongDevice
 from ..roles import Flag, Identity, Point
-from .keithley_2400 import Keithley2400, SourceMeterSettings, numbers
+from .keithley_2400 import Keithley2400, SourceMeterSettings, parse_readings
+
+_AT_LIMIT = 0.995  # of max_voltage or max_current; a reading above it is taken as held by the limit
 
 
 class Keithley2450(Keithley2400):
@@ -19,12 +27,11 @@ class Keithley2450(Keithley2400):
         return identity
 
     def setup_commands(self) -> list[str]:
-        settings = self.settings
-        return [
-            f":SENS:{function}:{setting}"
-            for function in ("VOLT", "CURR")
-            for setting in (f"NPLC {settings.nplc:g}", f"RSEN {settings.remote_sense:d}")
-        ]
+        commands = []
+        for function in ("VOLT", "CURR"):
+            commands.append(f":SENS:{function}:NPLC {self.settings.nplc:g}")
+            commands.append(f":SENS:{function}:RSEN {self.settings.remote_sense:d}")
+        return commands
 
     def source_commands(self) -> list[str]:
         if self.sourcing == "CURR":
@@ -34,10 +41,10 @@ class Keithley2450(Keithley2400):
         return [":SOUR:FUNC VOLT", ":SENS:FUNC 'CURR'", f":SOUR:VOLT:ILIM {self.settings.max_current:g}"]
 
     def parse_point(self, reply: str) -> Point:
-        sourced, measured = numbers(reply, 2)
+        sourced, measured = parse_readings(reply, 2)
         voltage, current = (sourced, measured) if self.sourcing == "VOLT" else (measured, sourced)
         share_of_limit = max(abs(voltage) / self.settings.max_voltage, abs(current) / self.settings.max_current)
-        return Point(voltage, -current, Flag.INSTRUMENT if share_of_limit > 0.995 else Flag.GOOD)
+        return Point(voltage, -current, Flag.INSTRUMENT if share_of_limit > _AT_LIMIT else Flag.GOOD)
 
 
 def _parse_language(reply: str) -> str:

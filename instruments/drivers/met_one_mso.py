@@ -1,6 +1,13 @@
-"""Met One MSO weather station, which sends a record every second.
+"""Driver for the Met One MSO weather station, which sends a record every second.
 
 UNVERIFIED: no record layout or checksum rule is public. The defaults are a guess, and all of them are settings.
+
+References
+----------
+Only the line settings rest on these.
+
+.. [1] Met One Instruments, "MSO Met Station One Operation Manual", MSO-9801 Rev B, of which only the opening was read.
+.. [2] Columbia Weather Systems, "MSO Weather Station" manual, page 9.
 """
 
 import re
@@ -17,7 +24,8 @@ from ..roles import Identity, Reading
 
 FieldName = Literal["wind_speed", "wind_direction", "temp_air", "relative_humidity", "pressure", "rain", "skip"]
 TO_SI = {"m/s": 1.0, "mph": 0.44704, "km/h": 1 / 3.6, "hPa": 100.0, "inHg": 3386.389, "mm": 1.0, "in": 25.4}
-_BUFFER_LASTS_S = 30
+_BUFFER_LASTS_S = 30  # for longer than this, a port's buffer may not hold all records
+_ATTEMPTS = 4
 _RECORD = re.compile(r"(?P<fields>.*?)(?P<comma>,?)\*(?P<sum>\d{1,5})")
 
 
@@ -25,8 +33,14 @@ class MsoSettings(TextSettings):
     terminator: Terminator = "\r\n"
     timeout_s: float = Field(default=3, gt=0, le=120)
     fields: list[FieldName] = [
-        *("wind_speed", "wind_direction", "temp_air", "relative_humidity", "pressure", "rain"),
-        *("skip", "skip"),
+        "wind_speed",
+        "wind_direction",
+        "temp_air",
+        "relative_humidity",
+        "pressure",
+        "rain",
+        "skip",
+        "skip",
     ]
     """The record's fields in order; "skip" passes one over."""
     checksum: Literal["sum", "sum-without-comma", "none"] = "sum"
@@ -75,10 +89,11 @@ class MetOneMso(Driver[MsoSettings]):
         return {name: Reading(value) for name, value in values.items()}
 
     def _latest(self) -> dict[str, float]:
+        """The values of the newest good record. The rain since the last call is added to `_rain`."""
         lines = self.link.backlog(self._line_length)
         failure = None
         # The first line after opening the port is usually cut, so a bad one gets more chances.
-        for _ in range(4):
+        for _ in range(_ATTEMPTS):
             try:
                 lines = lines or [self.link.receive(self._line_length)]
             except NoReply:
@@ -104,17 +119,23 @@ class MetOneMso(Driver[MsoSettings]):
             lines = []
         raise BadReply(f"{failure}. The default record layout is unverified: compare `fields` and `checksum` with it")
 
+    def _without_checksum(self, record: str) -> str:
+        """The record's fields, once its checksum is confirmed."""
+        if self.settings.checksum == "none":
+            return record.partition("*")[0].removesuffix(",")
+        match = _RECORD.fullmatch(record)
+        if not match:
+            raise BadReply(f"{record!r} has no checksum")
+        summed = match["fields"]
+        if self.settings.checksum == "sum":
+            summed += match["comma"]
+        if sum(summed.encode()) != int(match["sum"]):
+            raise BadReply(f"{record!r} fails its checksum")
+        return match["fields"]
+
     def _parse(self, record: str) -> dict[str, float]:
         settings = self.settings
-        if settings.checksum == "none":
-            body = record.partition("*")[0].removesuffix(",")
-        elif found := _RECORD.fullmatch(record):
-            body = found["fields"]
-            if sum((body + found["comma"] * (settings.checksum == "sum")).encode()) != int(found["sum"]):
-                raise BadReply(f"{record!r} fails its checksum")
-        else:
-            raise BadReply(f"{record!r} has no checksum")
-        cells = body.split(",")
+        cells = self._without_checksum(record).split(",")
         if len(cells) != len(settings.fields):
             raise BadReply(f"{record!r} has {len(cells)} fields, not {len(settings.fields)}")
         values: dict[str, float] = {

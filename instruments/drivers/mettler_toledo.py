@@ -1,4 +1,10 @@
-"""Mettler Toledo balances, in MT-SICS."""
+"""Driver for Mettler Toledo balances, in their command set MT-SICS.
+
+References
+----------
+.. [1] Mettler Toledo, "Reference Manual MT-SICS for XP/XS Balances", of which a fragment was read.
+.. [2] Replies of real balances, published with the open drivers PyLabRobot and mettler_toledo_device_python.
+"""
 
 import math
 import re
@@ -13,7 +19,8 @@ from ..links.text import TextLink, matching
 from ..roles import Flag, Identity, Reading
 
 _SERIAL = r'I4 A "([^"]*)"'
-_WEIGHT = re.compile(r"S ([SD]) +(-?\d+(?:\.\d+)?) +(\w+) *")
+_WEIGHT = re.compile(r"S (?P<state>[SD]) +(?P<number>-?\d+(?:\.\d+)?) +(?P<unit>\w+) *")  # S is stable, D dynamic
+_UNSUPPORTED_UNITS = ("oz", "lb", "ozt", "GN", "dwt", "pcs", "N")
 _NO_WEIGHT = {"S +": Flag.OVERLOAD, "S -": Flag.RANGE, "S I": Flag.UNSTABLE}
 
 
@@ -24,7 +31,8 @@ class BalanceSettings(TextSettings):
 
 def in_milligrams(number: str, unit: str) -> float:
     if unit not in MILLIGRAMS:
-        error = Refused if unit in ("oz", "lb", "ozt", "GN", "dwt", "pcs", "N") else BadReply
+        # A unit that no balance has was garbled on its way, so asking again may help.
+        error = Refused if unit in _UNSUPPORTED_UNITS else BadReply
         raise error(f"it weighs in '{unit}'; set it to g or mg")
     return round(float(number) * MILLIGRAMS[unit], 6)
 
@@ -47,8 +55,12 @@ class MettlerToledo(Driver[BalanceSettings]):
 
 
 def _parse_weight(reply: str) -> Reading:
-    if reply in _NO_WEIGHT or re.match(r"S S +Error", reply):
-        return Reading(math.nan, _NO_WEIGHT.get(reply, Flag.INSTRUMENT))
-    if not (found := _WEIGHT.fullmatch(reply)):
+    if reply in _NO_WEIGHT:
+        return Reading(math.nan, _NO_WEIGHT[reply])
+    if re.match(r"S S +Error", reply):
+        return Reading(math.nan, Flag.INSTRUMENT)
+    match = _WEIGHT.fullmatch(reply)
+    if not match:
         raise BadReply(f"{reply!r} is no weight")
-    return Reading(in_milligrams(found[2], found[3]), Flag.GOOD if found[1] == "S" else Flag.UNSTABLE)
+    flags = Flag.GOOD if match["state"] == "S" else Flag.UNSTABLE
+    return Reading(in_milligrams(match["number"], match["unit"]), flags)

@@ -1,4 +1,10 @@
-"""Any Modbus RTU sensor that config describes: a reference cell, an optical soiling sensor, a transmitter."""
+"""Driver for any Modbus RTU sensor that config describes: a reference cell, an optical soiling sensor, a transmitter.
+
+References
+----------
+It is for no one model, so it has no manual: take the registers from your sensor's. The driver rests on Modbus
+functions 3 and 4, as pymodbus frames them.
+"""
 
 import struct
 from typing import Literal
@@ -14,7 +20,8 @@ from ..quantities import RainCounter
 from ..roles import Flag, Identity, Reading
 from .channels import Channel, channel_units
 
-LAYOUTS = {"u16": "H", "s16": "h", "u32": "I", "s32": "i", "f32": "f"}
+_STRUCT_FORMATS = {"u16": "H", "s16": "h", "u32": "I", "s32": "i", "f32": "f"}
+_PROBE_COUNT = 3  # no value takes three registers, so this read's reply can be told from theirs
 
 
 class Register(Channel):
@@ -26,6 +33,8 @@ class Register(Channel):
 
 
 class Expected(Section):
+    """A register, and the value that it should hold."""
+
     address: int = Field(ge=0, le=65535)
     equals: int = Field(ge=0, le=65535)
     mask: int = Field(default=0xFFFF, ge=1, le=65535)
@@ -56,7 +65,7 @@ class ModbusSensor(Driver[ModbusSensorSettings]):
     def __init__(self, link: Link, settings: ModbusSensorSettings) -> None:
         super().__init__(link, settings)
         self._first = next(iter(settings.registers.values()))
-        self._modbus = ModbusLink(link, settings, probe=(self._first.address, 3), function=settings.function)
+        self._modbus = ModbusLink(link, settings, probe=(self._first.address, _PROBE_COUNT), function=settings.function)
         self._rain = RainCounter()
 
     def identify(self) -> Identity:
@@ -84,6 +93,8 @@ class ModbusSensor(Driver[ModbusSensorSettings]):
         return int.from_bytes(self._modbus.read(expected.address, 1)) & expected.mask == expected.equals
 
     def _raw(self, register: Register) -> float:
-        layout = f">{LAYOUTS[register.type]}"
+        layout = f">{_STRUCT_FORMATS[register.type]}"
         data = self._modbus.read(register.address, struct.calcsize(layout) // 2)
-        return struct.unpack(layout, data[2:] + data[:2] if self.settings.word_order == "low-first" else data)[0]
+        if self.settings.word_order == "low-first":
+            data = data[2:] + data[:2]
+        return struct.unpack(layout, data)[0]

@@ -1,4 +1,11 @@
-"""Ocean Optics spectrometers through python-seabreeze. The address is the serial number, or "first"."""
+"""Driver for Ocean Optics spectrometers through python-seabreeze. The address is the serial number, or "first".
+
+References
+----------
+The library does the talking, so the driver rests on its interface instead of the maker's manual.
+
+.. [1] python-seabreeze 2.11, seabreeze/spectrometers.py.
+"""
 
 import contextlib
 import importlib
@@ -14,7 +21,12 @@ from ..links.ports import FilePort, Line, Port, as_no_port
 from ..roles import Flag, Identity
 
 _CLIPS_FROM = 0.93  # of full scale; there is no flag, and clipping can begin below the top
-_AIM = 0.75
+_TARGET_FILL = 0.75  # the share of full scale that the brightest pixel should reach
+_MIN_FILL = 0.05  # a dimmer spectrum counts as this, which limits one step of the search
+_FIRST_INTEGRATION_S = 0.01
+_FACTOR_IF_CLIPPED = 0.25
+_INTEGRATION_TOLERANCE = 0.05  # the search ends at a smaller relative step
+_MAX_SEARCH_STEPS = 12
 _STALE_SPECTRA = 2  # after a change of integration time
 _FAILING_READS = 2  # a USB2000's first ones after it is plugged in
 
@@ -33,8 +45,10 @@ class SeabreezePort(FilePort):
             except ImportError:
                 raise NoPort("Ocean Optics spectrometers need the seabreeze package (pip install seabreeze)") from None
             with as_no_port(self.address):
-                first = self.address == "first"
-                self.device = library.from_first_available() if first else library.from_serial_number(self.address)
+                if self.address == "first":
+                    self.device = library.from_first_available()
+                else:
+                    self.device = library.from_serial_number(self.address)
 
     def close(self) -> None:
         device, self.device = self.device, None
@@ -71,13 +85,15 @@ class OceanOptics(Driver[OceanSettings]):
     def best_integration(self) -> float:
         with as_no_port(self.settings.address):
             shortest, longest = (micros / 1e6 for micros in self._device.integration_time_micros_limits)
-            full = self._device.max_intensity
+            full_scale = self._device.max_intensity
         longest = min(longest, self.settings.longest_s)
-        seconds = min(max(shortest, 0.01), longest)
-        for _ in range(12):
-            share = self._spectra(seconds, 1)[1].max() / full
-            better = min(max(seconds * (0.25 if share >= _CLIPS_FROM else _AIM / max(share, 0.05)), shortest), longest)
-            if abs(better / seconds - 1) < 0.05:
+        seconds = min(max(shortest, _FIRST_INTEGRATION_S), longest)
+        for _ in range(_MAX_SEARCH_STEPS):
+            _, spectra = self._spectra(seconds, 1)
+            fill = spectra.max() / full_scale
+            factor = _FACTOR_IF_CLIPPED if fill >= _CLIPS_FROM else _TARGET_FILL / max(fill, _MIN_FILL)
+            better = min(max(seconds * factor, shortest), longest)
+            if abs(better / seconds - 1) < _INTEGRATION_TOLERANCE:
                 break
             seconds = better
         return round(seconds, 6)
@@ -91,6 +107,7 @@ class OceanOptics(Driver[OceanSettings]):
         return Counts(wavelength, spectra.mean(axis=0), Flag.OVERLOAD if saturated else Flag.GOOD)
 
     def _spectra(self, seconds: float, count: int, *, corrected: bool = False) -> tuple[np.ndarray, np.ndarray]:
+        """The wavelengths within `range_nm`, and `count` spectra of them, one a row."""
         with as_no_port(self.settings.address):
             wavelength = np.asarray(self._device.wavelengths())
             self._device.integration_time_micros(round(seconds * 1e6))

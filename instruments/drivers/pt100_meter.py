@@ -1,4 +1,10 @@
-"""Platinum resistance thermometers on any SCPI meter or scanner, by the equation of IEC 60751."""
+"""Driver for platinum resistance thermometers on any SCPI meter or scanner.
+
+References
+----------
+It is for no one model, so it has no manual: take the query from your meter's. The driver rests on the Callendar-Van
+Dusen equation of IEC 60751, with the coefficients that open libraries quote. The standard itself was not read.
+"""
 
 import statistics
 
@@ -12,14 +18,18 @@ from ..roles import Flag, Identity, Reading
 
 _A, _B, _C = 3.9083e-3, -5.775e-7, -4.183e-12
 _VALID_RATIOS = (0.185, 3.905)  # -200 to 850 °C
+_NEWTON_STEPS = 6
+_READINGS = 3  # SCPI has no checksum, and their median outvotes a garbled digit
 
 
 def celsius_from_ratio(ratio: float) -> float:
-    """From R/R0."""
+    """The temperature [°C] at which the resistance is `ratio` times that at 0 °C."""
     celsius = 0.0
-    for _ in range(6):  # Newton's method, with the quadratic's slope
-        error = 1 + _A * celsius + _B * celsius**2 + _C * (celsius - 100) * celsius**3 * (celsius < 0) - ratio
-        celsius -= error / (_A + 2 * _B * celsius)
+    for _ in range(_NEWTON_STEPS):  # the slope leaves out the small C term
+        predicted = 1 + _A * celsius + _B * celsius**2
+        if celsius < 0:
+            predicted += _C * (celsius - 100) * celsius**3
+        celsius -= (predicted - ratio) / (_A + 2 * _B * celsius)
     return celsius
 
 
@@ -50,8 +60,8 @@ class Pt100Meter(Driver[Pt100Settings]):
         return self._scpi.identify(".", "a SCPI meter")
 
     def read_temperature(self, channel: int) -> Reading:
-        # SCPI has no checksum, and the median outvotes a garbled digit.
-        ohms = statistics.median(self._scpi.number(self.settings.query.format(channel=channel)) for _ in range(3))
+        query = self.settings.query.format(channel=channel)
+        ohms = statistics.median(self._scpi.number(query) for _ in range(_READINGS))
         ratio = (ohms - self.settings.lead_resistance) / self.settings.r0
         low, high = _VALID_RATIOS
         open_or_shorted = not low <= ratio <= high

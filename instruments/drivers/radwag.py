@@ -1,4 +1,11 @@
-"""Radwag balances."""
+"""Driver for Radwag balances.
+
+References
+----------
+The manual of the AS 220/C/2 was not match. The driver rests on what the manuals of its sibling models share.
+
+.. [1] Radwag, user manuals of the PS (LMI-34), APP, WLC/C/2, WTB, WTC, 3Y and R series.
+"""
 
 import math
 import re
@@ -14,6 +21,7 @@ _SERIAL = r'NB A "([^"]*)"|ES ?'  # older models don't know the question
 # The sign stands apart from the digits.
 _FRAME = re.compile(r"SI (?P<state>[ ?^v]) (?P<sign>[ -]) *(?P<digits>\d+(?:\.\d+)?) (?P<unit>\w+) *")
 _STATES = {" ": Flag.GOOD, "?": Flag.UNSTABLE, "^": Flag.OVERLOAD, "v": Flag.RANGE}
+_NO_MASS = {"SI I": Flag.UNSTABLE, "SI ^": Flag.OVERLOAD, "SI v": Flag.RANGE}
 
 
 class Radwag(Driver[BalanceSettings]):
@@ -32,8 +40,9 @@ class Radwag(Driver[BalanceSettings]):
 
 
 def _parse_frame(reply: str) -> Reading:
-    if state := {"SI I": Flag.UNSTABLE, "SI ^": Flag.OVERLOAD, "SI v": Flag.RANGE}.get(reply.rstrip()):
-        return Reading(math.nan, state)
-    if not (found := _FRAME.fullmatch(reply)):
+    if reply.rstrip() in _NO_MASS:
+        return Reading(math.nan, _NO_MASS[reply.rstrip()])
+    match = _FRAME.fullmatch(reply)
+    if not match:
         raise BadReply(f"{reply!r} is no mass frame")
-    return Reading(in_milligrams(found["sign"] + found["digits"], found["unit"]), _STATES[found["state"]])
+    return Reading(in_milligrams(match["sign"] + match["digits"], match["unit"]), _STATES[match["state"]])

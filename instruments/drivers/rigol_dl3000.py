@@ -1,7 +1,13 @@
-"""Rigol DL3000 electronic loads."""
+"""Driver for Rigol DL3000 electronic loads.
+
+References
+----------
+Rigol's programming guide was not read. The driver rests on published notes about that guide, on published replies, and
+on two open drivers: DL3000.py in ulikoehler/LabInstruments, and Eload_DL3000.py in mbA2D/Test_Equipment_Control.
+"""
 
 from ..driver import Terminator, serial_terminator
-from .scpi_load import ScpiLoad, ScpiLoadSettings, on_off
+from .scpi_load import ScpiLoad, ScpiLoadSettings, on_off, range_for
 
 
 class RigolSettings(ScpiLoadSettings):
@@ -19,7 +25,7 @@ class RigolDl3000(ScpiLoad[RigolSettings]):
     def setup_commands(self) -> list[str]:
         return [
             "FUNC VOLT",
-            f"VOLT:RANG {15 if self.settings.max_voltage <= 15 else 150}",
+            f"VOLT:RANG {range_for(self.settings.max_voltage, low=15, high=150)}",
             f"VOLT:ILIM {self.settings.max_current:g}",
             f"SENS {on_off(self.settings.remote_sense)}",
         ]

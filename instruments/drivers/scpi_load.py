@@ -1,5 +1,6 @@
-"""What the SCPI electronic loads share. They sweep in constant-voltage mode."""
+"""The base of the drivers for SCPI electronic loads and source meters. They sweep in constant-voltage mode."""
 
+from statistics import median_low
 from typing import ClassVar, Literal, TypeVar
 
 from pydantic import Field
@@ -9,6 +10,9 @@ from ..errors import BadReply
 from ..links.link import Link
 from ..links.scpi import ScpiLink
 from ..roles import Identity, Point
+
+_MEASURE_ATTEMPTS = 4
+_SWITCH_OFF_ATTEMPTS = 3
 
 
 class ScpiLoadSettings(LoadSettings):
@@ -25,7 +29,7 @@ Settings = TypeVar("Settings", bound=ScpiLoadSettings)
 
 
 class ScpiLoad(Driver[Settings]):
-    """A model names itself and gives its set-up commands."""
+    """A subclass gives its `description` for messages, the `identity_pattern` of *IDN?, and its `setup_commands`."""
 
     settings_type = ScpiLoadSettings
     description: ClassVar[str]
@@ -46,8 +50,13 @@ class ScpiLoad(Driver[Settings]):
         return Point(self.scpi.number("MEAS:VOLT?"), self.scpi.number("MEAS:CURR?"))
 
     def measure(self) -> Point:
+        """The median of an odd number of readings, taken of the voltage, the current and the flags separately."""
         points = [self.read_point() for _ in range(self.settings.readings)]
-        return Point(*(sorted(values)[len(points) // 2] for values in zip(*points, strict=True)))
+        return Point(
+            voltage=median_low(point.voltage for point in points),
+            current=median_low(point.current for point in points),
+            flags=median_low(point.flags for point in points),
+        )
 
     def identify(self) -> Identity:
         return self.scpi.identify(self.identity_pattern, self.description)
@@ -71,10 +80,11 @@ class ScpiLoad(Driver[Settings]):
             self._drawing = True
             self.scpi.command(f"{self.switch} ON")
         self.link.timer.sleep(self.settings.settle_s)
-        for _ in range(4):
+        for _ in range(_MEASURE_ATTEMPTS):
             if self.link.retries != retries:
                 self.confirm_on()
-            retries_before, point = self.link.retries, self.measure()
+            retries_before = self.link.retries
+            point = self.measure()
             # After a wait for a reply the light may differ, and voltage and current must belong together.
             if self.link.retries == retries_before:
                 return point
@@ -86,11 +96,16 @@ class ScpiLoad(Driver[Settings]):
 
     def open_circuit(self) -> None:
         self._drawing = False
-        for _ in range(3):
+        for _ in range(_SWITCH_OFF_ATTEMPTS):
             self.scpi.command(f"{self.switch} OFF")
             if not self.scpi.is_on(f"{self.switch}?"):
                 return
         raise BadReply("it stays switched on")
+
+
+def range_for(limit: float, *, low: int, high: int) -> int:
+    """The lower of a load's two ranges if that holds `limit`, or else the higher."""
+    return low if limit <= low else high
 
 
 def on_off(state: bool) -> str:

@@ -1,6 +1,12 @@
-"""Siglent SDL1000X electronic loads."""
+"""Driver for Siglent SDL1000X electronic loads.
 
-from .scpi_load import ScpiLoad, ScpiLoadSettings, on_off
+References
+----------
+Siglent's programming guide was not read. The driver rests on notes measured on a real unit, docs/hardware-notes.md in
+dgaff/siglent_sdl1020x, and on the open driver JxR-TestMeasure/siglent_sdl1000x.
+"""
+
+from .scpi_load import ScpiLoad, ScpiLoadSettings, on_off, range_for
 
 
 class SiglentSdl1000x(ScpiLoad[ScpiLoadSettings]):
@@ -10,7 +16,7 @@ class SiglentSdl1000x(ScpiLoad[ScpiLoadSettings]):
     def setup_commands(self) -> list[str]:
         return [
             "FUNC VOLT",
-            f"VOLT:VRANG {36 if self.settings.max_voltage <= 36 else 150}",
-            f"VOLT:IRANG {5 if self.settings.max_current <= 5 else 30}",
+            f"VOLT:VRANG {range_for(self.settings.max_voltage, low=36, high=150)}",
+            f"VOLT:IRANG {range_for(self.settings.max_current, low=5, high=30)}",
             f"SYST:SENS {on_off(self.settings.remote_sense)}",
         ]

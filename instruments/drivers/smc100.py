@@ -1,4 +1,9 @@
-"""Newport SMC100 controllers with a rotation stage, in degrees."""
+"""Driver for Newport SMC100 controllers with a rotation stage, in degrees.
+
+References
+----------
+.. [1] Newport, "SMC100CC/PP manual", sections 6.3 and 6.4.
+"""
 
 from pydantic import Field
 
@@ -8,8 +13,14 @@ from ..links.link import Link
 from ..links.text import NUMBER, TextLink, matching
 from ..roles import Identity
 
-_NOT_REFERENCED, _READY, _DISABLED = range(0x0A, 0x12), range(0x32, 0x36), range(0x3C, 0x3F)
+# The controller's states, as TS reports them.
+_NOT_REFERENCED = range(0x0A, 0x12)
+_READY = range(0x32, 0x36)
+_DISABLED = range(0x3C, 0x3F)
+_NO_ERROR = "@"
 _MOVE_S = 120
+_COMMAND_S = 0.06  # for a command to be accepted or refused
+_POLL_S = 0.1
 _REFUSALS = {"C": "bad parameter", "G": "beyond its limits", "H": "not homed", "J": "disabled"}
 
 
@@ -52,14 +63,17 @@ class Smc100(Driver[Smc100Settings]):
         timer = self.link.timer
         self._ask("TE", "[@-Z]")  # clears an earlier error
         self._text.send(f"{self.settings.controller}{command}")
-        timer.sleep(0.06)
-        if (error := self._ask("TE", "[@-Z]")) != "@":
+        timer.sleep(_COMMAND_S)
+        error = self._ask("TE", "[@-Z]")
+        if error != _NO_ERROR:
             raise Refused(f"it refuses {command}: {_REFUSALS.get(error, f'error {error}')}")
         deadline = timer.monotonic() + _MOVE_S
-        while (state := self._state()) not in _READY:
+        state = self._state()
+        while state not in _READY:
             if state in _DISABLED or state in _NOT_REFERENCED or timer.monotonic() > deadline:
                 raise Refused(f"it stopped in state {state:02X}; check that the stage can turn, and restart it")
-            timer.sleep(0.1)
+            timer.sleep(_POLL_S)
+            state = self._state()
 
     def _state(self) -> int:
         return int(self._ask("TS", "[0-9A-F]{6}")[4:], 16)

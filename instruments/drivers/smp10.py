@@ -1,4 +1,10 @@
-"""Kipp & Zonen SMP-series pyranometers over Modbus RTU."""
+"""Driver for Kipp & Zonen SMP-series pyranometers, over Modbus RTU.
+
+References
+----------
+.. [1] Kipp & Zonen, "SMP series Instruction Manual", appendix A.
+.. [2] Kipp & Zonen, "Smart Pyranometer Modbus Communication Manual", V01-0324.
+"""
 
 import struct
 
@@ -25,6 +31,10 @@ _NORMAL_MODE = 1
 _POWER_UP_BITS = 1 << 3 | 1 << 8  # raised at every start, until cleared; the data are good
 _HOUSEKEEPING_BITS = 1 << 10 | 1 << 11  # humidity sensor and desiccant
 _CLEAR_ERROR_COIL = 10
+_DEVICE_TYPE_REGISTER = 0
+_MODE_REGISTER = 2
+_BATCH_REGISTER = 41
+_MIN_SCALE, _MAX_SCALE = -1, 2  # the irradiance register holds W/m² times 10 to this power
 
 
 class Smp10(Driver[PyranometerSettings]):
@@ -32,13 +42,13 @@ class Smp10(Driver[PyranometerSettings]):
 
     def __init__(self, link: Link, settings: PyranometerSettings) -> None:
         super().__init__(link, settings)
-        self._modbus = ModbusLink(link, settings, probe=(0, 2))
+        self._modbus = ModbusLink(link, settings, probe=(_DEVICE_TYPE_REGISTER, 2))
 
     def identify(self) -> Identity:
-        device_type, _data_model = struct.unpack(">HH", self._modbus.read(0, 2))
+        device_type, _data_model = struct.unpack(">HH", self._modbus.read(_DEVICE_TYPE_REGISTER, 2))
         if device_type not in _MODELS:
             raise WrongDevice(f"expected an SMP pyranometer, but device type {device_type} answered")
-        batch, number, firmware = struct.unpack(">HHH", self._modbus.read(41, 3))
+        batch, number, firmware = struct.unpack(">HHH", self._modbus.read(_BATCH_REGISTER, 3))
         return Identity("Kipp & Zonen", _MODELS[device_type], f"{batch:02d}{number:04d}", str(firmware))
 
     def quantities(self) -> dict[str, str]:
@@ -50,13 +60,14 @@ class Smp10(Driver[PyranometerSettings]):
             # A real fault raises them again at once.
             self._modbus.set_coil(_CLEAR_ERROR_COIL)
             mode, status, scale, irradiance, body = self._registers()
-        healthy = mode == _NORMAL_MODE and not status & ~_HOUSEKEEPING_BITS and -1 <= scale <= 2
+        healthy = mode == _NORMAL_MODE and not status & ~_HOUSEKEEPING_BITS and _MIN_SCALE <= scale <= _MAX_SCALE
         flags = Flag.GOOD if healthy else Flag.INSTRUMENT
         return {
-            self.settings.quantity: Reading(irradiance / 10 ** min(max(scale, -1), 2), flags),
+            self.settings.quantity: Reading(irradiance / 10 ** min(max(scale, _MIN_SCALE), _MAX_SCALE), flags),
             "temp_sensor": Reading(body / 10, flags),
         }
 
     def _registers(self) -> tuple[int, ...]:
+        """The mode, the status bits, the scale, the irradiance, and the body's temperature in 0.1 °C."""
         # One request, since auto-ranging can change the scale between two.
-        return struct.unpack(">HHhh4xh2x", self._modbus.read(2, 8))
+        return struct.unpack(">HHhh4xh2x", self._modbus.read(_MODE_REGISTER, 8))

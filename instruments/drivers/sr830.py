@@ -1,4 +1,10 @@
-"""Stanford Research SR830 and SR810 lock-in amplifiers, on an external reference."""
+"""Driver for Stanford Research SR830 and SR810 lock-in amplifiers, on an external reference.
+
+References
+----------
+.. [1] Stanford Research Systems, "SR830 manual", pages 3-25, 5-2, 5-15, 5-16 and 5-23.
+.. [2] PyMeasure 0.16, instruments/srs/sr830.py.
+"""
 
 import math
 import statistics
@@ -14,9 +20,20 @@ from ..links.scpi import ScpiLink
 from ..links.text import matching
 from ..roles import Flag, Identity
 
-_FULL_SCALES = [(2, 5, 10)[index % 3] * 10.0 ** (index // 3 - 9) for index in range(27)]
-_TIME_CONSTANTS = [(1, 3)[index % 2] * 10.0 ** (index // 2 - 5) for index in range(14)]
-_SETTLING = {6: 9.3, 12: 11.8, 18: 14.0, 24: 16.0}  # time constants to within 0.01 %
+# The commands SENS, OFLT, OFSL and ISRC take an index into these four lists.
+_FULL_SCALES = [digit * 10.0**power for power in range(-9, 0) for digit in (2, 5, 10)]  # 2 nV to 1 V
+_TIME_CONSTANTS = [digit * 10.0**power for power in range(-5, 2) for digit in (1, 3)]  # 10 µs to 30 s
+_SLOPES = [6, 12, 18, 24]
+_INPUTS = ["A", "A-B", "I1M", "I100M"]
+
+_SETTLING = {6: 9.3, 12: 11.8, 18: 14.0, 24: 16.0}  # by slope, the time constants to settle within 0.01 %
+_SAMPLE_SPACING = 4  # time constants, after which a sample is nearly independent of the last
+_MAX_RANGING_STEPS = 12
+_SCALES_PER_DECADE = 3
+_LOWEST_SCALE = 8  # 1 µV; below it, a dark detector's noise would keep the ranging from settling
+_HEADROOM = 1.2  # full scale over the signal
+_OUTLIER_MADS = 10  # a sample this many median absolute deviations from the median is garbled,
+_OUTLIER_MIN_SHARE = 1e-3  # unless it lies within this share of the median
 _VOLTS_PER_AMP = 1e6  # on a current input it answers in A, and its 1 V range means 1 µA at either gain
 _OVERLOAD_BITS, _UNLOCK_BIT = 0b0111, 0b1000
 
@@ -43,35 +60,37 @@ class Sr830(Driver[Sr830Settings]):
         self._scpi = ScpiLink(link, settings.terminator)
 
     def identify(self) -> Identity:
-        self._scpi.send(f"OUTX {self.settings.terminator != chr(13):d}")  # it answers only on the chosen interface
+        # It answers only on the chosen interface: 0 is RS-232, and 1 is GPIB.
+        self._scpi.send("OUTX 0" if self.settings.terminator == "\r" else "OUTX 1")
         identity = self._scpi.identify(r"Stanford.*SR8[13]0", "an SR830 lock-in")
         return identity._replace(serial=identity.serial.removeprefix("s/n"))
 
     def configure(self) -> None:
         settings = self.settings
-        nearest = min(_TIME_CONSTANTS, key=lambda one: abs(math.log(one / settings.time_constant_s)))
-        self._scpi.send("FMOD 0")
-        self._scpi.send(f"ISRC {('A', 'A-B', 'I1M', 'I100M').index(settings.input)}")
-        self._scpi.send(f"OFSL {settings.slope // 6 - 1}")
+        nearest = min(_TIME_CONSTANTS, key=lambda seconds: abs(math.log(seconds / settings.time_constant_s)))
+        self._scpi.send("FMOD 0")  # external reference
+        self._scpi.send(f"ISRC {_INPUTS.index(settings.input)}")
+        self._scpi.send(f"OFSL {_SLOPES.index(settings.slope)}")
         self._scpi.send(f"OFLT {_TIME_CONSTANTS.index(nearest)}")
 
     def measure_signal(self) -> Signal:
         signal = None
         to_volts = _VOLTS_PER_AMP if self.settings.input.startswith("I") else 1.0
-        for _ in range(12):
+        for _ in range(_MAX_RANGING_STEPS):
             retries = self.link.retries
-            scale, time_constant = self._index("SENS?", _FULL_SCALES), self._time_constant()
+            scale = self._index("SENS?", _FULL_SCALES)
+            time_constant = self._time_constant()
             self.link.timer.sleep(_SETTLING[self.settings.slope] * time_constant)
             self._status()  # its bits latch, so this clears what the change of light caused
             samples, status = [], 0
             for _ in range(self.settings.samples):
-                self.link.timer.sleep(4 * time_constant)  # far enough apart to be nearly independent
-                samples.append(to_volts * self._scpi.number("OUTP? 3"))
+                self.link.timer.sleep(_SAMPLE_SPACING * time_constant)
+                samples.append(to_volts * self._scpi.number("OUTP? 3"))  # the magnitude R
                 status |= self._status()
             if self.link.retries != retries and not status:
                 continue  # a lost status reply takes its bits with it
-            signal = _combined(samples, status)
-            best = scale + 3 if signal.flags & Flag.OVERLOAD else _scale_for(signal.value)
+            signal = _mean_signal(samples, status)
+            best = scale + _SCALES_PER_DECADE if signal.flags & Flag.OVERLOAD else _scale_for(signal.value)
             best = min(best, len(_FULL_SCALES) - 1)
             if signal.flags & Flag.UNLOCKED or 0 <= scale - best <= 1:
                 return signal
@@ -81,8 +100,9 @@ class Sr830(Driver[Sr830Settings]):
         return signal._replace(flags=signal.flags | Flag.UNSTABLE)
 
     def _time_constant(self) -> float:
-        """It may raise a short one without notice."""
-        return max(_TIME_CONSTANTS[self._index("OFLT?", _TIME_CONSTANTS)], 0.5 * self.settings.time_constant_s)
+        """The time constant in force [s]. It is asked for, since the lock-in may raise a short one without notice."""
+        reported = _TIME_CONSTANTS[self._index("OFLT?", _TIME_CONSTANTS)]
+        return max(reported, 0.5 * self.settings.time_constant_s)  # a garbled reply must not cut the wait short
 
     def _index(self, query: str, table: list[float]) -> int:
         return min(int(self._scpi.query(query, matching(r"\d\d?"))[0]), len(table) - 1)
@@ -92,16 +112,22 @@ class Sr830(Driver[Sr830Settings]):
 
 
 def _scale_for(volts: float) -> int:
-    """With room to spare, but not below 1 µV, where a dark detector's noise would keep it hunting."""
-    return next(
-        (index for index, full in enumerate(_FULL_SCALES) if index >= 8 and full >= 1.2 * volts), len(_FULL_SCALES)
-    )
+    """The index of the lowest full scale that holds a signal with headroom, or else of the highest."""
+    for index in range(_LOWEST_SCALE, len(_FULL_SCALES)):
+        if _FULL_SCALES[index] >= _HEADROOM * volts:
+            return index
+    return len(_FULL_SCALES) - 1
 
 
-def _combined(samples: list[float], status: int) -> Signal:
-    """The link has no checksum, so a sample far from the others is taken for garbled."""
-    middle = statistics.median(samples)
-    reach = max(10 * statistics.median(abs(sample - middle) for sample in samples), 1e-3 * abs(middle))
-    kept = [sample for sample in samples if abs(sample - middle) <= reach]
-    flags = Flag.OVERLOAD * bool(status & _OVERLOAD_BITS) | Flag.UNLOCKED * bool(status & _UNLOCK_BIT)
-    return Signal(statistics.fmean(kept), statistics.stdev(kept) / math.sqrt(len(kept)), Flag(flags))
+def _mean_signal(samples: list[float], status: int) -> Signal:
+    """The mean and its standard error. The link has no checksum, so an outlier is dropped as garbled."""
+    median = statistics.median(samples)
+    mad = statistics.median(abs(sample - median) for sample in samples)
+    limit = max(_OUTLIER_MADS * mad, _OUTLIER_MIN_SHARE * abs(median))
+    kept = [sample for sample in samples if abs(sample - median) <= limit]
+    flags = Flag.GOOD
+    if status & _OVERLOAD_BITS:
+        flags |= Flag.OVERLOAD
+    if status & _UNLOCK_BIT:
+        flags |= Flag.UNLOCKED
+    return Signal(statistics.fmean(kept), statistics.stdev(kept) / math.sqrt(len(kept)), flags)

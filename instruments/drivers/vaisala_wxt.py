@@ -1,8 +1,14 @@
-"""Vaisala WXT520 and WXT530 weather transmitters, polled in their ASCII protocol."""
+"""Driver for Vaisala WXT520 and WXT530 weather transmitters, polled in their ASCII protocol.
+
+References
+----------
+.. [1] Vaisala, "WXT530 Series User Guide", M211840EN-D.
+.. [2] Vaisala, "WXT520 User's Guide", M210906EN-C, page 78.
+"""
 
 import re
 from collections.abc import Callable
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from pydantic import Field
 
@@ -15,27 +21,39 @@ from ..roles import Flag, Identity, Reading
 
 Quantity = Literal["wind_speed", "wind_direction", "temp_air", "relative_humidity", "pressure", "rain"]
 
-# Quantity: its message, its key, and for each unit letter the factor and offset to our unit. Rain is asked last, so
-# that no later failure can lose it.
-_FIELDS: dict[Quantity, tuple[int, str, dict[str, tuple[float, float]]]] = {
-    "wind_speed": (1, "Sm", {"M": (1, 0), "K": (1 / 3.6, 0), "S": (0.44704, 0), "N": (1852 / 3600, 0)}),
-    "wind_direction": (1, "Dm", {"D": (1, 0)}),
-    "temp_air": (2, "Ta", {"C": (1, 0), "F": (1 / 1.8, -32 / 1.8)}),
-    "relative_humidity": (2, "Ua", {"P": (1, 0)}),
-    "pressure": (2, "Pa", {"H": (100, 0), "P": (1, 0), "B": (1e5, 0), "M": (133.3224, 0), "I": (3386.389, 0)}),
-    "rain": (3, "Rc", {"M": (1, 0), "I": (25.4, 0)}),
+
+class _Source(NamedTuple):
+    """Where a quantity is in the replies: "0R2,Ta=23.6C" is message 2, with the key Ta and the unit letter C."""
+
+    message: int
+    key: str
+    conversions: dict[str, tuple[float, float]]
+    """For each unit letter, the factor and the offset to Sundust's unit."""
+
+
+# Rain's message is polled last, so that no later failure can lose it.
+_SOURCES: dict[Quantity, _Source] = {
+    "wind_speed": _Source(1, "Sm", {"M": (1, 0), "K": (1 / 3.6, 0), "S": (0.44704, 0), "N": (1852 / 3600, 0)}),
+    "wind_direction": _Source(1, "Dm", {"D": (1, 0)}),
+    "temp_air": _Source(2, "Ta", {"C": (1, 0), "F": (1 / 1.8, -32 / 1.8)}),
+    "relative_humidity": _Source(2, "Ua", {"P": (1, 0)}),
+    "pressure": _Source(2, "Pa", {"H": (100, 0), "P": (1, 0), "B": (1e5, 0), "M": (133.3224, 0), "I": (3386.389, 0)}),
+    "rain": _Source(3, "Rc", {"M": (1, 0), "I": (25.4, 0)}),
 }
+_INVALID = "#"  # in place of the unit letter
+_CRC_POLYNOMIAL = 0xA001
 _FIELD = re.compile(r"([A-Z][a-z]?)=([^=]*)")
 _VALUE = re.compile(r"(-?\d+(?:\.\d+)?)([A-Za-z#])")
 
 
 def crc_characters(text: str) -> str:
+    """The CRC-16 of a message, as the three characters that carry six bits each."""
     crc = 0
     for byte in text.encode("latin-1"):
         crc ^= byte
         for _ in range(8):
-            crc = crc >> 1 ^ 0xA001 * (crc & 1)
-    return "".join(chr(0x40 | crc >> shift & 0x3F) for shift in (12, 6, 0))
+            crc = (crc >> 1) ^ _CRC_POLYNOMIAL if crc & 1 else crc >> 1
+    return "".join(chr(0x40 | ((crc >> shift) & 0x3F)) for shift in (12, 6, 0))
 
 
 class WxtSettings(TextSettings):
@@ -46,7 +64,7 @@ class WxtSettings(TextSettings):
     """Its one-character address."""
     crc: bool = True
     """Whether to poll with a checksum."""
-    quantities: list[Quantity] = Field(default=list(_FIELDS), min_length=1)
+    quantities: list[Quantity] = Field(default=list(_SOURCES), min_length=1)
     """What this model measures."""
 
 
@@ -71,21 +89,22 @@ class VaisalaWxt(Driver[WxtSettings]):
         if self._protocol.upper() != "P":
             self._ask("XU,M=P")
         if "rain" in self.settings.quantities:
-            self._rain_resets = self._ask("RU").get("Z") == "A"  # after each message
+            self._rain_resets = self._ask("RU").get("Z") == "A"  # its total restarts after each message
 
     def quantities(self) -> dict[str, str]:
         return units_of(*self.settings.quantities)
 
     def read(self) -> dict[str, Reading]:
         readings: dict[str, Reading] = {}
-        for message in sorted({_FIELDS[name][0] for name in self.settings.quantities}):
+        for message in sorted({_SOURCES[name].message for name in self.settings.quantities}):
             readings |= self._poll(message)
         if "rain" in readings and not (self._rain_resets or readings["rain"].flags):
             readings["rain"] = Reading(self._rain.since_last(readings["rain"].value))
         return readings
 
     def _poll(self, message: int) -> dict[str, Reading]:
-        head = f"{self.settings.device}{'r' if self.settings.crc else 'R'}{message}"
+        letter = "r" if self.settings.crc else "R"  # lower case marks a message with a checksum
+        head = f"{self.settings.device}{letter}{message}"
 
         def parse(line: bytes) -> dict[str, Reading]:
             # The checksum's alphabet includes DEL, which is no text.
@@ -95,8 +114,12 @@ class VaisalaWxt(Driver[WxtSettings]):
                 if crc_characters(reply) != check:
                     raise BadReply(f"{reply!r} fails its checksum")
             fields = _parser(head)(decode_line(reply.encode("latin-1")))
-            wanted: list[Quantity] = [name for name in self.settings.quantities if _FIELDS[name][0] == message]
-            return {name: _reading(name, fields[_FIELDS[name][1]]) for name in wanted if _FIELDS[name][1] in fields}
+            readings: dict[str, Reading] = {}
+            for name in self.settings.quantities:
+                source = _SOURCES[name]
+                if source.message == message and source.key in fields:
+                    readings[name] = _reading(name, fields[source.key])
+            return readings
 
         request = head + (crc_characters(head) if self.settings.crc else "") + self.settings.terminator
         return self.link.exchange(request.encode(), self._text.line_length, parse)
@@ -106,6 +129,8 @@ class VaisalaWxt(Driver[WxtSettings]):
 
 
 def _parser(head: str) -> Callable[[str], dict[str, str]]:
+    """A parser that takes a reply that starts with `head`, and gives its fields by key."""
+
     def parse(reply: str) -> dict[str, str]:
         first, *cells = reply.split(",")
         if first[1:].upper() == "TX" and "Unable to measure" in reply:
@@ -119,10 +144,12 @@ def _parser(head: str) -> Callable[[str], dict[str, str]]:
 
 
 def _reading(quantity: Quantity, text: str) -> Reading:
-    units = _FIELDS[quantity][2]
-    if not (found := _VALUE.fullmatch(text)) or found[2] not in (*units, "#"):
+    conversions = _SOURCES[quantity].conversions
+    match = _VALUE.fullmatch(text)
+    if not match or match[2] not in (*conversions, _INVALID):
         raise BadReply(f"{text!r} is no {quantity}")
-    if found[2] == "#":
-        return Reading(float(found[1]), Flag.INSTRUMENT)
-    factor, offset = units[found[2]]
-    return Reading(float(found[1]) * factor + offset)
+    value, unit_letter = float(match[1]), match[2]
+    if unit_letter == _INVALID:
+        return Reading(value, Flag.INSTRUMENT)
+    factor, offset = conversions[unit_letter]
+    return Reading(value * factor + offset)

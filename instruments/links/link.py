@@ -19,8 +19,9 @@ Framer = Callable[[bytes], int | None]
 
 WIRE_LOG = logging.getLogger("sundust.wire")
 _ATTEMPTS = 4
-_QUIET_S = 0.05
-_LONGEST_REPLY = 1 << 16
+_ATTEMPTS_WHILE_SILENT = 2  # an instrument that does not answer must not hold up its bus for long
+_QUIET_S = 0.05  # a line without a byte for this long has nothing more on its way
+_LONGEST_REPLY = 1 << 16  # bytes
 
 
 class Timer(Protocol):
@@ -32,15 +33,31 @@ class Timer(Protocol):
 
 
 class Probe(NamedTuple):
+    """A harmless request whose reply can be told from every other."""
+
     request: bytes
     answered_in: Callable[[bytes], bool]
     """Whether the bytes received so far end with the reply."""
 
 
 class Link:
-    """One instrument's use of a port. Only the thread that owns the bus may call it.
+    """One instrument's use of a port. Sundust makes it, and gives it to the driver.
 
-    Sundust makes it for the driver. Public are `send`, `exchange`, `receive`, `backlog`, `drain` and `timer`.
+    Parameters
+    ----------
+    port : Port
+        The byte stream, which several Modbus instruments may share.
+    timeout : float, default 1
+        How long to wait for a reply [s].
+    timer : Timer, default the time module
+        Gives ``monotonic()`` and ``sleep(seconds)``. Wait with it, so that a simulated clock can run fast.
+    name : str, optional
+        The instrument's name in the wire log.
+
+    Notes
+    -----
+    Only the thread that owns the bus may call it. The members that keep working in later releases are `send`,
+    `exchange`, `receive`, `backlog`, `drain` and `timer`.
     """
 
     def __init__(self, port: Port, *, timeout: float = 1.0, timer: Timer = time, name: str = "") -> None:
@@ -52,12 +69,18 @@ class Link:
         self.retries = 0
         """How many exchanges had to be repeated."""
         self._in_step = True
-        self._answers = False
+        self._is_responsive = False
         self._buffer = b""
-        self._last = (b"", b"")
+        self._last_exchange = (b"", b"")
 
     def send(self, request: bytes) -> None:
-        """Write a request that has no reply."""
+        """Write a request that has no reply.
+
+        Parameters
+        ----------
+        request : bytes
+            Sent as it is.
+        """
         WIRE_LOG.debug("%s > %r", self.name, request)
         self.port.write(request)
 
@@ -70,12 +93,37 @@ class Link:
         once: bool = False,
         timeout: float | None = None,
     ) -> Value:
-        """Ask until the reply parses. `parse` raises BadReply if it doesn't. Use `once` if asking again is unsafe.
+        """Send a request and parse its reply. After a fault, get back in step and ask again, up to four times in all.
 
-        `framer` gives the length of the first whole reply in the bytes so far, or None while there is none.
+        Parameters
+        ----------
+        request : bytes
+            Sent as it is.
+        framer : callable
+            Takes the bytes so far. Returns the length of the first whole reply, or None while there is none.
+        parse : callable
+            Turns the reply's bytes into a value, or raises `BadReply`.
+        once : bool, default False
+            Whether asking again is unsafe.
+        timeout : float, optional
+            How long to wait for the reply [s]. By default the link's.
+
+        Returns
+        -------
+        object
+            What `parse` returns.
+
+        Raises
+        ------
+        InstrumentError
+            If no attempt gave a reply that parses, or the port is gone.
         """
-        # A silent instrument must not hold up its bus for long.
-        attempts = 1 if once else _ATTEMPTS if self._answers else 2
+        if once:
+            attempts = 1
+        elif self._is_responsive:
+            attempts = _ATTEMPTS
+        else:
+            attempts = _ATTEMPTS_WHILE_SILENT
         while True:
             try:
                 value = parse(self._ask(request, framer, timeout))
@@ -83,31 +131,62 @@ class Link:
                 self._in_step = False
                 attempts -= 1
                 if not attempts:
-                    self._answers &= once
+                    if not once:  # a single miss does not show that it has gone silent
+                        self._is_responsive = False
                     raise
                 self.retries += 1
             except (NoPort, Refused):
                 self._in_step = False
                 raise
             else:
-                self._answers = True
+                self._is_responsive = True
                 return value
 
     def receive(self, framer: Framer, *, timeout: float | None = None) -> bytes:
-        """The next whole reply or record."""
+        """Wait for the next whole reply or record, without sending anything.
+
+        Parameters
+        ----------
+        framer : callable
+            As in `exchange`.
+        timeout : float, optional
+            How long to wait [s]. By default the link's.
+
+        Returns
+        -------
+        bytes
+
+        Raises
+        ------
+        InstrumentError
+            If nothing whole came in time.
+        """
         timeout = self.timeout if timeout is None else timeout
         deadline = self.timer.monotonic() + timeout
-        while (size := framer(self._buffer)) is None:
+        size = framer(self._buffer)
+        while size is None:
             left = deadline - self.timer.monotonic()
             if left <= 0 or len(self._buffer) > _LONGEST_REPLY:
                 partial, self._buffer = self._buffer, b""
                 raise _failure(partial, timeout)
             self._fill(left)
+            size = framer(self._buffer)
         reply, self._buffer = self._buffer[:size], self._buffer[size:]
         return reply
 
     def backlog(self, framer: Framer) -> list[bytes]:
-        """Every whole record that has arrived, for an instrument that talks unasked."""
+        """Take every whole record that has arrived, without waiting, from an instrument that talks unasked.
+
+        Parameters
+        ----------
+        framer : callable
+            As in `exchange`.
+
+        Returns
+        -------
+        list of bytes
+            Oldest first.
+        """
         while len(self._buffer) < _LONGEST_REPLY and self._fill(0):
             pass
         records = []
@@ -128,13 +207,13 @@ class Link:
             self._resynchronise()
         self.send(request)
         reply = self.receive(framer, timeout=timeout)
-        last_request, last_reply = self._last
+        last_request, last_reply = self._last_exchange
         if reply == last_reply and request != last_request:
             # It may be a second copy of the last reply, with the true one still on its way.
             self._resynchronise()
             self.send(request)
             reply = self.receive(framer, timeout=timeout)
-        self._last = (request, reply)
+        self._last_exchange = (request, reply)
         return reply
 
     def _resynchronise(self) -> None:
@@ -145,10 +224,11 @@ class Link:
             self.send(self.probe.request)
             self.receive(lambda received: len(received) if answered_in(received) else None)
             self.drain()
-        self._last = (b"", b"")
+        self._last_exchange = (b"", b"")
         self._in_step = True
 
     def _fill(self, timeout: float) -> bytes:
+        """Add what the port has, or gets within `timeout` seconds, to the buffer, and return it."""
         data = self.port.read(timeout)
         if data:
             WIRE_LOG.debug("%s < %r", self.name, data)

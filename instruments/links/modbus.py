@@ -16,6 +16,10 @@ from .link import Link, Probe
 _FRAMER = FramerRTU(DecodePDU(False))
 _EXCEPTION_BIT = 0x80
 _EXCEPTION_SIZE = 5
+_HEAD_SIZE = 3  # of a read's reply: the unit, the function and the byte count
+_CRC_SIZE = 2
+_FRAME_GAP_BITS = 3.5 * 11  # frames are separated by 3.5 characters of silence
+_MIN_FRAME_GAP_S = 0.00175
 _EXCEPTIONS = {1: "unknown function", 2: "no such register", 3: "bad value", 4: "device failure", 6: "busy"}
 
 
@@ -29,30 +33,36 @@ class ModbusSettings(DriverSettings):
 class ModbusLink:
     """One unit on a bus.
 
-    `probe` is the first register and the count of a harmless read. Replies carry only their length, so no
-    measurement may be read with that count.
+    `probe` is the first register and the count of a harmless read. Replies to reads differ only in their length, so no
+    measurement may be read with that count. `function` is 3 for holding registers and 4 for input registers.
     """
 
     def __init__(self, link: Link, settings: ModbusSettings, probe: tuple[int, int], function: int = 4) -> None:
         self._link = link
         self._unit = settings.unit
         self._request_type = {3: ReadHoldingRegistersRequest, 4: ReadInputRegistersRequest}[function]
-        self._silence_s = max(3.5 * 11 / settings.baud, 0.00175)  # what separates two frames
+        self._silence_s = max(_FRAME_GAP_BITS / settings.baud, _MIN_FRAME_GAP_S)
         request, head, size = self._read_frame(*probe)
         refusal = _refusal_of(request)
-        link.probe = Probe(request, lambda got: _intact(got[-size:], head) or _intact(got[-_EXCEPTION_SIZE:], refusal))
+
+        def ends_with_reply(received: bytes) -> bool:
+            return _intact(received[-size:], head) or _intact(received[-_EXCEPTION_SIZE:], refusal)
+
+        link.probe = Probe(request, ends_with_reply)
 
     def read(self, first: int, count: int) -> bytes:
         """The registers' bytes, high byte first. Addresses count from zero."""
-        return self._exchange(*self._read_frame(first, count))[3:-2]
+        request, head, size = self._read_frame(first, count)
+        return self._exchange(request, head, size)[_HEAD_SIZE:-_CRC_SIZE]
 
     def set_coil(self, coil: int) -> None:
         request = _frame(WriteSingleCoilRequest(address=coil, bits=[True], dev_id=self._unit))
-        self._exchange(request, request[:-2], len(request))
+        self._exchange(request, request[:-_CRC_SIZE], len(request))
 
     def _read_frame(self, first: int, count: int) -> tuple[bytes, bytes, int]:
+        """A read request, and the first bytes and the size that its reply must have."""
         request = _frame(self._request_type(address=first, count=count, dev_id=self._unit))
-        return request, request[:2] + bytes([2 * count]), 5 + 2 * count
+        return request, request[:2] + bytes([2 * count]), _HEAD_SIZE + 2 * count + _CRC_SIZE
 
     def _exchange(self, request: bytes, head: bytes, size: int) -> bytes:
         refusal = _refusal_of(request)
@@ -77,8 +87,10 @@ def _frame(request: ModbusPDU) -> bytes:
 
 
 def _refusal_of(request: bytes) -> bytes:
+    """The first bytes of an exception reply to a request."""
     return bytes([request[0], request[1] | _EXCEPTION_BIT])
 
 
 def _intact(reply: bytes, head: bytes) -> bool:
-    return reply.startswith(head) and FramerRTU.check_CRC(reply[:-2], int.from_bytes(reply[-2:]))
+    """Whether a reply starts with `head` and passes its CRC."""
+    return reply.startswith(head) and FramerRTU.check_CRC(reply[:-_CRC_SIZE], int.from_bytes(reply[-_CRC_SIZE:]))

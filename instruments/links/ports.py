@@ -17,6 +17,9 @@ from ..errors import NoPort
 _VISA_ADDRESS = re.compile(r"(TCPIP|USB|GPIB|ASRL|VICP|PRLGX)\S*?::", re.IGNORECASE)
 _VISA_OPENING = threading.Lock()  # pyvisa's resource manager is one object for all threads
 _POLL_S = 0.05
+_WRITE_TIMEOUT_S = 2
+_VISA_TIMEOUT_MS = 2000  # to open and to write
+_MAX_READ_BYTES = 4096
 
 
 class Port(Protocol):
@@ -34,7 +37,7 @@ class Port(Protocol):
 
 
 class Line(NamedTuple):
-    """How the bytes travel."""
+    """The settings of a line: its baud rate, its framing (as "8N1"), and its terminator if it carries text."""
 
     baud: int
     framing: str
@@ -54,17 +57,20 @@ def make_port(address: str, line: Line) -> Port:
     """The unopened port for an address."""
     if is_visa(address):
         return VisaPort(address, line)
-    return SpiPort(address) if address.startswith("spi:") else SerialPort(address, line)
+    if address.startswith("spi:"):
+        return SpiPort(address)
+    return SerialPort(address, line)
 
 
 def serial_ports() -> list[tuple[str, str, str]]:
     """Device, description and USB serial number of this PC's serial ports. No network is searched."""
-    found = serial.tools.list_ports.comports()
-    return sorted((port.device, port.description, port.serial_number or "") for port in found)
+    ports = serial.tools.list_ports.comports()
+    return sorted((port.device, port.description, port.serial_number or "") for port in ports)
 
 
 @contextlib.contextmanager
 def as_no_port(address: str) -> Iterator[None]:
+    """Turn any error of a port library inside the block into NoPort."""
     try:
         yield
     except NoPort:
@@ -94,7 +100,7 @@ class SerialPort:
                     parity=parity,
                     stopbits=int(stop),
                     timeout=_POLL_S,
-                    write_timeout=2,
+                    write_timeout=_WRITE_TIMEOUT_S,
                     exclusive=True,
                 )
 
@@ -133,7 +139,10 @@ class SerialPort:
         with as_no_port(self._address):
             while not data and time.monotonic() < deadline:
                 data = self._serial.read(1)
-            while len(data) < 4096 and (waiting := self._serial.in_waiting):
+            while len(data) < _MAX_READ_BYTES:
+                waiting = self._serial.in_waiting
+                if not waiting:
+                    break
                 data += self._serial.read(waiting)
         return data
 
@@ -158,7 +167,7 @@ class VisaPort:
         with as_no_port(self._address):
             with _VISA_OPENING:
                 manager = pyvisa.ResourceManager()
-            self._resource = resource = manager.open_resource(self._address, open_timeout=2000)
+            self._resource = resource = manager.open_resource(self._address, open_timeout=_VISA_TIMEOUT_MS)
             settings: dict[str, object] = {"read_termination": (self._line.terminator or "\n")[-1]}
             if self._is_serial:
                 bits, parity, stop = self._line.framing
@@ -166,7 +175,7 @@ class VisaPort:
                     "baud_rate": self._line.baud,
                     "data_bits": int(bits),
                     "parity": pyvisa.constants.Parity("NOE".index(parity)),
-                    "stop_bits": pyvisa.constants.StopBits(10 * int(stop)),
+                    "stop_bits": pyvisa.constants.StopBits(10 * int(stop)),  # VISA counts tenths of a bit
                 }
             for name, value in settings.items():
                 setattr(resource, name, value)
@@ -178,7 +187,7 @@ class VisaPort:
 
     def write(self, data: bytes) -> None:
         with as_no_port(self._address):
-            self._resource.timeout = 2000
+            self._resource.timeout = _VISA_TIMEOUT_MS
             self._resource.write_raw(data)
         self._asked = b"?" in data
 

@@ -12,6 +12,8 @@ _ERROR = re.compile(r"([+-]?\d+), ?(\S.*)")
 
 
 class ScpiLink(TextLink):
+    """A text link to a SCPI instrument, which gets back in step by asking *IDN?."""
+
     def __init__(self, link: Link, terminator: str) -> None:
         super().__init__(link, terminator, probe=("*IDN?", _IDENTITY))
 
@@ -51,12 +53,14 @@ def _parse_done(reply: str) -> None:
 
 
 def _parse_switch(reply: str) -> bool:
-    if (state := reply.strip().upper()) not in ("0", "1", "OFF", "ON"):
+    state = reply.strip().upper()
+    if state not in ("0", "1", "OFF", "ON"):
         raise BadReply(f"{reply!r} is neither on nor off")
     return state in ("1", "ON")
 
 
 def _parse_error(reply: str) -> tuple[int, str]:
-    if not (found := _ERROR.fullmatch(reply.strip())):
+    match = _ERROR.fullmatch(reply.strip())
+    if not match:
         raise BadReply(f"{reply!r} is no entry of the error queue")
-    return int(found[1]), found[2]
+    return int(match[1]), match[2]

@@ -12,7 +12,8 @@ def check_template(template: str, required: set[str], allowed: Mapping[str, obje
     fields = [field for _, field, _, _ in string.Formatter().parse(template) if field is not None]
     if not required <= set(fields) <= set(allowed) or len(fields) != len(set(fields)):
         need = f"needs {_braced(sorted(required))} and " if required else ""
-        raise ValueError(f"it {need}may hold only {_braced(list(allowed)) or 'fixed text'}, each once.")
+        permitted = _braced(list(allowed)) or "fixed text"
+        raise ValueError(f"it {need}may hold only {permitted}, each once.")
     try:
         template.format(**allowed)
     except (ValueError, KeyError, IndexError) as error:
@@ -22,10 +23,12 @@ def check_template(template: str, required: set[str], allowed: Mapping[str, obje
 
 def template_pattern(template: str, patterns: Mapping[str, str]) -> str:
     """A regular expression for the lines that fit `template`, with a named group for each field."""
-    return "".join(
-        re.escape(text) + (f"(?P<{field}>{patterns[field]})" if field else "")
-        for text, field, _, _ in string.Formatter().parse(template)
-    )
+    pattern = ""
+    for text, field, _, _ in string.Formatter().parse(template):
+        pattern += re.escape(text)
+        if field:
+            pattern += f"(?P<{field}>{patterns[field]})"
+    return pattern
 
 
 def _braced(names: list[str]) -> str:

@@ -1,4 +1,4 @@
-"""Line-based protocols."""
+"""Protocols whose commands and replies are lines of ASCII: the link for them, and parsers for their replies."""
 
 import math
 import re
@@ -13,24 +13,47 @@ _PRINTABLE = re.compile(rb"[ -~]*")
 
 
 def parse_number(text: str) -> float:
-    """A plain decimal number. Unlike float(), this refuses 'nan', 'inf' and '1_0'."""
-    if not _NUMBER.fullmatch(text.strip()) or not math.isfinite(value := float(text)):
+    """Read a plain decimal number from a reply.
+
+    Parameters
+    ----------
+    text : str
+        The number, perhaps with an exponent and with spaces around it.
+
+    Returns
+    -------
+    float
+        Always finite.
+
+    Raises
+    ------
+    BadReply
+        For anything else. Unlike ``float``, this refuses "nan", "inf" and "1_0".
+
+    Examples
+    --------
+    >>> parse_number(" +1.25E+01")
+    12.5
+    """
+    if not _NUMBER.fullmatch(text.strip()) or not math.isfinite(float(text)):
         raise BadReply(f"{text!r} is not a number")
-    return value
+    return float(text)
 
 
 def matching(pattern: str) -> Callable[[str], re.Match[str]]:
     """A parser that takes only a reply that fits the regular expression, whole."""
 
     def parse(reply: str) -> re.Match[str]:
-        if not (found := re.fullmatch(pattern, reply)):
+        match = re.fullmatch(pattern, reply)
+        if not match:
             raise BadReply(f"unexpected reply {reply!r}")
-        return found
+        return match
 
     return parse
 
 
 def decode_line(line: bytes) -> str:
+    """A line's text without its terminator, or BadReply if it holds a byte that is not printable ASCII."""
     text = line.rstrip(b"\r\n")
     if not _PRINTABLE.fullmatch(text):
         raise BadReply(f"garbled reply {line[:80]!r}")
@@ -40,7 +63,15 @@ def decode_line(line: bytes) -> str:
 class TextLink:
     """Commands and replies of one line each.
 
-    `probe` is a harmless query and a regular expression for a whole line that only its reply matches.
+    Parameters
+    ----------
+    link : Link
+        The link that the driver was given.
+    terminator : str
+        What ends each command. Its last character ends a reply.
+    probe : tuple of (str, str), optional
+        A harmless query, and a regular expression for a whole line that only its reply matches. After a fault the link
+        sends it and drops all that comes before that reply, so that a late reply can't pass for the next one.
     """
 
     def __init__(self, link: Link, terminator: str, *, probe: tuple[str, str] | None = None) -> None:
@@ -52,17 +83,49 @@ class TextLink:
             link.probe = Probe(self._encode(probe[0]), lambda received: bool(reply.search(received)))
 
     def send(self, command: str) -> None:
-        """A command that has no reply."""
+        """Send a command that has no reply.
+
+        Parameters
+        ----------
+        command : str
+            ASCII, without the terminator.
+        """
         self._link.send(self._encode(command))
 
     def query(self, command: str, parse: Callable[[str], Value], *, once: bool = False) -> Value:
-        """Ask until `parse` accepts the reply. It raises BadReply to refuse one."""
+        """Send a command and parse the line that answers it. After a fault, ask again.
+
+        Parameters
+        ----------
+        command : str
+            ASCII, without the terminator.
+        parse : callable
+            Turns the reply, without its terminator, into a value, or raises `BadReply`.
+        once : bool, default False
+            Whether asking again is unsafe.
+
+        Returns
+        -------
+        object
+            What `parse` returns.
+        """
         return self._link.exchange(
             self._encode(command), self.line_length, lambda line: parse(decode_line(line)), once=once
         )
 
     def line_length(self, buffer: bytes) -> int | None:
-        """The framer for one line."""
+        """Find the end of the first line. This is the framer to give to `Link`'s methods.
+
+        Parameters
+        ----------
+        buffer : bytes
+            What has been received so far.
+
+        Returns
+        -------
+        int or None
+            The line's length with its terminator [bytes], or None while it is unfinished.
+        """
         end = buffer.find(self._end)
         return end + 1 if end >= 0 else None
 
@@ -74,15 +137,37 @@ class TextLink:
         *,
         timeout: float | None = None,
     ) -> Value:
-        """As `query`, for an instrument that first echoes or acknowledges. `is_noise` tells those lines."""
+        """As `query`, for an instrument that first echoes or acknowledges the command.
+
+        Parameters
+        ----------
+        command : str
+            ASCII, without the terminator.
+        is_noise : callable
+            Takes a stripped line, and tells whether to pass over it.
+        parse : callable
+            Turns the first other line into a value, or raises `BadReply`.
+        timeout : float, optional
+            How long to wait for that line [s]. By default the link's.
+
+        Returns
+        -------
+        object
+            What `parse` returns.
+        """
 
         def length(buffer: bytes) -> int | None:
-            lines = buffer.split(self._end)[:-1]
-            count = next((n for n, line in enumerate(lines, 1) if not is_noise(line.decode("latin-1").strip())), None)
-            return count and sum(len(line) + 1 for line in lines[:count])
+            size = 0
+            whole_lines = buffer.split(self._end)[:-1]
+            for line in whole_lines:
+                size += len(line) + 1
+                if not is_noise(line.decode("latin-1").strip()):
+                    return size
+            return None
 
         def parse_last(reply: bytes) -> Value:
-            return parse(decode_line(reply[:-1].rpartition(self._end)[2]))
+            last_line = reply.removesuffix(self._end).split(self._end)[-1]
+            return parse(decode_line(last_line))
 
         return self._link.exchange(self._encode(command), length, parse_last, timeout=timeout)
 
