@@ -1,4 +1,4 @@
-"""The [bench] table."""
+"""The [bench] table of a config: how the optical bench scans, and how its balance weighs."""
 
 from typing import Annotated, Literal, Self
 
@@ -7,15 +7,18 @@ from pydantic import Field, model_validator
 from .section import Section
 
 Angles = Annotated[list[Annotated[float, Field(ge=0, le=85)]], Field(min_length=1)]
+_MAX_STEPS = 20_000
 
 
 class BenchSettings(Section):
+    """The [bench] table. Wavelengths are in nm, and angles in degrees from normal incidence."""
+
     first_nm: float = Field(default=350, gt=0)
     """Where a sphere scan begins."""
     last_nm: float = Field(default=1100, gt=0)
-    """Where it ends."""
+    """Where a sphere scan ends."""
     step_nm: float = Field(default=10, ge=0.1)
-    """Its step."""
+    """The step of a sphere scan."""
     polarisations: list[Literal["s", "p", "none"]] = Field(default=["none"], min_length=1)
     """Either ["none"] without a polariser, or ["s", "p"]."""
     front_angles: Angles = [0]
@@ -43,11 +46,12 @@ class BenchSettings(Section):
 
     @model_validator(mode="after")
     def _runs_upward(self) -> Self:
-        if self.first_nm > self.last_nm or (self.last_nm - self.first_nm) / self.step_nm > 20_000:
-            raise ValueError("first_nm must not be above last_nm, with at most 20,000 steps between them.")
+        if self.first_nm > self.last_nm or (self.last_nm - self.first_nm) / self.step_nm > _MAX_STEPS:
+            raise ValueError(f"first_nm must not be above last_nm, with at most {_MAX_STEPS:,} steps between them.")
         return self
 
     @property
     def wavelengths(self) -> list[float]:
+        """Those of a sphere scan [nm], from `first_nm` up to and including `last_nm`."""
         count = int((self.last_nm - self.first_nm) / self.step_nm + 1e-9) + 1
         return [round(self.first_nm + step * self.step_nm, 3) for step in range(count)]

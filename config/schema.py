@@ -1,4 +1,7 @@
-"""What a config file may hold. The docstring under each field is the help that errors show."""
+"""The tables that a config file may hold.
+
+The docstring under each field is its help text: errors, the app's settings and docs/config.md show it.
+"""
 
 import datetime as dt
 import unicodedata
@@ -10,7 +13,7 @@ from pydantic import AfterValidator, ConfigDict, Field, PrivateAttr, field_valid
 
 from .analysis import AnalysisSettings
 from .bench import BenchSettings
-from .errors import suggest
+from .errors import InputError, suggest
 from .section import Section
 from .simulation import SimulationSettings
 
@@ -23,8 +26,28 @@ def _printable(name: str) -> str:
 
 Name = Annotated[str, AfterValidator(_printable)]
 
+# A datasheet value outside these was most likely given in another unit.
+_MIN_EFFICIENCY, _MAX_EFFICIENCY = 0.005, 0.5
+_MIN_CELL_V_OC, _MAX_CELL_V_OC = 0.15, 5
+
 
 class Site(Section):
+    """The [site] table: where the station is, and which way its modules face.
+
+    Attributes
+    ----------
+    latitude, longitude : float
+        Degrees; south and west are negative.
+    altitude : float
+        Above sea level [m].
+    timezone : str
+        An IANA name, such as "Europe/Oslo".
+    tilt, azimuth : float
+        Degrees from horizontal, and clockwise from north.
+    pyranometer : str or None
+        The instrument or imported column that gives the irradiance in that plane.
+    """
+
     latitude: float = Field(ge=-90, le=90)
     """Degrees; south is negative."""
     longitude: float = Field(ge=-180, le=180)
@@ -51,10 +74,33 @@ class Site(Section):
 
     @property
     def zone(self) -> zoneinfo.ZoneInfo:
+        """The site's time zone."""
         return zoneinfo.ZoneInfo(self.timezone)
 
 
 class ModuleType(Section):
+    """An entry of [module_types]: a datasheet.
+
+    Attributes
+    ----------
+    technology : str
+        Modules are compared within one technology, such as "poly-Si".
+    v_oc, v_mp : float
+        Voltage at open circuit and at maximum power, at STC [V].
+    i_sc, i_mp : float
+        Current at short circuit and at maximum power, at STC [A].
+    area : float
+        What efficiency refers to [m²].
+    gamma_pdc, beta_voc : float
+        Temperature coefficients of power and of open-circuit voltage [1/K].
+    cells_in_series : int or None
+        If known.
+    noct : float
+        Nominal operating cell temperature [°C].
+    bifaciality : float
+        The rear side's efficiency over the front's.
+    """
+
     technology: Name
     """Such as "poly-Si" or "CdTe". Modules are compared within one technology."""
     v_oc: float = Field(gt=0)
@@ -79,21 +125,26 @@ class ModuleType(Section):
     """The rear side's efficiency over the front's. Above 0, the rear irradiance counts as light too."""
 
     @model_validator(mode="after")
-    def _knee_inside_curve(self) -> Self:
+    def _plausible_datasheet(self) -> Self:
         if self.v_mp >= self.v_oc or self.i_mp >= self.i_sc:
             raise ValueError("v_mp must be below v_oc, and i_mp below i_sc. Check them against the datasheet.")
-        if not 0.005 < (efficiency := self.p_stc / 1000 / self.area) < 0.5:
+        efficiency = self.p_stc / 1000 / self.area
+        if not _MIN_EFFICIENCY < efficiency < _MAX_EFFICIENCY:
             raise ValueError(f"an area of {self.area:g} m² gives an efficiency of {efficiency:.1%}. Give it in m².")
-        if self.cells_in_series and not 0.15 < (each := self.v_oc / self.cells_in_series) < 5:
-            raise ValueError(f"{self.cells_in_series} cells in series would give {each:.2g} V each. Check the count.")
+        cells = self.cells_in_series
+        if cells and not _MIN_CELL_V_OC < self.v_oc / cells < _MAX_CELL_V_OC:
+            raise ValueError(f"{cells} cells in series would give {self.v_oc / cells:.2g} V each. Check the count.")
         return self
 
     @property
     def p_stc(self) -> float:
+        """Maximum power at STC [W]."""
         return self.v_mp * self.i_mp
 
 
 class Tracker(Section):
+    """The single-axis tracker of a group. Its angles are in degrees, and mean what they do in pvlib."""
+
     axis_azimuth: float = Field(default=180, ge=0, le=360)
     """The direction of the axis, in degrees: 180 for one that runs north to south."""
     axis_tilt: float = Field(default=0, ge=0, le=90)
@@ -105,6 +156,22 @@ class Tracker(Section):
 
 
 class Group(Section):
+    """An entry of [groups]: modules that are treated and mounted alike.
+
+    Attributes
+    ----------
+    cleaning : {"never", "wet", "dry"}
+        How they are regularly cleaned.
+    coated : bool
+        Whether their glass has an anti-soiling coat.
+    tilt, azimuth : float or None
+        Their own fixed plane [degrees], if it is not the site's.
+    tracker : Tracker or None
+        What carries them, if they are not fixed.
+    pyranometer, rear_pyranometer : str or None
+        The instruments or imported columns that give the irradiance on their front and their rear.
+    """
+
     cleaning: Literal["never", "wet", "dry"]
     """How the group is regularly cleaned: "never", "wet" or "dry"."""
     coated: bool = False
@@ -118,7 +185,7 @@ class Group(Section):
     pyranometer: str | None = None
     """The instrument or imported column that gives the irradiance in this group's own plane."""
     rear_pyranometer: str | None = None
-    """The one that gives the irradiance on the rear of its modules. By default the first that gives poa_rear."""
+    """The instrument or column that gives the irradiance on its modules' rear. By default the first with poa_rear."""
 
     @model_validator(mode="after")
     def _fixed_or_tracking(self) -> Self:
@@ -128,6 +195,8 @@ class Group(Section):
 
 
 class Module(Section):
+    """An entry of [modules]: one module's type and group, and the instruments that it is wired to."""
+
     type: str
     """A name from [module_types]."""
     group: str
@@ -143,13 +212,14 @@ class Module(Section):
 
     @property
     def temperature_input(self) -> int | str:
+        """The input or quantity of its thermometer that it is on, with the default filled in."""
         if self.thermometer_channel is not None:
             return self.thermometer_channel
         return self.channel if self.thermometer == self.load else 1
 
 
 class Instrument(Section):
-    """The other keys belong to the driver, which validates them."""
+    """An entry of [instruments]. Its other keys belong to the driver, which validates them."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -160,6 +230,8 @@ class Instrument(Section):
 
 
 class Calibration(Section):
+    """An entry of [[calibrations]]: a linear correction of one instrument's readings from a day on."""
+
     instrument: str
     """A name from [instruments]."""
     quantity: str
@@ -177,6 +249,8 @@ class Calibration(Section):
 
 
 class Schedule(Section):
+    """The [schedule] table: how often a station sweeps and samples [s], and where a sweep's points go."""
+
     sweep_interval_s: int = Field(default=600, ge=1, le=86400)
     """Seconds between the sweeps of each module."""
     sample_interval_s: int = Field(default=5, ge=1, le=3600)
@@ -200,7 +274,41 @@ class Schedule(Section):
 class Config(Section):
     """A whole station or bench. Make one with `load_config` or `parse_config`.
 
-    Its attributes are the file's tables and keys, in the file's units: `config.site.latitude`.
+    Its attributes are the file's tables and keys, in the file's units. They can't be changed in place.
+
+    Parameters
+    ----------
+    name : str
+        What to call the station.
+    site : Site
+        Position [degrees], time zone, and the modules' plane [degrees].
+    simulated : bool, default False
+        Whether the addresses lead to simulators.
+    module_types : dict of str to ModuleType, optional
+        Datasheets, in V, A, m² and 1/K.
+    groups : dict of str to Group, optional
+        How modules are cleaned, coated and mounted.
+    modules : dict of str to Module, optional
+        Each module's type, group and wiring.
+    instruments : dict of str to Instrument, optional
+        Each instrument's driver, address and settings.
+    calibrations : list of Calibration, optional
+        Dated gains and offsets.
+    schedule : Schedule, optional
+        The intervals of sweeps and samples [s].
+    bench : BenchSettings, optional
+        The scans and weighings of an optical bench.
+    analysis : AnalysisSettings, optional
+        The method and thresholds by which a campaign is analysed.
+    simulation : SimulationSettings, optional
+        The world behind simulated instruments.
+
+    Examples
+    --------
+    >>> from sundust.config import parse_config, preset_text
+    >>> config = parse_config(preset_text("kalkbult"))
+    >>> config.site.timezone
+    'Africa/Johannesburg'
     """
 
     name: Name
@@ -237,12 +345,47 @@ class Config(Section):
         return copy
 
     def type_of(self, module: str) -> ModuleType:
-        """The entry of [module_types] that a module names."""
-        return self.module_types[self.modules[module].type]
+        """Look up a module's datasheet.
+
+        Parameters
+        ----------
+        module : str
+            A name from [modules].
+
+        Returns
+        -------
+        ModuleType
+
+        Raises
+        ------
+        InputError
+            If there is no such module.
+        """
+        return self.module_types[self._module(module).type]
 
     def group_of(self, module: str) -> Group:
-        """The entry of [groups] that a module names."""
-        return self.groups[self.modules[module].group]
+        """Look up a module's group.
+
+        Parameters
+        ----------
+        module : str
+            A name from [modules].
+
+        Returns
+        -------
+        Group
+
+        Raises
+        ------
+        InputError
+            If there is no such module.
+        """
+        return self.groups[self._module(module).group]
+
+    def _module(self, name: str) -> Module:
+        if name not in self.modules:
+            raise InputError(f"There is no module '{name}'. {suggest(str(name), self.modules)}")
+        return self.modules[name]
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -251,9 +394,12 @@ class Config(Section):
             for key, name, defined in self._references()
             if name is not None and name not in defined
         ]
-        wired: dict[tuple[str, int], str] = {}
+        module_on_input: dict[tuple[str, int], str] = {}
         for name, module in self.modules.items():
-            if module.load and (other := wired.setdefault((module.load, module.channel), name)) != name:
+            if not module.load:
+                continue
+            other = module_on_input.setdefault((module.load, module.channel), name)
+            if other != name:
                 problems.append(
                     f"modules.{name}.channel: '{other}' is already on channel {module.channel} of '{module.load}'. "
                     "Give each module its own load or channel."
@@ -263,6 +409,7 @@ class Config(Section):
         return self
 
     def _references(self) -> Iterator[tuple[str, str | None, Mapping[str, object]]]:
+        """Each key whose value must name an entry of another table: the key, that name, and the table."""
         if self.instruments:  # without any, it names an imported column
             yield "site.pyranometer", self.site.pyranometer, self.instruments
         for name, module in self.modules.items():

@@ -29,6 +29,7 @@ def validate(model: type[Model], data: Mapping[str, Any], under: Sequence[str] =
 
 
 def _explain(model: type[BaseModel], error: ErrorDetails, under: Sequence[str]) -> str:
+    """One of pydantic's errors as a line with the key, what is wrong, and the key's help text."""
     location = [part for part in error["loc"] if part != "[key]"]
     key = ".".join(f"#{part + 1}" if isinstance(part, int) else part for part in (*under, *location))
     name = str(location[-1]) if location else ""
@@ -46,7 +47,8 @@ def _explain(model: type[BaseModel], error: ErrorDetails, under: Sequence[str]) 
         case kind if kind.startswith("date_"):
             text = f"{error['input']!r} is no date. Write it as 2026-05-11."
         case _:
-            text = f"{error['input']!r} {error['msg'].removeprefix('Input ').removeprefix('String ')}. {meaning}"
+            requirement = error["msg"].removeprefix("Input ").removeprefix("String ")  # "should be ..."
+            text = f"{error['input']!r} {requirement}. {meaning}"
     return f"{key}: {text}".strip(": ")
 
 

@@ -11,6 +11,8 @@ NonNegative = Annotated[float, Field(ge=0)]
 
 
 class SimulatedModuleType(Section):
+    """An entry of [simulation.module_types]: how modules of one type are modelled, and how they gather dust."""
+
     cec_name: str | None = None
     """Its entry in pvlib's CEC database. By default a model is made from the datasheet values."""
     dust_factor: NonNegative = 1
@@ -20,10 +22,10 @@ class SimulatedModuleType(Section):
 
 
 class _Kind(NamedTuple):
-    """The keys that a kind of trouble needs and may have besides `first_day`, and what its size may be."""
+    """The keys that a kind of trouble must and may have besides `first_day`, and what its size may be."""
 
-    needs: tuple[str, ...]
-    takes: tuple[str, ...]
+    required_keys: tuple[str, ...]
+    optional_keys: tuple[str, ...]
     default_size: float = 0
     size_range: tuple[float, float] = (0, 1)
 
@@ -42,6 +44,8 @@ _KINDS = {
 
 
 class Trouble(Section):
+    """An entry of [[simulation.troubles]]: one field problem, and when it happens."""
+
     kind: Literal[
         "overcast",
         "replacement",
@@ -77,10 +81,10 @@ class Trouble(Section):
     def _fits_its_kind(self) -> Self:
         kind = _KINDS[self.kind]
         given = {key for key, field in type(self).model_fields.items() if getattr(self, key) != field.default}
-        missing = [key for key in kind.needs if key not in given]
+        missing = [key for key in kind.required_keys if key not in given]
         if missing:
             raise ValueError(f'"{self.kind}" needs {" and ".join(missing)}. Add it.')
-        unused = sorted(given - {"kind", "first_day", *kind.needs, *kind.takes})
+        unused = sorted(given - {"kind", "first_day", *kind.required_keys, *kind.optional_keys})
         if unused:
             raise ValueError(f'"{self.kind}" takes no {" or ".join(unused)}. Leave it out.')
         if self.kind == "wash_all" and not (self.first_day or self.every_days):
@@ -94,6 +98,8 @@ class Trouble(Section):
 
 
 class SimulationSettings(Section):
+    """The [simulation] table: the weather, the dust and the operator of the simulated site."""
+
     seed: int = Field(default=1, ge=0)
     """The same seed gives the same weather, dust and sensor errors."""
     soiling_rate: float = Field(default=0.1, ge=0, le=5)

@@ -16,6 +16,7 @@ EXAMPLES = {
 
 
 def example_path(name: str) -> Path:
+    """The CSV file of the table with this name in `EXAMPLES`."""
     if name not in EXAMPLES:
         raise InputError(f"there is no example '{name}'. {suggest(name, EXAMPLES)}")
     return Path(__file__).with_name(f"{name}.csv")

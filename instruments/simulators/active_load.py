@@ -1,4 +1,4 @@
-"""The duty-cycle load. It speaks whatever commands and replies its config gives."""
+"""Simulates the duty-cycle load. It speaks whatever commands and replies its config gives."""
 
 import re
 
@@ -26,12 +26,13 @@ class ActiveLoadSimulator(LineSimulator):
 
     def answer(self, line: str) -> str | None:
         for name, pattern in self._commands.items():
-            if found := pattern.fullmatch(line):
-                reply = self._obey(name, found.groupdict())
-                return reply and self._sealed(reply)
-        return self._sealed("ERR")
+            match = pattern.fullmatch(line)
+            if match:
+                reply = self._execute(name, match.groupdict())
+                return self._with_checksum(reply) if reply else reply
+        return self._with_checksum("ERR")
 
-    def _obey(self, command: str, fields: dict[str, str]) -> str | None:
+    def _execute(self, command: str, fields: dict[str, str]) -> str | None:
         replies = self.settings.replies
         if command == "identify":
             return replies.identify.format(model="Active load", serial=self.mounting.serial, firmware="1.0")
@@ -48,13 +49,13 @@ class ActiveLoadSimulator(LineSimulator):
         if command == "set_duty":
             return None
         curve = self.mounting.curve(self._channel)
-        true = curve.at_conductance(self._duty**2 / self.settings.resistance) if curve else (0.0, 0.0)
-        voltage, current = self.mounting.metered(self._channel, *true)
+        true_point = curve.at_conductance(self._duty**2 / self.settings.resistance) if curve else (0.0, 0.0)
+        voltage, current = self.mounting.metered(self._channel, *true_point)
         return replies.measure.format(
             channel=self._channel, duty=f"{self._duty:.5f}", voltage=f"{voltage:.4f}", current=f"{current:.5f}"
         )
 
-    def _sealed(self, reply: str) -> str:
+    def _with_checksum(self, reply: str) -> str:
         if self.settings.checksum == "none":
             return reply
         checksum = 0

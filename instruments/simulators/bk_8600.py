@@ -1,4 +1,4 @@
-"""A B&K Precision 8600, which takes settings only in remote mode."""
+"""Simulates a B&K Precision 8600 load, which takes settings only in remote mode."""
 
 from .scpi import ScpiLoadSimulator
 
@@ -15,4 +15,7 @@ class Bk8600Simulator(ScpiLoadSimulator):
         if line.upper() == "SYST:REM":
             self._remote = True
             return None
-        return super().answer(line) if self._remote or line.startswith("*") or line.endswith("?") else None
+        is_setting = not line.startswith("*") and not line.endswith("?")
+        if is_setting and not self._remote:
+            return None
+        return super().answer(line)

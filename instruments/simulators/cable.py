@@ -12,9 +12,14 @@ from ..links.ports import FilePort, Port
 from .device import Simulator
 from .faults import Faults
 
+# The ranges from which a fault's size is drawn.
+_LATE_TIMEOUTS = (1.05, 2.5)  # as multiples of the driver's timeout
+_UNPLUGGED_S = (2, 30)
+_POWER_CUT_S = (1, 20)
+
 
 class Cable:
-    """Each device answers in order, so a late reply holds up those after it."""
+    """Carries requests to the devices of one bus, and their replies back. A late reply holds up those after it."""
 
     def __init__(self, devices: Sequence[Simulator], now: Callable[[], float], faults: Faults) -> None:
         self.devices = devices
@@ -33,13 +38,14 @@ class Cable:
 
     @property
     def folder(self) -> Path | None:
-        """Where its device writes, if that is how it talks."""
+        """The folder in which its device writes, if the device talks through files."""
         return getattr(self.devices[0], "folder", None)
 
     def port(self, timer: Timer) -> Port:
-        """A way in that stays in this process, and whose waits pass on `timer`, so that a simulated clock can race."""
-        if stand_in := self.devices[0].stand_in:
-            return stand_in(self, timer)
+        """A port that reaches the devices without a socket. It waits on `timer`, so a simulated clock can run fast."""
+        make_stand_in = self.devices[0].stand_in
+        if make_stand_in:
+            return make_stand_in(self, timer)
         return _FolderPort(self) if self.folder else _CablePort(self, timer)
 
     def connect(self) -> None:
@@ -64,6 +70,7 @@ class Cable:
                     self._carry(device, reply, device.latency_s)
 
     def read(self) -> bytes:
+        """The bytes that have arrived by now."""
         now = self.now()
         for device in self.devices:
             if now >= device.next_unasked:
@@ -80,10 +87,11 @@ class Cable:
         return min(self._in_flight[0][0], unasked) if self._in_flight else unasked
 
     def _carry(self, device: Simulator, reply: bytes, delay: float) -> None:
-        chance = self.faults.random
+        """Send a reply on its way, unless a fault changes or stops it."""
+        random = self.faults.random
         match self.faults.draw():
             case "late":
-                delay = device.settings.timeout_s * chance.uniform(1.05, 2.5)
+                delay = device.settings.timeout_s * random.uniform(*_LATE_TIMEOUTS)
             case "lost":
                 return
             case "garbled":
@@ -91,14 +99,16 @@ class Cable:
             case "digit":
                 reply = self.faults.change_digit(reply)
             case "truncated":
-                reply = reply[: chance.randrange(len(reply))]
+                reply = reply[: random.randrange(len(reply))]
             case "doubled":
                 self._queue(device, reply, delay)
-                delay += chance.choice([0.0, device.latency_s / 2])
+                delay += random.choice([0.0, device.latency_s / 2])
             case "unplugged":
-                return self.unplug(chance.uniform(2, 30))
+                self.unplug(random.uniform(*_UNPLUGGED_S))
+                return
             case "power-cycle":
-                return self.cut_power(device, chance.uniform(1, 20))
+                self.cut_power(device, random.uniform(*_POWER_CUT_S))
+                return
         self._queue(device, reply, delay)
 
     def _queue(self, device: Simulator, reply: bytes, delay: float) -> None:

@@ -23,8 +23,9 @@ class CornerstoneSimulator(LineSimulator):
     def answer(self, line: str) -> str | None:
         word, _, value = line.upper().partition(" ")
         bench, error = self._bench, self._error
+        if word == "ERROR?":
+            self._error = ""  # reading it clears it
         if word.endswith("?"):
-            self._error = "" if word == "ERROR?" else error
             return {
                 "WAVE?": f"{bench.wavelength:.3f}",
                 "GRAT?": f"{self._positions['GRAT']},1200,VIS",
@@ -36,7 +37,8 @@ class CornerstoneSimulator(LineSimulator):
         if word == "GOWAVE" and float(value) > _FURTHEST_NM:
             self._error = "3"
         elif word == "GOWAVE":
-            bench.wavelength = -(-float(value) // _MOTOR_STEP_NM) * _MOTOR_STEP_NM
+            steps = -(-float(value) // _MOTOR_STEP_NM)  # rounded up
+            bench.wavelength = steps * _MOTOR_STEP_NM
         elif word == "SHUTTER":
             bench.shutter_open = value == "O"
         elif word in self._positions:

@@ -9,8 +9,8 @@ from .troubles import Troubles
 
 _WASH_FROM_MM = 2.0
 _FULL_WASH_MM = 12.0
-_MODULE_SCATTER = 0.06
-_MOST_LOSS = 0.5
+_MODULE_SCATTER = 0.06  # relative standard deviation of the modules' soiling rates
+_MAX_LOSS = 0.5
 _GRAZING_COSINE = 0.05
 DIFFUSE_COSINE = 0.5  # diffuse light acts as a beam at about 60°
 
@@ -38,11 +38,12 @@ class Dust:
         types = [settings.module_types.get(module.type, SimulatedModuleType()) for module in config.modules.values()]
         groups = [config.group_of(name) for name in config.modules]
         scatter = np.random.default_rng([settings.seed, 2]).normal(1, _MODULE_SCATTER, len(groups))
-        factors = [
-            t.dust_factor * (settings.coated_factor if g.coated else 1) for t, g in zip(types, groups, strict=True)
-        ]
+        factors = []
+        for module_type, group in zip(types, groups, strict=True):
+            coating_factor = settings.coated_factor if group.coated else 1
+            factors.append(module_type.dust_factor * coating_factor)
         self._rates = settings.soiling_rate / 100 * scatter * factors
-        self._rain_recovery = np.array([kind.rain_recovery for kind in types])
+        self._rain_recovery = np.array([module_type.rain_recovery for module_type in types])
         recovery = {"never": 0.0, "wet": 1.0, "dry": settings.dry_cleaning_recovery}
         self._cleaning_recovery = np.array([recovery[group.cleaning] for group in groups])
         self._losses = [np.zeros(len(groups))]
@@ -59,7 +60,7 @@ class Dust:
     def _next_loss(self, day: int) -> Array:
         yesterday = self._sky.outlook(day - 1)
         season = self._settings.soiling_by_month[date_of(day - 1).month - 1]
-        loss = np.minimum(self._losses[-1] + self._rates * season * yesterday.dustiness, _MOST_LOSS)
+        loss = np.minimum(self._losses[-1] + self._rates * season * yesterday.dustiness, _MAX_LOSS)
         loss = loss * (1 - washed_off(yesterday.rain_mm) * self._rain_recovery)
         return loss * (1 - self._removed_by_operator(day))
 
@@ -71,4 +72,5 @@ class Dust:
             removed = np.ones(len(self._modules))
         neglected = [self._troubles.is_neglected(name, day) for name in self._modules]
         replaced = [self._troubles.is_replaced_on(name, day) for name in self._modules]
-        return np.where(replaced, 1.0, np.where(neglected, 0.0, removed))
+        removed = np.where(neglected, 0.0, removed)
+        return np.where(replaced, 1.0, removed)

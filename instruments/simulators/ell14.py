@@ -1,8 +1,8 @@
-"""An ELL14. Its requests have no terminator."""
+"""Simulates a Thorlabs ELL14 rotation mount. A request is an address, two letters and a value, with no terminator."""
 
 from .device import Simulator
 
-_PULSES = 143360
+_PULSES_PER_TURN = 143360
 
 
 class Ell14Simulator(Simulator):
@@ -12,17 +12,22 @@ class Ell14Simulator(Simulator):
         self._go(0)
 
     def receive(self, data: bytes) -> list[bytes]:
-        address, command, value = (
-            data[part].decode("latin-1").strip() for part in (slice(1), slice(1, 3), slice(3, None))
-        )
+        request = data.decode("latin-1")
+        address, command, value = request[:1], request[1:3], request[3:].strip()
         if address != self.settings.device:
             return []
-        if command in ("ho", "ma"):
-            self._go(int(value, 16) if command == "ma" else 0)
-        information = f"IN0E{self.mounting.serial:0<8}202317010168{_PULSES:08X}"
-        reply = f"PO{self._pulses:08X}" if command in ("ho", "ma", "gp") else information if command == "in" else "GS03"
+        if command == "ho":  # home
+            self._go(0)
+        elif command == "ma":  # move to an absolute position
+            self._go(int(value, 16))
+        if command in ("ho", "ma", "gp"):
+            reply = f"PO{self._pulses:08X}"
+        elif command == "in":
+            reply = f"IN0E{self.mounting.serial:0<8}202317010168{_PULSES_PER_TURN:08X}"
+        else:
+            reply = "GS03"  # unknown command
         return [f"{address}{reply}\r\n".encode()]
 
     def _go(self, pulses: int) -> None:
         self._pulses = pulses
-        self.mounting.world.bench.angle = (360 * pulses / _PULSES - self.settings.zero_deg + 180) % 360 - 180
+        self.mounting.world.bench.angle = (360 * pulses / _PULSES_PER_TURN - self.settings.zero_deg + 180) % 360 - 180

@@ -1,4 +1,4 @@
-"""Which exchanges go wrong, and how."""
+"""Draws the faults of a simulated link: which replies come late, are lost or are garbled, and how."""
 
 import random
 from collections import Counter, deque
@@ -31,11 +31,12 @@ class Faults:
         self.rate = rate
         self.random = random.Random(seed)
         self.script: deque[str | None] = deque()
-        """What happens to the next replies, before chance has its say."""
+        """The faults of the next replies, None for no fault. Random ones begin when these are used up."""
         self.injected: Counter[str] = Counter()
         self._kinds = list(kinds or FAULT_KINDS)
 
     def draw(self) -> str | None:
+        """The kind of fault that the next reply has, or None."""
         kind = None
         if self.script:
             kind = self.script.popleft()
@@ -47,11 +48,12 @@ class Faults:
 
     def garble(self, reply: bytes) -> bytes:
         position = self.random.randrange(len(reply))
-        alike = _DIGITS if reply[position] in _DIGITS else reply[position : position + 1]
-        return self._replace(reply, position, [byte for byte in range(256) if byte not in alike])
+        excluded = _DIGITS if reply[position] in _DIGITS else reply[position : position + 1]
+        return self._replace(reply, position, [byte for byte in range(256) if byte not in excluded])
 
     def change_digit(self, reply: bytes) -> bytes:
-        if not (positions := [position for position, byte in enumerate(reply) if byte in _DIGITS]):
+        positions = [position for position, byte in enumerate(reply) if byte in _DIGITS]
+        if not positions:
             return self.garble(reply)
         position = self.random.choice(positions)
         return self._replace(reply, position, [digit for digit in _DIGITS if digit != reply[position]])

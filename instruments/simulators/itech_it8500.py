@@ -1,4 +1,4 @@
-"""An ITECH IT8512A+."""
+"""Simulates an ITECH IT8512A+ electronic load."""
 
 from .bk_8600 import Bk8600Simulator
 from .scpi import ScpiLoadSimulator

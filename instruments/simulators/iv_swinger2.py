@@ -1,4 +1,4 @@
-"""An IV Swinger 2 with nominal parts."""
+"""Simulates an IV Swinger 2 capacitor tracer with nominal parts."""
 
 import math
 
@@ -12,6 +12,7 @@ _WAITING = "Waiting for go message or config message"
 _LEAST_ISC_COUNT = 100
 _NOISE_FLOOR = 3
 _POINTS = 100
+_MAX_COUNT = 4095
 
 
 class IvSwinger2Simulator(LineSimulator):
@@ -50,16 +51,26 @@ class IvSwinger2Simulator(LineSimulator):
     def _trace(self) -> list[str]:
         curve = self.mounting.curve()
         v_oc, i_sc = (curve.v_oc, curve.current_at(0)) if curve else (0.0, 0.0)
-        first, last = f"Isc CH0:0 CH1:{self._counts(0, i_sc)[1]}", f"Voc CH0:{self._counts(v_oc, 0)[0]} CH1:3"
-        self._least_isc_count += _NOISE_FLOOR
+        _, i_sc_count = self._counts(0, i_sc)
+        v_oc_count, _ = self._counts(v_oc, 0)
+        first = f"Isc CH0:0 CH1:{i_sc_count}"
+        last = f"Voc CH0:{v_oc_count} CH1:{_NOISE_FLOOR}"
+        self._least_isc_count += _NOISE_FLOOR  # as some versions of the sketch do in every trace
         if not curve:
             return [first, "0 CH0:0 CH1:3", "Voc CH0:0 CH1:3"]
         if i_sc < self._least_isc_count * _AMPS_PER_COUNT:
             return ["Polling for stable Isc timed out", first, last]
         shares = np.sin(np.linspace(0.02, 1.5, _POINTS))  # the capacitor fills ever more slowly
-        counts = (self._counts(voltage, curve.current_at(voltage)) for voltage in (v_oc * shares).tolist())
-        return [first, *(f"{number} CH0:{v} CH1:{i}" for number, (v, i) in enumerate(counts)), last]
+        points = []
+        for number, voltage in enumerate((v_oc * shares).tolist()):
+            voltage_count, current_count = self._counts(voltage, curve.current_at(voltage))
+            points.append(f"{number} CH0:{voltage_count} CH1:{current_count}")
+        return [first, *points, last]
 
     def _counts(self, voltage: float, current: float) -> tuple[int, int]:
         voltage, current = self.mounting.metered(1, voltage, current)
-        return min(max(round(voltage / _VOLTS_PER_COUNT), 0), 4095), min(max(round(current / _AMPS_PER_COUNT), 0), 4095)
+        return _digitised(voltage / _VOLTS_PER_COUNT), _digitised(current / _AMPS_PER_COUNT)
+
+
+def _digitised(counts: float) -> int:
+    return min(max(round(counts), 0), _MAX_COUNT)

@@ -1,4 +1,4 @@
-"""A Keithley 2400. A lit cell drives current into it, which it reads as negative."""
+"""Simulates a Keithley 2400 source meter. A lit cell drives current into it, which it reads as negative."""
 
 from typing import ClassVar
 
@@ -7,6 +7,9 @@ from .scpi import ScpiSimulator
 SOURCE_DEFAULTS = {"SOUR:FUNC": "VOLT", "SOUR:VOLT": "0", "SOUR:CURR": "0", "SENS:FUNC": "'CURR'", "OUTP": "0"}
 SOURCE_DEFAULTS |= {f"{side}:{function}:RANG:AUTO": "1" for side in ("SOUR", "SENS") for function in ("VOLT", "CURR")}
 _FIXED_RANGE_A = 105e-6
+_NORMAL_STATUS = 21508
+_COMPLIANCE_BIT = 1 << 3
+_RANGE_COMPLIANCE_BIT = 1 << 16
 
 
 class Keithley2400Simulator(ScpiSimulator):
@@ -39,12 +42,16 @@ class Keithley2400Simulator(ScpiSimulator):
         return ",".join(f"{value:+.6E}" for value in self.elements(argument, voltage, -current, limited))
 
     def elements(self, argument: str, voltage: float, current: float, limited: bool) -> list[float]:
-        status = 21508 + limited * (8 if self.is_on("SENS:CURR:RANG:AUTO") else 65536)
+        """The numbers that make a reply to READ?. `limited` is whether the current is held at its limit."""
+        status = _NORMAL_STATUS
+        if limited:
+            status |= _COMPLIANCE_BIT if self.is_on("SENS:CURR:RANG:AUTO") else _RANGE_COMPLIANCE_BIT
         values = {"VOLT": voltage, "CURR": current, "RES": 9.91e37, "TIME": 6860.023, "STAT": status}
         return [value for name, value in values.items() if name in self.state["FORM:ELEM"]]
 
     def _operating_point(self) -> tuple[float, float, bool]:
-        if (curve := self.mounting.curve()) is None:
+        curve = self.mounting.curve()
+        if curve is None:
             return 0.0, 0.0, False
         if self.state["SOUR:FUNC"] == "CURR":
             return curve.v_oc, 0.0, False
@@ -52,4 +59,6 @@ class Keithley2400Simulator(ScpiSimulator):
         if not self.is_on("SENS:CURR:RANG:AUTO"):
             limit = min(limit, _FIXED_RANGE_A)
         current = curve.current_at(voltage)
-        return (curve.voltage_at(limit), limit, True) if current > limit else (voltage, current, False)
+        if current > limit:
+            return curve.voltage_at(limit), limit, True
+        return voltage, current, False

@@ -1,4 +1,4 @@
-"""A Keithley 2450 in its own SCPI language, which refuses the 2400's commands."""
+"""Simulates a Keithley 2450 source meter in its own SCPI language, which refuses the 2400's commands."""
 
 from .keithley_2400 import SOURCE_DEFAULTS, Keithley2400Simulator
 
@@ -19,4 +19,5 @@ class Keithley2450Simulator(Keithley2400Simulator):
             "SOUR": voltage if self.state["SOUR:FUNC"] == "VOLT" else current,
             "READ": voltage if "VOLT" in self.state["SENS:FUNC"] else current,
         }
-        return [values[name] for name in argument.split(",")[1:] or ["READ"]]
+        _buffer, *wanted = argument.split(",")
+        return [values[name] for name in wanted or ["READ"]]

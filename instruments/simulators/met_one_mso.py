@@ -1,4 +1,4 @@
-"""A Met One MSO that sends the layout its config gives. That layout is unverified, here as in the driver."""
+"""Simulates a Met One MSO weather station with the record layout of its config, which is unverified."""
 
 import math
 
@@ -13,7 +13,8 @@ class MetOneMsoSimulator(Simulator):
     def power_on(self) -> None:
         self.next_unasked = math.floor(self.mounting.now()) + 1.0
         self._rain_origin = self.mounting.world.rain_total(self.mounting.now())
-        self._record = (-1, b"")
+        self._last_update = -1
+        self._record = b""
 
     def unasked(self) -> list[bytes]:
         now = math.floor(self.mounting.now())
@@ -22,14 +23,14 @@ class MetOneMsoSimulator(Simulator):
         return [self._record_at(second) for second in seconds]
 
     def _record_at(self, second: int) -> bytes:
-        if second // UPDATE_S != self._record[0] or self.settings.rain == "per-record":
+        """It sends a record every second, but measures only every `UPDATE_S` seconds."""
+        update = second // UPDATE_S
+        if update != self._last_update or self.settings.rain == "per-record":
             body = "".join(f"{self._field(name, second)}," for name in self.settings.fields)
             summed = body[:-1] if self.settings.checksum == "sum-without-comma" else body
-            self._record = (
-                second // UPDATE_S,
-                f"{body}*{sum(summed.encode()):05d}{self.settings.terminator}".encode(),
-            )
-        return self._record[1]
+            self._record = f"{body}*{sum(summed.encode()):05d}{self.settings.terminator}".encode()
+            self._last_update = update
+        return self._record
 
     def _field(self, name: str, second: int) -> str:
         settings = self.settings
@@ -40,7 +41,8 @@ class MetOneMsoSimulator(Simulator):
             rain = total - self._rain_origin
             if settings.rain == "per-record":
                 self._rain_origin = total
-            return f"{rain * _PER_SI[settings.rain_unit]:07.{2 if settings.rain_unit == 'mm' else 4}f}"
+            decimals = 2 if settings.rain_unit == "mm" else 4
+            return f"{rain * _PER_SI[settings.rain_unit]:07.{decimals}f}"
         value = self.mounting.sense(name, time=second)
         match name:
             case "wind_speed":
@@ -48,7 +50,10 @@ class MetOneMsoSimulator(Simulator):
             case "wind_direction":
                 return f"{value % 360:03.0f}"
             case "temp_air":
-                return f"{value * 1.8 + 32 if settings.temperature_unit == 'F' else value:+06.1f}"
+                if settings.temperature_unit == "F":
+                    value = value * 1.8 + 32
+                return f"{value:+06.1f}"
             case "relative_humidity":
                 return f"{min(value, 100):03.0f}"
-        return f"{value * _PER_SI[settings.pressure_unit]:06.{1 if settings.pressure_unit == 'hPa' else 3}f}"
+        decimals = 1 if settings.pressure_unit == "hPa" else 3
+        return f"{value * _PER_SI[settings.pressure_unit]:06.{decimals}f}"

@@ -1,4 +1,4 @@
-"""A Mettler Toledo analytical balance."""
+"""Simulates a Mettler Toledo analytical balance, in MT-SICS."""
 
 from .balance import BalanceSimulator
 
@@ -9,5 +9,10 @@ class MettlerToledoSimulator(BalanceSimulator):
             return f'I4 A "{self.mounting.serial}"'
         if line == "SI":
             grams, stable = self.weight()
-            return "S +" if self.overloaded else f"S {'S' if stable else 'D'} {grams:10.4f} g"
-        return 'I2 A "XP204 Excellence Plus 220.0090 g"' if line == "I2" else "ES"
+            if self.overloaded:
+                return "S +"
+            state = "S" if stable else "D"
+            return f"S {state} {grams:10.4f} g"
+        if line == "I2":
+            return 'I2 A "XP204 Excellence Plus 220.0090 g"'
+        return "ES"  # syntax error

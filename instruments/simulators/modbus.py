@@ -1,10 +1,15 @@
-"""A Modbus RTU unit. It has its own framing, so that it checks the driver's instead of sharing it."""
+"""The base of the simulated Modbus RTU units. It has its own framing, so that it checks the driver's."""
 
 import struct
 
 from .device import Simulator
 
 _REQUEST_SIZE = 8  # of functions 3, 4 and 5
+_READ_FUNCTIONS = (3, 4)
+_WRITE_COIL_FUNCTION = 5
+_EXCEPTION_BIT = 0x80
+_UNKNOWN_FUNCTION = 1
+_NO_SUCH_ADDRESS = 2
 
 
 def _crc_of_byte(value: int) -> int:
@@ -17,12 +22,14 @@ _CRC_TABLE = [_crc_of_byte(byte) for byte in range(256)]
 
 
 def crc16(data: bytes, start: int = 0xFFFF) -> int:
+    """Modbus' checksum. It is 0 over a frame that ends in its own."""
+    crc = start
     for byte in data:
-        start = (start >> 8) ^ _CRC_TABLE[(start ^ byte) & 0xFF]
-    return start
+        crc = (crc >> 8) ^ _CRC_TABLE[(crc ^ byte) & 0xFF]
+    return crc
 
 
-def _sealed(frame: bytes) -> bytes:
+def _with_crc(frame: bytes) -> bytes:
     return frame + crc16(frame).to_bytes(2, "little")
 
 
@@ -36,10 +43,11 @@ class ModbusSimulator(Simulator):
     latency_s = 0.03
 
     def registers(self) -> dict[int, int]:
+        """The present value of every register, by address."""
         raise NotImplementedError
 
     def set_coil(self, coil: int) -> bool:
-        """Whether there is such a coil."""
+        """Set a coil, and tell whether there is one with this address."""
         return False
 
     def power_on(self) -> None:
@@ -55,16 +63,18 @@ class ModbusSimulator(Simulator):
                 continue
             self._pending = self._pending[_REQUEST_SIZE:]
             if request[0] == self.settings.unit:
-                replies.append(_sealed(self._answer(request)))
+                replies.append(_with_crc(self._answer(request)))
         return replies
 
     def _answer(self, request: bytes) -> bytes:
         unit, function, first, count = struct.unpack(">BBHH", request[:6])
-        if function in (3, 4):
+        if function not in (*_READ_FUNCTIONS, _WRITE_COIL_FUNCTION):
+            return bytes([unit, function | _EXCEPTION_BIT, _UNKNOWN_FUNCTION])
+        if function in _READ_FUNCTIONS:
             table = self.registers()
             wanted = [table.get(address) for address in range(first, first + count)]
             if None not in wanted:
                 return struct.pack(f">BBB{count}H", unit, function, 2 * count, *wanted)
-        elif function == 5 and self.set_coil(first):
+        elif self.set_coil(first):
             return request[:6]
-        return bytes([unit, function | 0x80, 2 if function in (3, 4, 5) else 1])
+        return bytes([unit, function | _EXCEPTION_BIT, _NO_SUCH_ADDRESS])

@@ -1,7 +1,8 @@
-"""A Modbus sensor with the registers that its config describes."""
+"""Simulates a Modbus sensor with the registers that its config describes."""
 
 from .modbus import ModbusSimulator, words
 
+# Each type's struct format, its lowest value, and one more than its highest.
 _TYPES = {"u16": ("H", 0, 2**16), "s16": ("h", -(2**15), 2**15), "u32": ("I", 0, 2**32), "s32": ("i", -(2**31), 2**31)}
 
 
@@ -16,5 +17,7 @@ class ModbusSensorSimulator(ModbusSimulator):
             else:
                 layout, low, high = _TYPES[register.type]
                 packed = words(layout, min(max(round(raw), low), high - 1))
-            table |= dict(enumerate(packed[::-1] if settings.word_order == "low-first" else packed, register.address))
+            if settings.word_order == "low-first":
+                packed = packed[::-1]
+            table.update(enumerate(packed, start=register.address))
         return table

@@ -27,7 +27,7 @@ class Plane(NamedTuple):
         tilt = site.tilt if self.tilt is None else self.tilt
         facing = site.azimuth if self.azimuth is None else self.azimuth
         if self.tracker:
-            turned = pvlib.tracking.singleaxis(
+            tracking = pvlib.tracking.singleaxis(
                 zenith,
                 azimuth,
                 axis_tilt=self.tracker.axis_tilt,
@@ -36,7 +36,7 @@ class Plane(NamedTuple):
                 backtrack=self.tracker.gcr is not None,
                 gcr=self.tracker.gcr or 0.0,
             )
-            tilt, facing = np.asarray(turned["surface_tilt"]), np.asarray(turned["surface_azimuth"])
+            tilt, facing = np.asarray(tracking["surface_tilt"]), np.asarray(tracking["surface_azimuth"])
         return (180 - tilt, (facing + 180) % 360) if self.is_rear else (tilt, facing)
 
 

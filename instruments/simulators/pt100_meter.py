@@ -1,4 +1,4 @@
-"""A SCPI meter with a platinum thermometer on each input."""
+"""Simulates a SCPI meter with a platinum thermometer on each input."""
 
 import re
 
@@ -11,8 +11,11 @@ class Pt100MeterSimulator(ScpiSimulator):
     latency_s = 0.05
 
     def answer(self, line: str) -> str | None:
-        if not (found := re.fullmatch(template_pattern(self.settings.query, {"channel": r"\d+"}), line)):
+        match = re.fullmatch(template_pattern(self.settings.query, {"channel": r"\d+"}), line)
+        if not match:
             return super().answer(line)
-        t = self.mounting.back_temperature(int(found.groupdict().get("channel", 1)))
-        ratio = 1 + 3.9083e-3 * t - 5.775e-7 * t**2 - (4.183e-12 * (t - 100) * t**3 if t < 0 else 0)
+        celsius = self.mounting.back_temperature(int(match.groupdict().get("channel", 1)))
+        ratio = 1 + 3.9083e-3 * celsius - 5.775e-7 * celsius**2  # IEC 60751
+        if celsius < 0:
+            ratio -= 4.183e-12 * (celsius - 100) * celsius**3
         return f"{self.settings.r0 * ratio + self.settings.lead_resistance:+.8E}"

@@ -17,6 +17,7 @@ _DARK = 1e-3  # W/m²; the model is undefined without light
 # Shares of the open-circuit voltage, dense where the curve bends.
 _GRID = np.concatenate([np.linspace(0, 0.6, 16, endpoint=False), np.linspace(0.6, 1.02, 300)])
 _BYPASS_DIODE_V = 0.5
+_ALPHA_ISC = 0.0005  # 1/K; config has no such coefficient, so a typical one is assumed
 
 
 @functools.cache
@@ -25,12 +26,13 @@ def _cec_database() -> Any:
 
 
 def reference_parameters(rated: ModuleType, cec_name: str | None) -> dict[str, float]:
+    """The CEC model's parameters at STC: from pvlib's database if `cec_name` is given, or else from the datasheet."""
     if cec_name:
         if cec_name not in _cec_database():
             raise ConfigError(f"simulation.module_types: pvlib has no module '{cec_name}'. Leave cec_name out.")
         return {key: float(_cec_database()[cec_name][key]) for key in _CEC_KEYS}
     fitted = pvlib.ivtools.sdm.fit_desoto_batzelis(
-        rated.v_mp, rated.i_mp, rated.v_oc, rated.i_sc, 0.0005 * rated.i_sc, rated.beta_voc * rated.v_oc
+        rated.v_mp, rated.i_mp, rated.v_oc, rated.i_sc, _ALPHA_ISC * rated.i_sc, rated.beta_voc * rated.v_oc
     )
     parameters = {key: float(fitted.get(key, 0.0)) for key in _CEC_KEYS}
     # The explicit method gives a negative resistance for datasheets with a very square curve.
@@ -66,7 +68,15 @@ class Curve:
         return np.interp(voltages, self._voltage, self._current)
 
 
+def _diode_voltages(diode: tuple[Any, Any, Any, Any, Any]) -> Array:
+    """Where to tabulate a curve, from short circuit to just beyond open circuit."""
+    photocurrent, saturation_current, _, _, thermal_voltage = diode
+    return _GRID * pvlib.singlediode.estimate_voc(photocurrent, saturation_current, thermal_voltage)
+
+
 class PvModule:
+    """One module, given by its CEC parameters. Irradiance is in W/m² on the cells, and temperature in °C."""
+
     def __init__(self, parameters: dict[str, float]) -> None:
         self._parameters = parameters
 
@@ -74,8 +84,7 @@ class PvModule:
         if irradiance <= _DARK:
             return Curve(np.array([0.0, 1.0]), np.array([0.0, -1e-9]))
         diode = self._diode(irradiance, temp_cell)
-        grid = _GRID * pvlib.singlediode.estimate_voc(diode[0], diode[1], diode[4])
-        current, voltage, *_ = pvlib.singlediode.bishop88(grid, *diode)
+        current, voltage, *_ = pvlib.singlediode.bishop88(_diode_voltages(diode), *diode)
         return Curve(voltage, current)
 
     def scaled(self, strength: float) -> "PvModule":
@@ -93,7 +102,7 @@ class PvModule:
         count, tables = len(irradiances), []
         for irradiance in irradiances:
             diode = self._diode(irradiance, temp_cell)
-            forward = _GRID * pvlib.singlediode.estimate_voc(diode[0], diode[1], diode[4])
+            forward = _diode_voltages(diode)
             # As a whole module in this light, and far enough into reverse for the bypass diode to conduct.
             current, voltage, *_ = pvlib.singlediode.bishop88(np.append(-count * _BYPASS_DIODE_V, forward), *diode)
             tables.append((current[::-1], voltage[::-1] / count))
@@ -114,4 +123,5 @@ class PvModule:
         return np.asarray(pvlib.pvsystem.i_from_v(0.0, photocurrent, saturation, series + resistance, shunt, thermal))
 
     def _diode(self, irradiance: ArrayLike, temp_cell: ArrayLike) -> tuple[Any, Any, Any, Any, Any]:
+        """The five parameters of the single-diode equation, in pvlib's order."""
         return pvlib.pvsystem.calcparams_cec(np.maximum(irradiance, _DARK), temp_cell, **self._parameters)

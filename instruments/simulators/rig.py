@@ -11,6 +11,8 @@ from .world import World
 
 
 class Rig:
+    """The simulated `devices` by instrument name, and the `cables` that lead to them. `now` gives the world's time."""
+
     def __init__(self, world: World, now: Callable[[], float], faults: Faults | None = None) -> None:
         self.world = world
         self.faults = faults or Faults()

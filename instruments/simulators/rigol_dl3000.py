@@ -1,4 +1,4 @@
-"""A Rigol DL3021."""
+"""Simulates a Rigol DL3021 electronic load."""
 
 from .scpi import ScpiLoadSimulator
 

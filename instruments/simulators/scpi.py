@@ -1,4 +1,4 @@
-"""SCPI instruments in general, and electronic loads in particular."""
+"""The bases of the simulated SCPI instruments, and of the electronic loads among them."""
 
 from collections import deque
 from typing import ClassVar
@@ -58,7 +58,7 @@ class ScpiSimulator(LineSimulator):
 
 class ScpiLoadSimulator(ScpiSimulator):
     defaults: ClassVar[dict[str, str]] = {"FUNC": "CURR", "VOLT": "150", "INP": "0"}
-    _LEAST_RESISTANCE = 0.06  # so it can't reach 0 V
+    _LEAST_RESISTANCE = 0.06  # Ω, so it can't reach 0 V
 
     @property
     def drawing(self) -> bool:
@@ -67,11 +67,13 @@ class ScpiLoadSimulator(ScpiSimulator):
     def query(self, header: str, argument: str) -> str | None:
         if header in ("MEAS:VOLT?", "MEAS:CURR?"):
             voltage, current = self.mounting.metered(1, *self._operating_point())
-            return f"{voltage if header == 'MEAS:VOLT?' else current:.6f}"
+            value = voltage if header == "MEAS:VOLT?" else current
+            return f"{value:.6f}"
         return super().query(header, argument)
 
     def _operating_point(self) -> tuple[float, float]:
-        if (curve := self.mounting.curve()) is None:
+        curve = self.mounting.curve()
+        if curve is None:
             return 0.0, 0.0
         if not self.drawing or self.state["FUNC"] != "VOLT" or self.number("VOLT") >= curve.v_oc:
             return curve.v_oc, 0.0

@@ -22,8 +22,8 @@ _IDLE_S = 0.2
 
 
 def _loopback_port(address: str) -> int | None:
-    found = _LOOPBACK.fullmatch(address)
-    return int(found[1]) if found else None
+    match = _LOOPBACK.fullmatch(address)
+    return int(match[1]) if match else None
 
 
 @dataclass
@@ -56,29 +56,34 @@ class Server:
                 self.addresses[address] = str(cable.folder)
                 cable.read()
                 continue
-            wanted = (_loopback_port(address) or 0) if keep_ports else 0
-            try:
-                listener = socket.create_server((_HOST, wanted))
-            except (OSError, OverflowError) as error:
-                self._close()
-                reason = os.strerror(error.errno) if isinstance(error, OSError) and error.errno else error
-                raise NoPort(
-                    f"Can't serve {address}: {reason}. Stop the other simulator, or change the port in the config."
-                ) from None
-            port = listener.getsockname()[1]
-            # A serial line stays one, since some drivers end their lines by that.
-            self.addresses[address] = (
-                f"socket://{_HOST}:{port}" if is_serial(address) else f"TCPIP::{_HOST}::{port}::SOCKET"
-            )
-            self._sockets.append(_Socket(cable, listener))
-            self._selector.register(listener, selectors.EVENT_READ, self._sockets[-1])
+            port = self._listen(address, cable, _loopback_port(address) if keep_ports else None)
+            # A serial address must stay serial, since some drivers choose their terminator by that.
+            if is_serial(address):
+                self.addresses[address] = f"socket://{_HOST}:{port}"
+            else:
+                self.addresses[address] = f"TCPIP::{_HOST}::{port}::SOCKET"
+
+    def _listen(self, address: str, cable: Cable, port: int | None) -> int:
+        """Listen for a cable's client on `port`, or else on a free one, and return the port's number."""
+        try:
+            listener = socket.create_server((_HOST, port or 0))
+        except (OSError, OverflowError) as error:
+            self._close()
+            reason = os.strerror(error.errno) if isinstance(error, OSError) and error.errno else error
+            raise NoPort(
+                f"Can't serve {address}: {reason}. Stop the other simulator, or change the port in the config."
+            ) from None
+        served = _Socket(cable, listener)
+        self._sockets.append(served)
+        self._selector.register(listener, selectors.EVENT_READ, served)
+        return listener.getsockname()[1]
 
     def port_of(self, wired: Wired) -> Port:
         """The real port that leads to an instrument's simulator."""
         cable = self._by_address[wired.settings.address]
-        return (
-            cable.port(time) if cable.devices[0].stand_in else wired.make_port(self.addresses[wired.settings.address])
-        )
+        if cable.devices[0].stand_in:
+            return cable.port(time)
+        return wired.make_port(self.addresses[wired.settings.address])
 
     def __enter__(self) -> Self:
         self._thread.start()
@@ -105,10 +110,15 @@ class Server:
                 continue
             wait = min(_IDLE_S, *(served.cable.next_arrival() - served.cable.now() for served in self._sockets))
             # Clients first: one that has just left makes room for one that is just arriving.
-            for key, _ in sorted(self._selector.select(max(wait, 0)), key=lambda e: e[0].fileobj is e[0].data.listener):
+            ready = [key for key, _ in self._selector.select(max(wait, 0))]
+            ready.sort(key=lambda key: key.fileobj is key.data.listener)
+            for key in ready:
                 served = key.data
                 with contextlib.suppress(OSError):
-                    self._accept(served) if key.fileobj is served.listener else self._take_request(served)
+                    if key.fileobj is served.listener:
+                        self._accept(served)
+                    else:
+                        self._take_request(served)
             for served in self._sockets:
                 self._deliver(served)
 

@@ -1,4 +1,4 @@
-"""A config's simulated instruments on loopback, in real time."""
+"""Serves a config's simulated instruments on loopback in real time, and rewrites the config to reach them."""
 
 import re
 import time
@@ -9,6 +9,9 @@ from .faults import Faults
 from .rig import Rig
 from .server import Server
 from .world import World
+
+# TOML has "basic" strings, in which a backslash is doubled, and 'literal' ones.
+_ADDRESS_SETTING = re.compile(r"""(?P<key>\baddress["']?\s*=\s*)(?:"(?P<basic>[^"\n]*)"|'(?P<literal>[^'\n]*)')""")
 
 
 def served_world(
@@ -23,9 +26,9 @@ def served_world(
 def readdressed(text: str, addresses: Mapping[str, str]) -> str:
     """A config's text with each instrument's address replaced by the one at which it is served."""
 
-    def replace(found: re.Match[str]) -> str:
-        address = found["basic"].replace("\\\\", "\\") if found["basic"] is not None else found["literal"]
-        return f"{found['key']}'{addresses.get(address, address)}'"
+    def replace(match: re.Match[str]) -> str:
+        address = match["basic"].replace("\\\\", "\\") if match["basic"] is not None else match["literal"]
+        return f"{match['key']}'{addresses.get(address, address)}'"
 
-    text = re.sub(r"""(?P<key>\baddress["']?\s*=\s*)(?:"(?P<basic>[^"\n]*)"|'(?P<literal>[^'\n]*)')""", replace, text)
+    text = _ADDRESS_SETTING.sub(replace, text)
     return "simulated = true\n" + re.sub(r"(?m)^simulated\s*=.*\n", "", text)

@@ -1,4 +1,4 @@
-"""A Siglent SDL1020X."""
+"""Simulates a Siglent SDL1020X electronic load."""
 
 from .scpi import ScpiLoadSimulator
 

@@ -1,8 +1,24 @@
-"""An SMC100 with a rotation stage that turns 20° a second."""
+"""Simulates a Newport SMC100 controller with a rotation stage."""
 
 from .device import LineSimulator
 
-_TRAVEL = 170
+_TRAVEL_DEG = 170
+_SPEED_DEG_S = 20
+_HOMING_S = 2
+
+# The states, as TS reports them.
+_NOT_REFERENCED = "0A"
+_HOMING = "1E"
+_MOVING = "28"
+_READY_FROM_HOMING = "32"
+_READY_FROM_MOVING = "33"
+
+# The errors, as TE reports them.
+_NO_ERROR = "@"
+_UNKNOWN_COMMAND = "A"
+_BEYOND_LIMITS = "G"
+_NOT_ALLOWED_WHEN_READY = "K"
+_NOT_ALLOWED_IN_STATE = {_NOT_REFERENCED: "H", _HOMING: "L", _MOVING: "M"}
 
 
 class Smc100Simulator(LineSimulator):
@@ -10,28 +26,58 @@ class Smc100Simulator(LineSimulator):
 
     def power_on(self) -> None:
         super().power_on()
-        self._state, self._error = "0A", "@"
-        self._position, self._target, self._arrives = 0.0, 0.0, 0.0
+        self._state = _NOT_REFERENCED
+        self._error = _NO_ERROR
+        self._position = 0.0
+        self._target = 0.0
+        self._arrival_time = 0.0
 
     def answer(self, line: str) -> str | None:
-        head, now = f"{self.settings.controller}", self.mounting.now()
-        if not line.startswith(head):
+        address = str(self.settings.controller)
+        if not line.startswith(address):
             return None
-        letters, value = line[len(head) :][:2], line[len(head) + 2 :]
-        if self._state in ("28", "1E") and now >= self._arrives:
-            self._state, self._position = "33" if self._state == "28" else "32", self._target
-            self.mounting.world.bench.angle = self._position - self.settings.zero_deg
-        if letters in ("TS", "TP", "TE"):
-            reply = {"TS": f"0000{self._state}", "TP": f"{self._position:.4f}", "TE": self._error}[letters]
-            self._error = "@" if letters == "TE" else self._error
-            return line + reply
-        if letters == "OR" and self._state == "0A":
-            self._state, self._target, self._arrives = "1E", 0.0, now + 2
-        elif letters == "PA" and self._state in ("32", "33") and abs(float(value)) <= _TRAVEL:
-            self._state, self._target = "28", float(value)
-            self._arrives = now + abs(self._target - self._position) / 20
-        elif letters in ("OR", "PA"):
-            self._error = {"0A": "H", "28": "M", "1E": "L"}.get(self._state, "G" if letters == "PA" else "K")
-        else:
-            self._error = "A"
+        request = line.removeprefix(address)
+        command, value = request[:2], request[2:]
+        self._finish_move()
+        match command:
+            case "TS":
+                return f"{line}0000{self._state}"
+            case "TP":
+                return f"{line}{self._position:.4f}"
+            case "TE":
+                error, self._error = self._error, _NO_ERROR
+                return line + error
+            case "OR":
+                self._home()
+            case "PA":
+                self._move_to(value)
+            case _:
+                self._error = _UNKNOWN_COMMAND
         return None
+
+    def _home(self) -> None:
+        if self._state == _NOT_REFERENCED:
+            self._start(_HOMING, 0.0, _HOMING_S)
+        else:
+            self._error = _NOT_ALLOWED_IN_STATE.get(self._state, _NOT_ALLOWED_WHEN_READY)
+
+    def _move_to(self, value: str) -> None:
+        if self._state in _NOT_ALLOWED_IN_STATE:
+            self._error = _NOT_ALLOWED_IN_STATE[self._state]
+            return
+        target = float(value)
+        if abs(target) <= _TRAVEL_DEG:
+            self._start(_MOVING, target, abs(target - self._position) / _SPEED_DEG_S)
+        else:
+            self._error = _BEYOND_LIMITS
+
+    def _start(self, state: str, target: float, duration_s: float) -> None:
+        self._state = state
+        self._target = target
+        self._arrival_time = self.mounting.now() + duration_s
+
+    def _finish_move(self) -> None:
+        if self._state in (_MOVING, _HOMING) and self.mounting.now() >= self._arrival_time:
+            self._state = _READY_FROM_MOVING if self._state == _MOVING else _READY_FROM_HOMING
+            self._position = self._target
+            self.mounting.world.bench.angle = self._position - self.settings.zero_deg

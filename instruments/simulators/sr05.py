@@ -1,13 +1,18 @@
-"""A Hukseflux SR05."""
+"""Simulates a Hukseflux SR05 pyranometer."""
 
 from .modbus import ModbusSimulator, words
+
+_SCALING = 100  # of the irradiance and of the temperature
+_BODY_WARMING_K = 3
+_MODEL_REGISTER = 32
+_PV_REGISTER_BASE = 0x1000
 
 
 class Sr05Simulator(ModbusSimulator):
     def registers(self) -> dict[int, int]:
-        irradiance = round(100 * self.mounting.sense(self.settings.quantity))
-        body = round(100 * (self.mounting.sense("temp_air") + 3))
-        table = dict(enumerate(words("HHiihHHH", self.settings.unit, 5, irradiance, irradiance, body, 600, 100, 100)))
-        table |= dict(enumerate(words("16sH", b"SR05-D1A3", self.mounting.number), 32))
-        base = 0x1000 if self.settings.variant == "pv" else 0
-        return {base + address: value for address, value in table.items()}
+        irradiance = round(_SCALING * self.mounting.sense(self.settings.quantity))
+        body = round(_SCALING * (self.mounting.sense("temp_air") + _BODY_WARMING_K))
+        measured = words("HHiihHHH", self.settings.unit, 5, irradiance, irradiance, body, 600, _SCALING, _SCALING)
+        identity = words("16sH", b"SR05-D1A3", self.mounting.number)
+        base = _PV_REGISTER_BASE if self.settings.variant == "pv" else 0
+        return dict(enumerate(measured, start=base)) | dict(enumerate(identity, start=base + _MODEL_REGISTER))

@@ -1,8 +1,10 @@
-"""What [[simulation.troubles]] asks for, day by day. Days are counted from 1970, as the sky's are."""
+"""The field problems of [[simulation.troubles]], such as ageing or a loose sensor: how large each is on a given day.
+
+Days are counted from 1970.
+"""
 
 import datetime as dt
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...config.errors import ConfigError, suggest
@@ -12,7 +14,7 @@ from ...config.simulation import Trouble
 _EPOCH = dt.date(1970, 1, 1)
 _DAYS_PER_YEAR = 365.25
 _DARKEST_BAND = 0.9
-_MOST_LOSS = 0.5
+_MAX_LOSS = 0.5
 
 
 class Spell(NamedTuple):
@@ -38,22 +40,23 @@ class Troubles:
             self._spells.setdefault((trouble.kind, trouble.module or trouble.instrument), []).append(spell)
 
     def cloudiness(self, day: int) -> float:
-        """The least that the day has."""
-        return max((spell.size for spell in self._on(day, "overcast")), default=0.0)
+        """The lowest cloudiness that the day may have, from 0 to 1."""
+        return max((spell.size for spell in self._active(day, "overcast")), default=0.0)
 
     def washes_of_all(self, day: int) -> list[Trouble]:
+        """The washes of every module that take place on that day."""
         return [
             spell.trouble
-            for spell in self._on(day, "wash_all")
+            for spell in self._active(day, "wash_all")
             if day == spell.first or (spell.trouble.every_days and (day - spell.first) % spell.trouble.every_days == 0)
         ]
 
     def is_neglected(self, module: str, day: int) -> bool:
-        return bool(self._on(day, "no_cleaning", module) or self._on(day, "no_cleaning"))
+        return bool(self._active(day, "no_cleaning", module) or self._active(day, "no_cleaning"))
 
     def replacement(self, module: str, day: int) -> Spell | None:
-        """The one that put up the module which is there on that day."""
-        return max(self._on(day, "replacement", module), key=lambda spell: spell.first, default=None)
+        """The latest replacement of the module up to that day, if any."""
+        return max(self._active(day, "replacement", module), key=lambda spell: spell.first, default=None)
 
     def is_replaced_on(self, module: str, day: int) -> bool:
         replacement = self.replacement(module, day)
@@ -66,39 +69,38 @@ class Troubles:
         for spell in self._spells.get(("ageing", module), ()):
             since = max(spell.first, replacement.first) if replacement else spell.first
             aged += spell.size * max(min(day, spell.last) - since, 0) / _DAYS_PER_YEAR
-        return (1 + (replacement.size if replacement else 0)) * (1 - min(aged, _MOST_LOSS))
+        return (1 + (replacement.size if replacement else 0)) * (1 - min(aged, _MAX_LOSS))
 
     def band(self, module: str, day: int, dust_loss: float) -> float:
         """The share of their light that the cells along the lower edge lose, on top of the dust."""
-        return min(dust_loss * sum(spell.size for spell in self._on(day, "edge_band", module)), _DARKEST_BAND)
+        return min(dust_loss * sum(spell.size for spell in self._active(day, "edge_band", module)), _DARKEST_BAND)
 
     def dropping(self, module: str, day: int) -> float:
         """The share of their light that the cells under a dropping lose. It leaves with a replaced module."""
         replacement = self.replacement(module, day)
-        spells = self._on(day, "dropping", module)
+        spells = self._active(day, "dropping", module)
         return max((spell.size for spell in spells if not replacement or spell.first >= replacement.first), default=0.0)
 
     def looseness(self, module: str, day: int) -> float:
         """How far the back sensor reads from the module towards the air, from 0 to 1."""
-        return max((spell.size for spell in self._on(day, "loose_sensor", module)), default=0.0)
+        return max((spell.size for spell in self._active(day, "loose_sensor", module)), default=0.0)
 
     def dome_transmittance(self, instrument: str, day: int) -> float:
-        spells = self._on(day, "dirty_pyranometer", instrument)
-        return 1 - min(sum(spell.size * (day - spell.first) for spell in spells), _MOST_LOSS)
+        spells = self._active(day, "dirty_pyranometer", instrument)
+        return 1 - min(sum(spell.size * (day - spell.first) for spell in spells), _MAX_LOSS)
 
-    def _on(self, day: int, kind: str, name: str | None = None) -> list[Spell]:
+    def _active(self, day: int, kind: str, name: str | None = None) -> list[Spell]:
         return [spell for spell in self._spells.get((kind, name), ()) if spell.covers(day)]
 
 
 def _check_names(config: Config) -> None:
-    problems = list(_unknown_names(config))
-    if problems:
-        raise ConfigError("\n".join(problems))
-
-
-def _unknown_names(config: Config) -> Iterator[str]:
+    problems = []
     for number, trouble in enumerate(config.simulation.troubles, 1):
         for key, defined in (("module", config.modules), ("instrument", config.instruments)):
             name = getattr(trouble, key)
             if name is not None and name not in defined:
-                yield f"simulation.troubles.#{number}.{key}: '{name}' is not defined. {suggest(name, defined)}"
+                problems.append(
+                    f"simulation.troubles.#{number}.{key}: '{name}' is not defined. {suggest(name, defined)}"
+                )
+    if problems:
+        raise ConfigError("\n".join(problems))

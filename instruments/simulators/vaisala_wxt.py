@@ -1,4 +1,4 @@
-"""A Vaisala WXT536 in metric units."""
+"""Simulates a Vaisala WXT536 weather transmitter in metric units."""
 
 from .device import LineSimulator
 from .modbus import crc16
@@ -27,8 +27,9 @@ class VaisalaWxtSimulator(LineSimulator):
             return f"{address}TX,Sync/address error"
         command = line[1:]
         if command[:2] in ("r1", "r2", "r3"):
-            if line != (sealed := _with_crc(line[:3])):
-                return _with_crc(f"{address}tX,Use chksum {sealed[3:]}")
+            expected = _with_crc(line[:3])
+            if line != expected:
+                return _with_crc(f"{address}tX,Use chksum {expected[3:]}")
             return _with_crc(f"{line[:3]},{self._message(command[1])}")
         if command in ("R1", "R2", "R3"):
             return f"{line},{self._message(command[1])}"

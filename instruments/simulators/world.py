@@ -33,6 +33,12 @@ NOISE = {
 # Standard deviations of the error that an instrument keeps.
 _GAIN_ERROR = {"poa_global": 0.008, "poa_rear": 0.008, "ghi": 0.008, "voltage": 0.001, "current": 0.002}
 _TEMPERATURE_OFFSET_K = 0.25
+# Relative standard deviations among modules of one type.
+_HEATING_SCATTER = 0.03
+_PHOTOCURRENT_SCATTER = 0.008
+_SERIES_RESISTANCE_SCATTER = 0.04
+_BACK_TO_CELL_K = 3  # at 1000 W/m²
+_MIDDAY_TEMP_CELL = 50.0
 _CLEANING_HOUR = 6
 _ENERGY_STEP_S = 600
 _IRRADIANCES = ("poa_global", "poa_rear", "ghi")
@@ -51,7 +57,7 @@ class World:
         self.planes = {name: plane_of(config.group_of(name)) for name in config.modules}
         self._position = {name: position for position, name in enumerate(config.modules)}
         self.modules = {name: self._make_module(name) for name in config.modules}
-        self._heating = {name: self.random(name, "heating").gauss(1, 0.03) for name in config.modules}
+        self._heating = {name: self.random(name, "heating").gauss(1, _HEATING_SCATTER) for name in config.modules}
         self._curve = functools.lru_cache(maxsize=2 * len(self.modules))(self._make_curve)
         self._source = functools.cache(self._find_source)
         self.gain = functools.cache(self._gain)
@@ -62,6 +68,7 @@ class World:
         return Bench(self.config.simulation, self.sky, self.random)
 
     def random(self, *purpose: str) -> random.Random:
+        """A generator that depends only on the config's seed and on `purpose`."""
         return random.Random(repr((self.config.simulation.seed, purpose)))
 
     def curve(self, module: str, time: float) -> Curve:
@@ -69,6 +76,7 @@ class World:
         return self._curve(module, int(time))
 
     def temp_module(self, module: str, time: float) -> float:
+        """The true temperature of the module's back [°C]."""
         air = self.sky.at("temp_air", time)
         return air + self._heating[module] * (self.sky.at("temp_module", time, self.planes[module]) - air)
 
@@ -81,16 +89,16 @@ class World:
 
     def at_sensor(self, instrument: str, quantity: str, time: float) -> float:
         """The irradiance or weather that reaches an instrument, where it sits and through its own dirt."""
-        of_sky, plane = self._source(instrument, quantity)
-        value = self.sky.at(of_sky, time, plane)
+        sky_quantity, plane = self._source(instrument, quantity)
+        value = self.sky.at(sky_quantity, time, plane)
         if self.config.simulation.troubles and quantity in _IRRADIANCES:
             return value * self.troubles.dome_transmittance(instrument, self.sky.day_of(time))
         return value
 
     def over_sensor(self, instrument: str, quantity: str, day: int, times: Array) -> Array:
         """As `at_sensor`, at times within one day."""
-        of_sky, plane = self._source(instrument, quantity)
-        values = self.sky.over(of_sky, day, times, plane)
+        sky_quantity, plane = self._source(instrument, quantity)
+        values = self.sky.over(sky_quantity, day, times, plane)
         return values * self.troubles.dome_transmittance(instrument, day) if quantity in _IRRADIANCES else values
 
     def at_soiling_sensor(self, day: int) -> float:
@@ -109,7 +117,7 @@ class World:
         )
         back = air + self._heating[module] * (back - air)
         light = self._front_light(module, day, times) + self._rear_light(module, day, times)
-        return light, back, back + 3 * poa_global / 1000
+        return light, back, back + _BACK_TO_CELL_K * poa_global / 1000
 
     def module_on(self, module: str, day: int) -> PvModule:
         """The module that is there on that day, as far as it has aged."""
@@ -123,18 +131,21 @@ class World:
         """Its true curves at times within one day, from its substrings."""
         front, rear = self._front_light(module, day, times), self._rear_light(module, day, times)
         lights = np.outer(front, self._substring_shares(module, day)) + np.reshape(rear, (-1, 1))
-        cells, made = self.conditions(module, day, times)[2], self.module_on(module, day)
-        return [made.stepped_curve(light, cell) for light, cell in zip(lights, cells, strict=True)]
+        _, _, cells = self.conditions(module, day, times)
+        model = self.module_on(module, day)
+        return [model.stepped_curve(light, cell) for light, cell in zip(lights, cells, strict=True)]
 
     def transmittance(self, module: str, day: int) -> float:
+        """The share of the light that passes the module's even dust at normal incidence."""
         return float(self.dust.transmittance(day)[self._position[module]])
 
     def soiling_ratio(self, module: str, day: int) -> float:
         """The module's true power over its power without dust, on a sunny midday."""
         light = self.transmittance(module, day) * 1000
-        dusty, clean = self.modules[module].p_mp(np.array([light, 1000]), 50.0)
+        dusty, clean = self.modules[module].p_mp(np.array([light, 1000]), _MIDDAY_TEMP_CELL)
         if self.is_stepped(module, day):
-            dusty = self.modules[module].stepped_curve(light * self._substring_shares(module, day), 50.0).p_mp
+            lights = light * self._substring_shares(module, day)
+            dusty = self.modules[module].stepped_curve(lights, _MIDDAY_TEMP_CELL).p_mp
         return float(dusty / clean)
 
     def energy_ratio(self, module: str, day: int) -> float:
@@ -158,12 +169,12 @@ class World:
         if not times.size:
             return np.nan
         light, _, cell = self.conditions(module, day, times)
-        made = self.module_on(module, day)
+        model = self.module_on(module, day)
         if self.is_stepped(module, day):
             dusty = sum(curve.p_mp for curve in self.stepped_curves(module, day, times))
         else:
-            dusty = made.p_mp(light, cell).sum()
-        return float(dusty / made.p_mp(front + self._rear_light(module, day, times), cell).sum())
+            dusty = model.p_mp(light, cell).sum()
+        return float(dusty / model.p_mp(front + self._rear_light(module, day, times), cell).sum())
 
     def cleanings(self, start: float, end: float) -> Iterator[tuple[float, str, list[str]]]:
         """When, how ("wet" or "dry") and which modules the simulated operator cleans, as far as the log tells."""
@@ -176,7 +187,8 @@ class World:
                 continue
             tended = [name for name in self.modules if not self.troubles.is_neglected(name, day)]
             for method in ("wet", "dry"):
-                if modules := [name for name in tended if methods[name] == method]:
+                modules = [name for name in tended if methods[name] == method]
+                if modules:
                     yield time, method, modules
 
     def replacements(self, start: float, end: float) -> Iterator[tuple[float, str]]:
@@ -231,8 +243,8 @@ class World:
         kind = self.config.simulation.module_types.get(self.config.modules[name].type, SimulatedModuleType())
         parameters = reference_parameters(self.config.type_of(name), kind.cec_name)
         tolerance = self.random(name, "tolerance")
-        parameters["I_L_ref"] *= tolerance.gauss(1, 0.008)
-        parameters["R_s"] *= tolerance.gauss(1, 0.04)
+        parameters["I_L_ref"] *= tolerance.gauss(1, _PHOTOCURRENT_SCATTER)
+        parameters["R_s"] *= tolerance.gauss(1, _SERIES_RESISTANCE_SCATTER)
         return PvModule(parameters)
 
     def _make_curve(self, module: str, second: int) -> Curve:
@@ -246,5 +258,6 @@ class World:
             return self.module_on(module, day).curve(light.item(), temp_cell.item())
         # The usual case, without arrays: a racing run asks for millions of curves.
         light = self.sky.at("effective_irradiance", second, plane) * self.transmittance(module, day)
-        temp_cell = self.temp_module(module, second) + 3 * self.sky.at("poa_global", second, plane) / 1000
+        poa_global = self.sky.at("poa_global", second, plane)
+        temp_cell = self.temp_module(module, second) + _BACK_TO_CELL_K * poa_global / 1000
         return self.modules[module].curve(light, temp_cell)
