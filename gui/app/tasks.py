@@ -29,13 +29,22 @@ class Cancelled(Exception):
     """Raised inside a job's work, to end it after the user has cancelled."""
 
 
-def explained(error: Exception) -> str:
-    """What to tell the user about an error, with each setting that it names in readable words."""
-    return readable(_message_of(error))
+def explained(error: Exception, word_settings: Callable[[str], str] | None = None) -> str:
+    """What to tell the user about an error, with each setting that it names in readable words.
+
+    A view's `word_settings` rewords the message first, with the titles of its own fields.
+    """
+    message = in_plain_words(error)
+    if message is None:
+        logging.getLogger("sundust").error("Unexpected error", exc_info=error)
+        return f"Something unexpected went wrong ({error!r}). Nothing that was stored has changed."
+    if word_settings:
+        message = word_settings(message)
+    return readable(message)
 
 
 def readable(message: str) -> str:
-    """A lower layer's message without backticks: `tz=UTC` becomes “time zone” set to UTC.
+    """A lower layer's message without backticks: `tz=UTC` becomes “time zone”: UTC.
 
     A setting that a view has already replaced by the title of its field stays as it is.
     """
@@ -47,25 +56,25 @@ def _title_of(setting: Setting) -> str:
     title = _SETTING_TITLES.get(setting.name, setting.name.replace("_", " "))
     if setting.value is None:
         return f"“{title}”"
-    return f"“{title}” set to {setting.value}"
-
-
-def _message_of(error: Exception) -> str:
-    message = in_plain_words(error)
-    if message is not None:
-        return message
-    logging.getLogger("sundust").error("Unexpected error", exc_info=error)
-    return f"Something unexpected went wrong ({error!r}). Nothing that was stored has changed."
+    return f"“{title}”: {setting.value}"
 
 
 class Job:
     """One piece of background work. The work calls `report` now and then, which is where a cancelled job ends."""
 
-    def __init__(self, text: str, key: object, on_done: Callable[[Any], None], on_error: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        text: str,
+        key: object,
+        on_done: Callable[[Any], None],
+        on_error: Callable[[str], None],
+        word_settings: Callable[[str], str] | None = None,
+    ) -> None:
         self.text = text
         self.key = key
         self.on_done = on_done
         self.on_error = on_error
+        self.word_settings = word_settings
         self.share: float | None = None
         self.cancelled = False
 
@@ -99,16 +108,17 @@ class Tasks(QObject):
         *,
         key: object = None,
         on_error: Callable[[str], None] | None = None,
+        word_settings: Callable[[str], str] | None = None,
     ) -> Job:
         """Start `work`. A job cancels an earlier one with the same `key`; one without a `text` is not shown.
 
-        `on_done` and `on_error` run on the UI thread. `on_error` gets the message with its settings in backticks, so
-        that a view can word them as its own fields or with `readable`. By default the banner shows it, made readable.
+        `on_done` and `on_error` run on the UI thread. Without `on_error`, the window's banner shows an error. Its
+        message is worded by `explained`, with `word_settings` if the view has fields for the settings that it names.
         """
         for earlier in self.jobs:
             if key is not None and earlier.key == key:
                 earlier.cancelled = True
-        job = Job(text, key, on_done, on_error or self._report_failure)
+        job = Job(text, key, on_done, on_error or self.failed.emit, word_settings)
         self.jobs.append(job)
 
         def attempt() -> None:
@@ -137,9 +147,6 @@ class Tasks(QObject):
         for thread in self._threads:
             thread.join()
 
-    def _report_failure(self, message: str) -> None:
-        self.failed.emit(readable(message))
-
     def _deliver(self, job: Job, result: Any, error: Exception | None) -> None:
         try:
             if job.cancelled:
@@ -147,7 +154,7 @@ class Tasks(QObject):
             if error is None:
                 job.on_done(result)
             else:
-                job.on_error(_message_of(error))
+                job.on_error(explained(error, job.word_settings))
         except RuntimeError as problem:
             if "already deleted" not in str(problem):  # the page that asked may have been closed meanwhile
                 raise

@@ -8,7 +8,6 @@ References
 
 import csv
 import datetime as dt
-import itertools
 import math
 import re
 from dataclasses import dataclass
@@ -25,9 +24,12 @@ from ..links.link import Link
 from ..roles import Identity, LoggedRecord, Reading
 from .channels import Channel, channel_units
 
-_NO_VALUE = {-7999, 7999, -2147483648, 2147483647}
+_NO_VALUE = {-7999, 7999, -2147483648, 2147483647}  # what the logger's number formats make of NaN and infinity
+# Units that are not Sundust's, in lower case.
 _NEEDS_SCALING = re.compile(r"kw.*|mv|hpa|mb|mbar|kpa|mmhg|in|inch.*|inhg|mph|km/h|knots|(deg ?)?f|k|fraction")
 _CHUNK_BYTES = 1 << 18
+_HEADER_LINES = 4
+_MARK_WITHIN_BYTES = 10  # it may follow a byte-order mark and a quote
 _EPOCH = dt.datetime(1970, 1, 1)
 
 
@@ -59,17 +61,26 @@ class Toa5Settings(DriverSettings):
 
 @dataclass
 class _File:
+    """A followed file, and how far it has been read."""
+
     path: Path
     start: bytes
     """Its header and first record. If they change, it is another file."""
     header: toa5.Header
     position: int
+    """The offset of the first unread byte."""
     step: float = math.inf
+    """The shortest time between two records so far, in seconds."""
     last_time: float = -math.inf
 
     @property
     def table(self) -> str:
         return self.header.environment["table"]
+
+    @property
+    def first_record(self) -> bytes:
+        """It starts with its time, so files sort by it."""
+        return self.start.split(b"\n")[_HEADER_LINES]
 
 
 class CampbellToa5(FileDriver[Toa5Settings]):
@@ -91,33 +102,55 @@ class CampbellToa5(FileDriver[Toa5Settings]):
 
     def fetch(self, after: float) -> list[LoggedRecord]:
         for file in self._files():
-            while lines := _new_lines(file):
-                if records := [record for record in self._parse(file, lines) if record.time > after]:
-                    return sorted({record.time: record for record in records}.values(), key=lambda record: record.time)
+            lines = _new_lines(file)
+            while lines:
+                # Of two records with one time, the later one holds.
+                by_time = {record.time: record for record in self._parse(file, lines) if record.time > after}
+                if by_time:
+                    return [by_time[time] for time in sorted(by_time)]
+                lines = _new_lines(file)
         return []
 
     def _files(self) -> list[_File]:
         """Those of the followed table, oldest first. The software renames a file when the logger's program changes."""
-        try:
-            paths = sorted(self.path.glob("*.dat*")) if self.path.is_dir() else [self.path]
-            self._known = {path: file for path in paths if (file := _open(path, self._known.get(path)))}
-        except OSError as error:
-            raise NoPort(f"{error.filename}: {error.strerror}") from error
-        files = [file for file in self._known.values() if self.settings.table in (None, file.table)]
+        self._known = self._scan()
+        table = self.settings.table
+        files = [file for file in self._known.values() if table in (None, file.table)]
         if not files:
-            raise NoPort(f"{self.path} holds no TOA5 file{f' of {self.settings.table}' * bool(self.settings.table)}")
+            of_table = f" of {table}" if table else ""
+            raise NoPort(f"{self.path} holds no TOA5 file{of_table}")
         wanted = [column.column for column in self.settings.columns.values()]
         names = {name for file in files for name in file.header.names}
-        if missing := [name for name in wanted if name not in names]:
-            raise WrongDevice(f"no file has the column '{missing[0]}'. {suggest(missing[0], sorted(names))}")
+        for name in wanted:
+            if name not in names:
+                raise WrongDevice(f"no file has the column '{name}'. {suggest(name, sorted(names))}")
         files = [file for file in files if set(wanted) & set(file.header.names)]
-        if len(tables := sorted({file.table for file in files})) > 1:
+        tables = sorted({file.table for file in files})
+        if len(tables) > 1:
             raise WrongDevice(f"the columns are in several tables; set `table` to one of {', '.join(tables)}")
-        for file, column in itertools.product(files, self.settings.columns.values()):
+        for file in files:
+            self._check_units(file)
+        return sorted(files, key=lambda file: file.first_record)
+
+    def _scan(self) -> dict[Path, _File]:
+        """Every TOA5 file at the address. One that is already known keeps its position."""
+        files = {}
+        try:
+            paths = sorted(self.path.glob("*.dat*")) if self.path.is_dir() else [self.path]
+            for path in paths:
+                file = _open(path, self._known.get(path))
+                if file:
+                    files[path] = file
+        except OSError as error:
+            raise NoPort(f"{error.filename}: {error.strerror}") from error
+        return files
+
+    def _check_units(self, file: _File) -> None:
+        for column in self.settings.columns.values():
             unit = file.header.units.get(column.column, "").strip()
-            if _NEEDS_SCALING.fullmatch(unit.lower()) and (column.scale, column.offset, column.unit) == (1, 0, None):
+            is_taken_as_it_is = column.scale == 1 and column.offset == 0 and column.unit is None
+            if is_taken_as_it_is and _NEEDS_SCALING.fullmatch(unit.lower()):
                 raise WrongDevice(f"'{column.column}' is in {unit}; give it a `scale` or an `offset`")
-        return sorted(files, key=lambda file: file.start.split(b"\n")[4])
 
     def _parse(self, file: _File, lines: list[str]) -> list[LoggedRecord]:
         names, processing = file.header.names, file.header.processing
@@ -133,23 +166,31 @@ class CampbellToa5(FileDriver[Toa5Settings]):
             if time > file.last_time:
                 file.step = min(file.step, time - file.last_time)
             file.last_time = time
-            values = ((name, column, _number(cells[column.column])) for name, column in columns.items())
-            rows.append((time, {name: Reading(column.convert(raw)) for name, column, raw in values if raw is not None}))
+            readings = {}
+            for name, column in columns.items():
+                raw = _number(cells[column.column])
+                if raw is not None:
+                    readings[name] = Reading(column.convert(raw))
+            rows.append((time, readings))
         averaged = any(processing.get(column.column) != "Smp" for column in columns.values())
         duration = file.step if averaged and math.isfinite(file.step) else 0.0
         return [LoggedRecord(time, duration, readings) for time, readings in rows]
 
 
 def _open(path: Path, known: _File | None) -> _File | None:
+    """`known` if it is still the same file, or else a new one. None for a file that has no whole TOA5 record."""
     with path.open("rb") as handle:
-        lines = [handle.readline(_CHUNK_BYTES) for _ in range(5)]
-    start = b"".join(lines)
+        header_lines = [handle.readline(_CHUNK_BYTES) for _ in range(_HEADER_LINES)]
+        first_record = handle.readline(_CHUNK_BYTES)
+    start = b"".join([*header_lines, first_record])
     if known and known.start == start and known.position <= path.stat().st_size:
         return known
-    if toa5.MARK.encode() not in start[:10] or not start.endswith(b"\n") or not lines[4]:
+    if toa5.MARK.encode() not in start[:_MARK_WITHIN_BYTES] or not first_record.endswith(b"\n"):
         return None
-    header = toa5.parse_header([next(csv.reader([line.decode("latin-1")]), []) for line in lines[:4]])
-    return _File(path, start, header, len(start) - len(lines[4])) if header else None
+    header = toa5.parse_header([next(csv.reader([line.decode("latin-1")]), []) for line in header_lines])
+    if header is None:
+        return None
+    return _File(path, start, header, position=len(start) - len(first_record))
 
 
 def _new_lines(file: _File) -> list[str]:
@@ -161,14 +202,20 @@ def _new_lines(file: _File) -> list[str]:
     except OSError as error:  # the logger's software may lock or rename it at any moment
         raise NoPort(f"{file.path}: {error.strerror}") from error
     whole = chunk[: chunk.rfind(b"\n") + 1]
-    file.position += len(whole) or (len(chunk) == _CHUNK_BYTES) * _CHUNK_BYTES
+    if whole:
+        file.position += len(whole)
+    elif len(chunk) == _CHUNK_BYTES:  # so long a line is no record, and waiting for its end would block the file
+        file.position += _CHUNK_BYTES
     return [line.decode("latin-1") for line in whole.splitlines()]  # as text, the byte 0x85 would end a line too
 
 
 def _seconds(text: str) -> float:
-    day_end = " 24:00" in text
+    """A timestamp as seconds since 1970 on the logger's clock. It may write midnight as 24:00 of the day before."""
     moment = dt.datetime.fromisoformat(text.replace(" 24:00", " 00:00"))
-    return (moment - _EPOCH).total_seconds() + 86400 * day_end
+    seconds = (moment - _EPOCH).total_seconds()
+    if " 24:00" in text:
+        seconds += 86400
+    return seconds
 
 
 def _number(text: str) -> float | None:

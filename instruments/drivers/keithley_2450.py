@@ -22,7 +22,8 @@ class Keithley2450(Keithley2400):
 
     def identify(self) -> Identity:
         identity = super().identify()
-        if (language := self.scpi.query("*LANG?", _parse_language)) != "SCPI":
+        language = self.scpi.query("*LANG?", _parse_language)
+        if language != "SCPI":
             raise WrongDevice(f"its command set is {language}; choose SCPI in its system settings")
         return identity
 

@@ -1,6 +1,6 @@
 import pytest
 
-from sundust.config import ConfigError, load_config, parse_config, preset_names, preset_text
+from sundust.config import ConfigError, InputError, load_config, parse_config, preset_names, preset_text
 from sundust.instruments.wiring import wire
 from support.stations import preset
 
@@ -13,6 +13,15 @@ def test_presets_are_valid_and_talk_only_to_loopback(name):
         "127.0.0.1" in one.settings.address or one.driver_name in ("psr-folder", "ocean-optics")
         for one in wired.values()
     )
+
+
+def test_a_wrong_argument_raises_our_own_error():
+    config = preset("two-module")
+    for function, argument in ((load_config, None), (parse_config, b""), (config.type_of, "x"), (config.group_of, 1)):
+        with pytest.raises(InputError):
+            function(argument)
+    with pytest.raises(ConfigError, match="no preset"):
+        preset_text(None)
 
 
 def test_kalkbult_has_the_published_groups():

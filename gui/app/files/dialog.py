@@ -133,7 +133,11 @@ class FileDialog(QDialog):
             self._asked_for, self._preview, path = options, None, self._path
             self._begin("Reading…")
             self._job = self._shell.tasks.run(
-                f"Reading {path.name}", lambda _: _read(path, options), self._show, on_error=self._unreadable
+                f"Reading {path.name}",
+                lambda _: _read(path, options),
+                self._show,
+                on_error=self._unreadable,
+                word_settings=lambda message: with_field_titles(self._kind_key, message),
             )
 
     def _show(self, preview: Preview) -> None:
@@ -159,7 +163,7 @@ class FileDialog(QDialog):
         self.rows.show_frame(pd.DataFrame())
         self.columns.forget()
         self.notes.hide()
-        self._idle(with_field_titles(self._kind_key, reason))
+        self._idle(reason)
 
     def _on_kind(self) -> None:
         self._kind_is_chosen = True
@@ -192,7 +196,8 @@ class FileDialog(QDialog):
             f"Analysing {self._path.name}",
             lambda job: analyse(choices, job),
             lambda showing: self._present(kind, showing),
-            on_error=lambda reason: self._idle(with_field_titles(kind, reason)),
+            on_error=self._idle,
+            word_settings=lambda message: with_field_titles(kind, message),
         )
 
     def _present(self, kind: str, showing: Showing) -> None:

@@ -10,7 +10,6 @@ from ....acquisition.settings import checked_settings, create_campaign, record_s
 from ....config import load_config, preset_text, schema
 from ....config.editing import Draft
 from ..shell import Shell
-from ..tasks import readable
 from ..widgets import button, choice, column, label, panel, row
 from .connection import ConnectionTest
 from .jobs import WidgetJobs
@@ -138,7 +137,7 @@ class SettingsDialog(QDialog):
             push_button.setAutoDefault(False)  # Enter ends a value, not the dialog
 
     def _show_problems(self, problems: str) -> None:
-        lines = readable(problems).splitlines()
+        lines = problems.splitlines()
         if len(lines) > _MAX_PROBLEMS_SHOWN:
             lines = [*lines[:_MAX_PROBLEMS_SHOWN], f"… and {len(lines) - _MAX_PROBLEMS_SHOWN} more."]
         self.problems.setText("\n".join(lines))

@@ -10,7 +10,7 @@ from sundust.gui.app.tasks import explained
     ("message", "shown"),
     [
         ("Give `tz`.", "Give “time zone”."),
-        ("Try `tz=Europe/Oslo`.", "Try “time zone” set to Europe/Oslo."),
+        ("Try `tz=Europe/Oslo`.", "Try “time zone”: Europe/Oslo."),
         ("Give `reference_day`.", "Give “reference day”."),
         ("`sundust init` writes one.", "“sundust init” writes one."),
         ("Fill in “Time zone”.", "Fill in “Time zone”."),
@@ -20,13 +20,14 @@ def test_settings_are_worded_without_backticks(message, shown):
     assert explained(InputError(message)) == shown
 
 
-def test_the_banner_is_readable_and_a_view_gets_the_setting_to_word_itself(window, qtbot):
+def test_a_view_words_its_own_fields_and_the_rest_is_made_readable(window, qtbot):
     def fail(job):
-        raise InputError("Give `tz`.")
+        raise InputError("Give `tz` or `p_stc`.")
 
     received = []
-    window.shell.tasks.run("", fail, print)
-    window.shell.tasks.run("", fail, print, on_error=received.append)
-    qtbot.waitUntil(lambda: not window.shell.tasks.jobs)
-    assert window.message.text() == "Give “time zone”."
-    assert received == ["Give `tz`."]
+    tasks = window.shell.tasks
+    tasks.run("", fail, print)
+    tasks.run("", fail, print, on_error=received.append, word_settings=lambda text: text.replace("`tz`", "“Zone”"))
+    qtbot.waitUntil(lambda: not tasks.jobs)
+    assert window.message.text() == "Give “time zone” or “rated power”."
+    assert received == ["Give “Zone” or “rated power”."]
