@@ -1,14 +1,20 @@
-"""`analyze`."""
+"""The command `sundust analyze`: a campaign's findings and its shorter tables, or all its results as JSON."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..analysis.notation import number, with_interval
 from .arguments import Directory
-from .bench_results import show_weeks
-from .output import Json, bullets, print_json, progress, say, table
+from .output import Json, bullets, print_json, progress, say, show_table
+
+if TYPE_CHECKING:
+    from ..analysis.campaign import BenchResults, CampaignSummary
+
+_MOST_MONTH_ROWS = 48
+_FEW_MODULES = 4
+_SHORT_TABLE_ROWS = 12
+_SHOWN_IF_SHORT = ("angles", "treatments", "washes", "weather_effects", "irradiance_effects", "checks")
 
 
 def analyze(
@@ -20,7 +26,7 @@ def analyze(
     as_json: Json = False,
 ) -> None:
     """Fit and analyse a campaign: soiling ratios, losses and what made a difference."""
-    from ..analysis.campaign import summarize_campaign
+    from ..analysis.campaign.summary import bench_summary, campaign_document, campaign_summary
     from ..config import InputError, load_config
 
     if directory.is_file():
@@ -30,61 +36,44 @@ def analyze(
         )
     settings: dict[str, Any] = {"method": method, "reference_day": reference_day}
     with progress() as report:
-        summary = summarize_campaign(
+        summary = campaign_summary(
             directory,
             config=load_config(config_file) if config_file else None,
             on_progress=lambda share: report("Fitting I-V curves", share),
             **{name: value for name, value in settings.items() if value is not None},
         )
-    print_json(summary) if as_json else _show(summary, modules)
+        bench = bench_summary(directory)
+    if as_json:
+        print_json(campaign_document(summary, bench))
+        return
+    _show_station(summary, list_modules=modules)
+    if bench is not None:
+        _show_bench(bench)
 
 
-def _show(summary: dict[str, Any], list_modules: bool) -> None:
-    say(f"{summary['name']}{' (simulated data)' * summary['simulated']}", "bold")
-    if days := summary["days"]:
-        clear = sum(day["status"] == "clear" for day in days)
-        span = f"{days[0]['date']} to {days[-1]['date']}"
-        say(f"{span}: {summary['iv_curves']:,} I-V curves; {clear} of {len(days)} days were clear.")
-    if reference := summary["reference"]:
-        purpose = "" if summary["method"] == "ogaard" else " of the yield ratio"
-        say(f"Method: {summary['method']}. Reference day{purpose}: {reference['day']}, {reference['reason']}.")
-        if reference["provisional"] and summary["method"] == "ogaard":
-            say("Losses count from that day. For a clean start, wash every module and log it: `cleaning all`.")
-    bullets("Findings (± is a 95 % interval)", summary["findings"])
-    months = sorted({row["month"] for row in summary["months"]})
-    groups = list(dict.fromkeys(_label(row) for row in summary["months"]))
-    losses = {(row["month"], _label(row)): row for row in summary["months"]}
-    basis = "each group's cleaned peers" if summary["method"] == "ogaard" else "spotless glass"
-    if len(days) > 1:
-        table(
-            f"Lost to dust in % (kWh a module), against {basis}",
-            ["Month", *(f">{group}" for group in groups)],
-            ([month, *(_loss(losses.get((month, group))) for group in groups)] for month in months),
-        )
-    if list_modules or len(summary["modules"]) <= 4:
-        columns = ("efficiency", "yield_ratio", "soiling_ratio")
-        table(
-            "Modules, means in %",
-            ["Module", "Group", ">Efficiency at 25 °C", ">Yield ratio", ">Soiling ratio"],
-            (
-                [
-                    row["module"],
-                    row["group"],
-                    *(with_interval(row[name], row[f"{name}_u"], ".2f", 100) for name in columns),
-                ]
-                for row in summary["modules"]
-            ),
-        )
-    bullets("Notes", summary["notes"])
-    if bench := summary["bench"]:
-        show_weeks(bench["weeks"])
-        bullets("On the bench (± is a 95 % interval)", [*bench["findings"], *bench["notes"]])
-        say("\n`sundust optics` and `sundust dust` show more of the bench.")
+def _show_station(summary: "CampaignSummary", *, list_modules: bool) -> None:
+    from ..analysis.findings.campaign import describe_extent, describe_reference, reference_caveats
+    from ..analysis.tables.station import station_tables
+
+    say(f"{summary.name} (simulated data)" if summary.simulated else summary.name, "bold")
+    for sentence in (*describe_extent(summary), *describe_reference(summary), *reference_caveats(summary)):
+        say(sentence)
+    bullets("Findings (± is a 95 % interval)", summary.findings)
+    tables = station_tables(summary)
+    show_table(tables["groups"])
+    show_table(tables["months"], most_rows=_MOST_MONTH_ROWS)
+    if list_modules or len(tables["modules"]) <= _FEW_MODULES:
+        show_table(tables["modules"])
+    for name in _SHOWN_IF_SHORT:
+        if len(tables[name]) <= _SHORT_TABLE_ROWS:
+            show_table(tables[name])
+    bullets("Notes", summary.notes)
 
 
-def _label(row: dict[str, Any]) -> str:
-    return f"{row['technology']}\n{row['series'].removeprefix(row['technology']).strip()}"
+def _show_bench(bench: "BenchResults") -> None:
+    from ..analysis.findings.bench import bench_findings
+    from ..analysis.tables.bench import WEEKS
 
-
-def _loss(row: dict[str, Any] | None) -> str:
-    return f"{number(row['loss'], '.2f', 100)} ({number(row['energy_loss'], '.2f')})" if row else "-"
+    show_table(WEEKS.fill(bench.weeks))
+    bullets("On the bench (± is a 95 % interval)", [*bench_findings(bench), *bench.notes])
+    say("\n`sundust optics` and `sundust dust` show more of the bench.")

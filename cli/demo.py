@@ -29,7 +29,8 @@ def demo(
         from ..analysis.campaign.bench import analyze_bench
         from ..analysis.findings.bench import bench_findings
 
-        bullets("On the bench (simulated data)", bench_findings(analyze_bench(bench := directory / BENCH_FOLDER)))
+        bench = directory / BENCH_FOLDER
+        bullets("On the bench (simulated data)", bench_findings(analyze_bench(bench)))
         say(f"\nNext, try `{command('analyze', directory)} --method ogaard` or `{command('optics', bench)}`.")
     if not (no_gui or as_json):
         from ..gui.app.launch import NoWindow

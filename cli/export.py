@@ -1,15 +1,13 @@
 """The command `sundust export`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from .arguments import Directory
 from .output import Json, print_json, progress, say
 
-if TYPE_CHECKING:
-    pass
 
 
 def export(
@@ -40,4 +38,8 @@ def export(
             until=until,
             on_progress=lambda share: report("Exporting", share),
         )
-    print_json({"files": list(map(str, written))}) if as_json else say("\n".join(f"Wrote {path}" for path in written))
+    if as_json:
+        print_json({"files": [str(path) for path in written]})
+        return
+    for path in written:
+        say(f"Wrote {path}")

@@ -114,16 +114,14 @@ def summarize_campaign(
     To work with the results in Python, take the DataFrames of `campaign_summary`.
     """
     summary = campaign_summary(directory, config=config, on_progress=on_progress, **settings)
-    bench = bench_summary(directory)
-    return summary.as_document() | {"bench": None if bench is None else _bench_document(bench)}
+    return campaign_document(summary, bench_summary(directory))
 
 
-def station_summary(directory: str | os.PathLike[str], **options: Any) -> dict[str, Any]:
-    return campaign_summary(directory, **options).as_document()
-
-
-def _bench_document(results: "BenchResults") -> dict[str, Any]:
+def campaign_document(summary: CampaignSummary, bench: "BenchResults | None") -> dict[str, Any]:
+    """The station's and the bench's results in JSON's types."""
+    if bench is None:
+        return summary.as_document() | {"bench": None}
     from ..findings.bench import bench_findings
 
-    tables = {name: as_records(table) for name, table in results.tables().items() if name != "spectra"}
-    return {"findings": bench_findings(results), "notes": results.notes} | tables
+    tables = {name: as_records(table) for name, table in bench.tables().items() if name != "spectra"}
+    return summary.as_document() | {"bench": {"findings": bench_findings(bench), "notes": bench.notes} | tables}

@@ -1,9 +1,19 @@
-"""Why a day or a sweep counts, or was left out, in words."""
+"""Why a day or a sweep of a station campaign counts, or was left out, in words."""
 
 import datetime as dt
-from collections.abc import Mapping
 from typing import Any
 
+import pandas as pd
+
+from ..campaign.results import CampaignSummary
+
+DAY_STATUS_MEANINGS = {
+    "clear": "Steady light at midday. Efficiencies, yield ratios and the published method rest on these days.",
+    "cloudy": "Midday irradiance scattered by more than the limit.",
+    "dim": "Midday irradiance was below the limit.",
+    "too few sweeps": "Too few midday sweeps to judge the sky.",
+    "no sweeps": "No usable sweep at midday.",
+}
 _SWEEP_REASONS = {
     "flagged": "An instrument marked this sweep as doubtful.",
     "excluded": "An exclusion in the log covers it.",
@@ -21,29 +31,40 @@ _DAY_REASONS = {
 
 
 def explain_sweep(status: str) -> str:
-    from ..iv import STATUS_REASONS
+    """What a sweep's status means."""
+    from ..iv import STATUS_REASONS  # it imports numba
 
     return (STATUS_REASONS | _SWEEP_REASONS)[status]
 
 
-def explain_day(summary: Mapping[str, Any], module: str, day: dt.date) -> str:
-    """From what `summarize_campaign` returns."""
-    date = str(day)
-    weather = next((one for one in summary["days"] if one["date"] == date), {})
-    own = next((one for one in summary["module_days"] if one["date"] == date and one["module"] == module), {})
-    status = own.get("status", "no sweeps")
-    if summary["method"] == "default" and own.get("soiling_ratio") is not None and status != "clear":
+def explain_day(summary: CampaignSummary, module: str, day: dt.date) -> str:
+    """Whether one module's day counts, with its ratios or with the reason why not."""
+    date = pd.Timestamp(day)
+    weather = _first_row(summary.days, date=date)
+    module_day = _first_row(summary.module_days, date=date, module=module)
+    status = module_day.get("status", "no sweeps")
+    if status == "clear":
+        ratios = [
+            f"{name.replace('_', ' ')} {100 * module_day[name]:.2f} %"
+            for name in ("soiling_ratio", "yield_ratio", "efficiency")
+            if pd.notna(module_day[name])
+        ]
+        listed = ", ".join(ratios) or "no ratio"
+        return f"This day was clear and counts, with {module_day['sweeps']} midday sweeps: {listed}."
+    if not summary.is_published_method and pd.notna(module_day.get("soiling_ratio")):
         reason = _DAY_REASONS.get(status, f"its midday sweeps were mostly '{status}'")
         return (
-            f"This day counts, with a soiling ratio of {100 * own['soiling_ratio']:.2f} %. "
+            f"This day counts, with a soiling ratio of {100 * module_day['soiling_ratio']:.2f} %. "
             f"It is left out of the mean efficiency, as {reason.format_map(weather)}."
         )
-    if status != "clear":
-        reason = _DAY_REASONS.get(status, f"its midday sweeps were not usable, mostly for the status '{status}'")
-        return f"This day is left out of the means, as {reason.format_map(weather)}."
-    ratios = [
-        f"{name.replace('_', ' ')} {100 * own[name]:.2f} %"
-        for name in ("soiling_ratio", "yield_ratio", "efficiency")
-        if own[name] is not None
-    ]
-    return f"This day was clear and counts, with {own['sweeps']} midday sweeps: {', '.join(ratios) or 'no ratio'}."
+    reason = _DAY_REASONS.get(status, f"its midday sweeps were not usable, mostly for the status '{status}'")
+    return f"This day is left out of the means, as {reason.format_map(weather)}."
+
+
+def _first_row(table: pd.DataFrame, **wanted: object) -> dict[Any, Any]:
+    """The first row that has these values. Empty if none has."""
+    if table.empty:
+        return {}
+    for column, value in wanted.items():
+        table = table[table[column] == value]
+    return table.iloc[0].to_dict() if len(table) else {}

@@ -1,4 +1,4 @@
-"""The results in plain sentences. Every ± is a 95 % interval, or two standard uncertainties."""
+"""A station campaign's results in plain sentences. Every ± is a 95 % interval, or two standard uncertainties."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -6,152 +6,188 @@ from typing import Any
 import pandas as pd
 
 from ..notation import with_interval, with_margin
-from ..station.layout import module_table
 from ..station.results import StationResults
 from ..station.true_loss import AGAINST_IRRADIANCE
 
-
-def group_yields(results: StationResults) -> pd.DataFrame:
-    """Each group's daily yield ratio. Its modules share the irradiance's error, so the mean is no surer than one."""
-    if (daily := results.module_days).empty:
-        return pd.DataFrame()
-    rows = daily.join(module_table(results.config)[["technology", "group"]], on="module")
-    means = rows.groupby(["technology", "group", "date"], sort=False)[["yield_ratio", "yield_ratio_u"]].mean()
-    return means.reset_index().join(results.days.set_index("date")["status"], on="date")
+_SIGMAS = 2  # standard uncertainties by which a value must differ from zero to be stated
+_SIGMAS_OF_WORST_DAY = 3  # the lowest of many days picks noise, so it has to stand out further
+_SIGMAS_OF_ANGLE_EFFECT = 3
+_LEAST_ANGLE_EFFECT = 0.15  # as a fraction of the loss at the smallest angle
+_LARGEST_COMPARED_ANGLE = 70  # degrees
+_FEWEST_CLEANING_DATES = 3
+_SMALLEST_P_VALUE = 0.001
+_TREATMENT_WORDS = {
+    "coating": ("the coating", "uncleaned coated modules", "bare ones"),
+    "wet cleaning": ("wet against dry cleaning", "wet-cleaned modules", "dry-cleaned ones"),
+}
+"""The treatment, the modules that had it, and those that did not."""
 
 
 def findings(results: StationResults) -> list[str]:
+    """The losses and rates first, then the advice, the treatments and the weather."""
     if results.reference is None:
         return [*_sensors(results), *_rates(results)]
-    uneven = [check.text for checks in results.checks.values() for check in checks if check.name == "uneven dirt"]
-    about_dust = [*_soiling(results), *uneven, *_sensors(results), *_rates(results), *_angles(results)]
-    return [*about_dust, *results.advice, *_treatments(results), *_washes(results), *_weather(results)]
+    return [
+        *_soiling(results),
+        *_uneven_dirt(results),
+        *_sensors(results),
+        *_rates(results),
+        *_angles(results),
+        *results.advice,
+        *_treatments(results),
+        *_best_rain(results),
+        *_cleaning_gain(results),
+        *_weather(results),
+    ]
 
 
 def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:
     return table.to_dict("records")
 
 
-def _points(value: float, u: float) -> str:
+def _percent(value: float, u: float) -> str:
     return with_interval(value, u, ".2f", 100)
 
 
 def _soiling(results: StationResults) -> Iterator[str]:
     groups = results.groups
-    if groups.empty or groups["days"].max() < 2:
-        for row in _records(
-            results.modules.dropna(subset="efficiency")
-            .groupby(["technology", "group"], sort=False)
-            .mean(numeric_only=True)
-            .reset_index()
-        ):
-            yield (
-                f"{row['technology']} {row['group']}: efficiency at 25 °C is "
-                f"{_points(row['efficiency'], row['efficiency_u'])} %, which is {100 * row['share_of_rating']:.1f} % "
-                "of the rated power."
-            )
-        if not groups.empty:
-            yield "One day can't show soiling: it is the reference that the coming days will be compared with."
-        return
-    is_default = results.config.analysis.method == "default"
-    for row in _records(groups):
-        name = row["series"] if is_default else f"{row['technology']} {row['group']} against {row['versus']}"
-        worst, u = 1 - row["lowest_soiling_ratio"], row["lowest_soiling_ratio_u"]
-        # The lowest of many days picks noise, so it has to stand out further than the mean.
-        if worst < 3 * u and 1 - row["mean_soiling_ratio"] < 2 * row["mean_soiling_ratio_u"]:
-            yield f"{name}: no soiling found. The largest loss, {_points(worst, u)} %, is within the scatter."
-            continue
-        energy = f", or {row['energy_loss']:.2f} kWh a module" if pd.notna(row["energy_loss"]) else ""
-        loss = _points(1 - row["mean_soiling_ratio"], row["mean_soiling_ratio_u"])
-        basis = "of the energy that spotless glass would give" if is_default else "of the power on average"
-        sentence = (
-            f"{name}: dust cost {loss} % {basis}{energy}. "
-            f"The worst day was {row['lowest_date']:%Y-%m-%d}, with {_points(worst, u)} %."
+    if groups.empty:
+        yield from _efficiencies(results)
+    elif groups["days"].max() < 2:
+        yield from _efficiencies(results)
+        yield "One day can't show soiling: it is the reference that the coming days will be compared with."
+    else:
+        for group in _records(groups):
+            yield _group_loss(group, results.config.analysis.method)
+
+
+def _efficiencies(results: StationResults) -> Iterator[str]:
+    measured = results.modules.dropna(subset="efficiency")
+    means = measured.groupby(["technology", "group"], sort=False).mean(numeric_only=True).reset_index()
+    for row in _records(means):
+        yield (
+            f"{row['technology']} {row['group']}: efficiency at 25 °C is "
+            f"{_percent(row['efficiency'], row['efficiency_u'])} %, which is {100 * row['share_of_rating']:.1f} % "
+            "of the rated power."
         )
-        if row["versus"] == AGAINST_IRRADIANCE:
-            sentence += " It has no cleaned peer, so this rests on the pyranometer, which is taken to be clean."
-        yield sentence
+
+
+def _group_loss(group: dict[Any, Any], method: str) -> str:
+    if method == "default":
+        name, basis = group["series"], "of the energy that spotless glass would give"
+    else:
+        name, basis = f"{group['technology']} {group['group']} against {group['versus']}", "of the power on average"
+    loss, loss_u = 1 - group["mean_soiling_ratio"], group["mean_soiling_ratio_u"]
+    worst, worst_u = 1 - group["lowest_soiling_ratio"], group["lowest_soiling_ratio_u"]
+    if worst < _SIGMAS_OF_WORST_DAY * worst_u and loss < _SIGMAS * loss_u:
+        return f"{name}: no soiling found. The largest loss, {_percent(worst, worst_u)} %, is within the scatter."
+    energy = f", or {group['energy_loss']:.2f} kWh a module" if pd.notna(group["energy_loss"]) else ""
+    sentence = (
+        f"{name}: dust cost {_percent(loss, loss_u)} % {basis}{energy}. "
+        f"The worst day was {group['lowest_date']:%Y-%m-%d}, with {_percent(worst, worst_u)} %."
+    )
+    if group["versus"] == AGAINST_IRRADIANCE:
+        sentence += " It has no cleaned peer, so this rests on the pyranometer, which is taken to be clean."
+    return sentence
+
+
+def _uneven_dirt(results: StationResults) -> list[str]:
+    return [check.text for checks in results.checks.values() for check in checks if check.name == "uneven dirt"]
 
 
 def _sensors(results: StationResults) -> Iterator[str]:
-    of_groups = set(results.group_days.get("series", ()))
+    group_names = set(results.group_days.get("series", ()))
     for name, series in results.series.items():
-        if name not in of_groups and pd.notna(series.mean_soiling_ratio):
+        if name not in group_names and pd.notna(series.mean_soiling_ratio):
             low, high = series.mean_soiling_ratio_ci
             loss = with_margin(1 - series.mean_soiling_ratio, (high - low) / 2, ".2f", 100)
             yield f"The soiling sensor {name} read a mean loss of {loss} %."
 
 
 def _angles(results: StationResults) -> Iterator[str]:
-    """Only where a slant makes a clear difference."""
-    for row in _records(results.groups) if len(results.angles) else ():
-        own = results.angles[(results.angles["series"] == row["series"]) & (results.angles["angle_to"] <= 70)]
-        if len(own) < 2:
+    """Only for the groups whose loss clearly grows with the angle of incidence."""
+    if results.angles.empty:
+        return
+    compared = results.angles[results.angles["angle_to"] <= _LARGEST_COMPARED_ANGLE]
+    for group in _records(results.groups):
+        bins = compared[compared["series"] == group["series"]]
+        if len(bins) < 2:
             continue
-        steep, slanting = own.iloc[0], own.iloc[-1]
-        if slanting["loss"] - steep["loss"] > max(0.15 * steep["loss"], 3 * (steep["loss_u"] + slanting["loss_u"])):
-            whole_day = ""
-            if pd.notna(row["whole_day_loss"]):
-                whole_day = f" Over whole days, with their diffuse light, it is {100 * row['whole_day_loss']:.2f} %."
-            yield (
-                f"{row['series']}: the mean loss grows with the angle of incidence, from {100 * steep['loss']:.1f} % "
-                f"under {steep['angle_to']}° to {100 * slanting['loss']:.1f} % at {slanting['angle_from']} to "
-                f"{slanting['angle_to']}°.{whole_day}"
+        smallest, largest = bins.iloc[0], bins.iloc[-1]
+        noise = _SIGMAS_OF_ANGLE_EFFECT * (smallest["loss_u"] + largest["loss_u"])
+        if largest["loss"] - smallest["loss"] > max(_LEAST_ANGLE_EFFECT * smallest["loss"], noise):
+            sentence = (
+                f"{group['series']}: the mean loss grows with the angle of incidence, from "
+                f"{100 * smallest['loss']:.1f} % under {smallest['angle_to']}° to {100 * largest['loss']:.1f} % at "
+                f"{largest['angle_from']} to {largest['angle_to']}°."
             )
+            if pd.notna(group["whole_day_loss"]):
+                sentence += f" Over whole days, with their diffuse light, it is {100 * group['whole_day_loss']:.2f} %."
+            yield sentence
 
 
 def _rates(results: StationResults) -> Iterator[str]:
     for name, series in results.series.items():
-        has_loss = not series.mean_soiling_ratio_ci[1] > 1
-        if has_loss and series.soiling_rate > 2 * series.soiling_rate_u:
-            dates = "".join(map(str, series.cleanings[-1:]))
-            washed = (
-                f"Cleanings by hand or rain: {len(series.cleanings)}, the last on {dates}"
-                if dates
-                else "No cleaning shows"
-            )
-            rate = with_interval(series.soiling_rate, series.soiling_rate_u, ".3f")
-            yield f"{name}: dust built up at {rate} %/day. {washed}."
+        may_be_clean = series.mean_soiling_ratio_ci[1] > 1
+        has_rate = series.soiling_rate > _SIGMAS * series.soiling_rate_u
+        if may_be_clean or not has_rate:
+            continue
+        cleanings = "No cleaning shows"
+        if series.cleanings:
+            cleanings = f"Cleanings by hand or rain: {len(series.cleanings)}, the last on {series.cleanings[-1]}"
+        rate = with_interval(series.soiling_rate, series.soiling_rate_u, ".3f")
+        yield f"{name}: dust built up at {rate} %/day. {cleanings}."
 
 
 def _treatments(results: StationResults) -> Iterator[str]:
     for row in _records(results.treatments.sort_values("effect", kind="stable")):
-        subject, sides = {
-            "coating": ("the coating", ("uncleaned coated modules", "bare ones")),
-            "wet cleaning": ("wet against dry cleaning", ("wet-cleaned modules", "dry-cleaned ones")),
-        }[row["effect"]]
-        verdict = "made a significant difference" if row["significant"] else "made no significant difference"
-        chance = "p < 0.001" if row["p_value"] < 0.001 else f"p = {row['p_value']:.2g}"
+        treatment, treated, untreated = _TREATMENT_WORDS[row["effect"]]
+        size = f"{100 * abs(row['difference']):.2f} %"
+        direction = "more" if row["difference"] > 0 else "less"
+        difference = f"On average {treated} gave {size} {direction} than {untreated}."
         if pd.isna(row["p_value"]):
-            verdict, chance = "could not be tested", "no p-value"
-        size, direction = f"{100 * abs(row['difference']):.2f} %", "more" if row["difference"] > 0 else "less"
-        measured = f"On average {sides[0]} gave {size} {direction} than {sides[1]}."
-        if not row["significant"] and pd.notna(row["p_value"]):
-            measured = f"The two differ by {size}."
-        answer = f"{row['technology']}: {subject} {verdict} ({chance}, {row['modules']} modules)."
-        yield f"{answer} {measured} {row['caveat']}".strip()
+            verdict = "could not be tested"
+        elif row["significant"]:
+            verdict = "made a significant difference"
+        else:
+            verdict, difference = "made no significant difference", f"The two differ by {size}."
+        test = f"{_p_value(row['p_value'])}, {row['modules']} modules"
+        yield f"{row['technology']}: {treatment} {verdict} ({test}). {difference} {row['caveat']}".strip()
 
 
-def _washes(results: StationResults) -> Iterator[str]:
+def _p_value(p: float) -> str:
+    if pd.isna(p):
+        return "no p-value"
+    return f"p < {_SMALLEST_P_VALUE}" if p < _SMALLEST_P_VALUE else f"p = {p:.2g}"
+
+
+def _best_rain(results: StationResults) -> Iterator[str]:
     washes = results.washes
-    if len(rains := washes[(washes["cause"] == "rain") & washes["significant"] & (washes["efficiency_change"] > 0)]):
+    rains = washes[(washes["cause"] == "rain") & washes["significant"] & (washes["efficiency_change"] > 0)]
+    if len(rains):
         best = _records(rains.sort_values("efficiency_change"))[-1]
         yield (
             f"Rain did most on {best['date']:%Y-%m-%d}: after {best['rain']:g} mm, the efficiency of "
             f"{best['technology']} {best['group']} rose by "
-            f"{_points(best['efficiency_change'], best['efficiency_change_u'])} points."
+            f"{_percent(best['efficiency_change'], best['efficiency_change_u'])} points."
         )
+
+
+def _cleaning_gain(results: StationResults) -> Iterator[str]:
+    washes = results.washes
     cleanings = washes[(washes["cause"] == "cleaning") & washes["controlled"] & ~washes["mixed"].astype(bool)]
     by_date = cleanings.groupby("date")["efficiency_change"].mean()
-    if len(by_date) >= 3 and by_date.mean() > 2 * by_date.std() / len(by_date) ** 0.5:
+    if len(by_date) >= _FEWEST_CLEANING_DATES and by_date.mean() > _SIGMAS * by_date.std() / len(by_date) ** 0.5:
         gain = by_date.mean() / results.module_days["efficiency"].median()
         yield f"A cleaning raised the cleaned modules' power by {100 * gain:.2f} % on average."
 
 
 def _weather(results: StationResults) -> Iterator[str]:
-    effects = results.weather_effects
+    """Only where the effect is significant in most groups, and has the same sign in all."""
     for weather, name in (("wind_speed", "wind"), ("relative_humidity", "humidity")):
-        own = effects[effects["weather"] == weather]
-        if len(own) and own["significant"].mean() > 0.5 and (own["slope"] < 0).nunique() == 1:
-            pace = "faster" if own["slope"].iloc[0] < 0 else "more slowly"
-            yield f"Dust built up {pace} with more {name} (mean correlation {abs(own['correlation'].mean()):.2f})."
+        effects = results.weather_effects[results.weather_effects["weather"] == weather]
+        is_faster = effects["slope"] < 0
+        if len(effects) and effects["significant"].mean() > 0.5 and is_faster.nunique() == 1:
+            pace = "faster" if is_faster.iloc[0] else "more slowly"
+            correlation = abs(effects["correlation"].mean())
+            yield f"Dust built up {pace} with more {name} (mean correlation {correlation:.2f})."

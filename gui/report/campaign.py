@@ -1,25 +1,28 @@
-"""The report on a campaign: its station results, its bench results, or both."""
+"""The report on a campaign: its station results, its bench results, or both, then its logbook and its settings."""
 
 import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ...acquisition.site_time import iso_time
+import pandas as pd
+
 from ...acquisition.store.campaign import Campaign
-from ...acquisition.store.contents import Contents
 from ...analysis._common import as_records
-from ...analysis.campaign.bench import analyze_bench
-from ...analysis.campaign.summary import station_summary
+from ...analysis.campaign.bench import BenchResults
+from ...analysis.campaign.results import CampaignSummary
+from ...analysis.campaign.summary import bench_summary, campaign_summary
 from ...analysis.findings.bench import bench_findings
-from ...analysis.fleet.saved import series_from_documents
+from ...analysis.findings.campaign import describe_reference, reference_caveats
+from ...analysis.notation import counted
+from ...analysis.tables.records import logbook_tables, settings_table
 from ...config.analysis import AnalysisSettings
 from ...config.schema import Config
 from . import bench, station
 from .cleaning import cleaning_advice, economics
 from .drawing import report_style
 from .page import Block, Bullets, Page, Section, checked_target, write
-from .tables import Row, Table, counted, table, text
+from .tables import report_table
 
 _NOTHING = (
     "There are no results yet. `sundust run` records a station, `sundust bench` guides a measurement, and "
@@ -39,108 +42,116 @@ def campaign_report(
     on_progress: Callable[[float], None] = lambda _: None,
     **settings: Any,
 ) -> Path:
-    """Analyse a campaign and write its report. `config`, `on_progress` and `settings` are `summarize_campaign`'s.
+    """Analyse a campaign and write its report as one self-contained HTML file.
 
-    With the `price` of a MWh and the `cost` of cleaning a kWp, it says when to clean. `daily_yield`, in kWh per kWp,
-    is needed for that where the data hold no insolation. `bench_method` is the method of `analyze_bench`.
+    Parameters
+    ----------
+    directory : path-like
+        The campaign's folder.
+    out : path-like
+        The file to write. An existing one is replaced only if it ends in .html or .htm.
+    price : float, optional
+        What a MWh is worth. With `cost`, the report says when to clean.
+    cost : float, optional
+        What one cleaning of a kWp costs, in the same currency.
+    daily_yield : float, optional
+        The yield of a clean day [kWh/kWp]. The plan needs it where the data hold no insolation.
+    bench_method : {"default", "pedersen", "ogaard"}
+        The method of `analyze_bench`.
+    config : Config, optional
+        Replaces the recorded configs for all time.
+    on_progress : callable, optional
+        Receives the fraction of the curves that is fitted.
+    **settings
+        Keys of the [analysis] table to override, such as ``method="ogaard"``.
+
+    Returns
+    -------
+    pathlib.Path
+        The file.
+
+    Notes
+    -----
+    The cleaning plan is for the mean rate of all series, and takes the campaign's ``cleaning_rain_mm`` as the daily
+    rain that cleans.
     """
     contents = Campaign(directory).contents()
-    path, given = checked_target(out), economics(price, cost, daily_yield)
-    summary = station_summary(directory, config=config, on_progress=on_progress, **settings)
+    path, prices = checked_target(out), economics(price, cost, daily_yield)
+    summary = campaign_summary(directory, config=config, on_progress=on_progress, **settings)
+    bench_results = bench_summary(directory, method=bench_method)
     config = config or contents.config()
-    findings, notes, tables = list(summary["findings"]), list(summary["notes"]), {}
-    if contents.of_kind("measurement"):
-        results = analyze_bench(directory, method=bench_method)
-        tables = {name: as_records(frame) for name, frame in results.tables().items()}
-        findings += bench_findings(results)
-        notes += results.notes
-    if (reference := summary["reference"]) and reference["provisional"] and summary["method"] == "ogaard":
-        findings.append(f"Losses count from {reference['day']}, and nothing shows that every module was clean then.")
-    if not findings and not any(tables.values()):
-        findings, notes = notes if summary["iv_curves"] else [*notes, _NOTHING], []
-    page = Page(summary["name"], _subtitle(summary, tables, bench_method), summary["simulated"])
+    findings, notes = _findings_and_notes(summary, bench_results)
+    log_entries, cleanings = logbook_tables(contents, config.site)
+    page = Page(summary.name, _subtitle(summary, bench_results), summary.simulated)
     with report_style():
-        cleaning_tiles, cleaning = cleaning_advice(
-            series_from_documents(summary["series"]),
-            given if summary["iv_curves"] else None,
-            settings.get("cleaning_rain_mm", config.analysis.cleaning_rain_mm),
+        cleaning_tiles, cleaning_sections = cleaning_advice(
+            list(summary.series.values()), prices if summary.iv_curves else None, summary.cleaning_rain_mm
         )
-        page.tiles = [*station.tiles(summary), *cleaning_tiles, *(bench.tiles(tables) if tables else ())]
-        quality = [Bullets("Notes", notes), *station.quality(summary), *(bench.quality(tables) if tables else ())]
+        page.tiles = [*station.tiles(summary), *cleaning_tiles]
         page.sections = [
             Section("Findings", [station.answer(summary), Bullets("", findings)]),
-            *cleaning,
+            *cleaning_sections,
             *station.sections(summary),
-            *(bench.sections(tables) if tables else ()),
-            Section("Data quality", [*quality, *_logbook(contents, config)]),
-            Section("Settings", _settings(summary, config, settings, with_bench=bool(tables))),
+        ]
+        quality = [Bullets("Notes", notes), *station.quality(summary)]
+        if bench_results is not None:
+            tables = {name: as_records(frame) for name, frame in bench_results.tables().items()}
+            page.tiles += bench.tiles(tables)
+            page.sections += bench.sections(tables)
+            quality += bench.quality(tables)
+        page.sections += [
+            Section("Data quality", [*quality, report_table(log_entries), report_table(cleanings, fold_over=10)]),
+            Section("Settings", _settings(summary, config, settings, with_bench=bench_results is not None)),
         ]
     return write(page, path)
 
 
-def _subtitle(summary: Row, tables: Row, bench_method: str) -> str:
-    measured = {row["measurement"]: row["date"] for name in ("weeks", "weighted") for row in tables.get(name, ())}
-    days = [*(day["date"] for day in summary["days"]), *measured.values()]
-    parts = [
-        days and " to ".join(dict.fromkeys((min(days), max(days)))),
-        summary["modules"] and counted(len(summary["modules"]), "module"),
-        summary["iv_curves"] and f"{counted(summary['iv_curves'], 'I-V curve')} · {summary['method']} method",
-        measured and f"{counted(len(measured), 'bench measurement')} · {bench_method} method",
-    ]
-    return " · ".join(filter(None, parts)) or "No results yet"
+def _findings_and_notes(summary: CampaignSummary, bench_results: BenchResults | None) -> tuple[list[str], list[str]]:
+    """Where there is no result at all, the notes say why, and so take the findings' place."""
+    findings, notes = list(summary.findings), list(summary.notes)
+    has_bench_rows = False
+    if bench_results is not None:
+        findings += bench_findings(bench_results)
+        notes += bench_results.notes
+        has_bench_rows = any(len(table) for table in bench_results.tables().values())
+    findings += reference_caveats(summary)
+    if findings or has_bench_rows:
+        return findings, notes
+    if not summary.iv_curves:
+        notes.append(_NOTHING)
+    return notes, []
 
 
-def _logbook(contents: Contents, config: Config) -> list[Table]:
-    def when(time: float | None) -> str | None:
-        # An exclusion may end in the year 9999, which a time zone can push out of range.
-        return iso_time(time, config.site)[:16].replace("T", " ") if time is not None and abs(time) < 1e11 else None
-
-    def rows(*kinds: str) -> list[Row]:
-        events = sorted(event for kind in kinds for event in contents.of_kind(kind))
-        return [
-            one._asdict() | one.details | {"time": when(one.time), "until": when(one.details.get("until"))}
-            for one in events
-        ]
-
-    entries = {"Time": "time", "Until": "until", "Kind": "kind", "Of": "subject", "Text": "text"}
-    cleanings = {"Time": "time", "Method": "method", "Modules": "subject", "Text": "text"}
-    return [
-        table(
-            "Exclusions, calibrations, replacements and notes",
-            rows("exclusion", "calibration", "replacement", "note"),
-            entries,
-        ),
-        table("Logged cleanings", rows("cleaning"), cleanings, fold_over=10),
-    ]
+def _subtitle(summary: CampaignSummary, bench_results: BenchResults | None) -> str:
+    dates, parts = summary.dates, []
+    if len(summary.modules):
+        parts.append(counted(len(summary.modules), "module"))
+    if summary.iv_curves:
+        parts += [counted(summary.iv_curves, "I-V curve"), f"{summary.method} method"]
+    if bench_results is not None:
+        measurements = set()
+        for table in (bench_results.weeks, bench_results.weighted):
+            if len(table):
+                measurements |= set(table["measurement"])
+                dates += list(pd.to_datetime(table["date"]).dt.date)
+        if measurements:
+            parts += [counted(len(measurements), "bench measurement"), f"{bench_results.method} method"]
+    if dates:
+        first, last = min(dates), max(dates)
+        parts.insert(0, str(first) if first == last else f"{first} to {last}")
+    return " · ".join(parts) or "No results yet"
 
 
-def _settings(summary: Row, config: Config, changed: Row, *, with_bench: bool) -> list[Block]:
-    site, reference = config.site, summary["reference"]
-    facts = [
+def _settings(summary: CampaignSummary, config: Config, changed: dict[str, Any], *, with_bench: bool) -> list[Block]:
+    site = config.site
+    place = (
         f"Site: latitude {site.latitude:g}°, longitude {site.longitude:g}°, {site.altitude:g} m, tilt {site.tilt:g}°, "
         f"azimuth {site.azimuth:g}°. Dates and times are those of {site.timezone}."
-    ]
-    if reference:
-        facts.append(f"Reference day: {reference['day']}, {reference['reason']}.")
-    analysis = AnalysisSettings.model_validate(config.analysis.model_dump() | dict(changed))
-    return [
-        Bullets("", facts),
-        _setting_table("Analysis", analysis) if summary["iv_curves"] else None,
-        _setting_table("Bench, as last configured", config.bench) if with_bench else None,
-    ]
-
-
-def _setting_table(title: str, section: Any) -> Table:
-    rows = [
-        {"name": name, "value": _setting(value), "meaning": type(section).model_fields[name].description}
-        for name, value in section.model_dump(mode="json").items()
-    ]
-    return table(title, rows, {"Setting": "name", "Value": "value", "Meaning": "meaning"})
-
-
-def _setting(value: Any) -> str:
-    if isinstance(value, dict):
-        return ", ".join(f"{name}: {_setting(item)}" for name, item in value.items())
-    if isinstance(value, list):
-        return ", ".join(map(_setting, value))
-    return f"{value:g}" if isinstance(value, float) else text(value)
+    )
+    blocks: list[Block] = [Bullets("", [place, *describe_reference(summary)])]
+    if summary.iv_curves:
+        analysis = AnalysisSettings.model_validate(config.analysis.model_dump() | changed)
+        blocks.append(report_table(settings_table("Analysis", analysis)))
+    if with_bench:
+        blocks.append(report_table(settings_table("Bench, as last configured", config.bench)))
+    return blocks

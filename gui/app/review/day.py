@@ -1,7 +1,7 @@
-"""One module's day: why it counts or not, its sweeps, and each sweep's points and fit."""
+"""The Sweeps page of a campaign: why one module's day counts or not, its sweeps, and each sweep's points and fit."""
 
 import datetime as dt
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 from PySide6.QtCore import QDate
@@ -11,32 +11,19 @@ from ....acquisition.logbook import Logbook
 from ....acquisition.site_time import start_of_day
 from ....analysis.campaign.browse import day_sweeps
 from ....analysis.findings.reasons import explain_day, explain_sweep
+from ....analysis.tables.station import FITS
 from ...colours import BLUE, GREY, VERMILION
 from ..plot import Plot, clock_seconds
 from ..sweep_plots import draw_sweep
-from ..table import Shown, Table
+from ..table import Table
 from ..widgets import button, choice, column, label, refill, row
-
-if TYPE_CHECKING:
-    from .campaign import CampaignReview
-
-_COLUMNS = {
-    "clock": Shown("Time"),
-    "status": Shown("Status"),
-    "p_mp": Shown("Pmax (W)", ".2f"),
-    "p_mp_u": Shown("± (W)", ".2f", 2),
-    "i_sc": Shown("Isc (A)", ".3f"),
-    "v_oc": Shown("Voc (V)", ".2f"),
-    "fill_factor": Shown("Fill factor", ".3f"),
-    "poa_before": Shown("Irradiance (W/m²)", ".0f"),
-    "temp_module": Shown("Module (°C)", ".1f"),
-}
+from .state import CampaignState
 
 
 class DayPage(QWidget):
-    def __init__(self, review: "CampaignReview") -> None:
+    def __init__(self, state: CampaignState) -> None:
         super().__init__()
-        self._review, self._shell = review, review.shell
+        self._state, self._shell = state, state.shell
         self.date = QDateEdit()
         self.date.setCalendarPopup(True)
         self.date.setDisplayFormat("yyyy-MM-dd")
@@ -64,9 +51,9 @@ class DayPage(QWidget):
                 (self.table, 2),
             )
         )
-        self.date.setDate(QDate.fromString(review.summary["days"][-1]["date"], "yyyy-MM-dd"))
+        self.date.setDate(_qt_date(state.summary.dates[-1]))
         self.date.dateChanged.connect(lambda _: self._load())
-        review.changed.connect(self._refresh)
+        state.changed.connect(self._refresh)
         self._refresh()
 
     @property
@@ -75,38 +62,42 @@ class DayPage(QWidget):
 
     def go_to(self, day: dt.date, module: str | None) -> None:
         self.module.setCurrentText(module or self.module.currentText())
-        self.date.setDate(QDate(day.year, day.month, day.day))
+        self.date.setDate(_qt_date(day))
         self._load()
 
     def _refresh(self) -> None:
-        days = self._review.summary["days"]
+        dates = self._state.summary.dates
         refill(self.module, self._shell.config.modules if self._shell.config else [])
-        self.date.setDateRange(*(QDate.fromString(days[end]["date"], "yyyy-MM-dd") for end in (0, -1)))
+        self.date.setDateRange(_qt_date(dates[0]), _qt_date(dates[-1]))
         self._load()
 
     def _step(self, days: int) -> None:
         self.date.setDate(self.date.date().addDays(days))
 
     def _load(self) -> None:
-        directory, config, module, day = self._review.directory, self._shell.config, self.module.currentText(), self.day
+        directory, config, module, day = self._state.directory, self._shell.config, self.module.currentText(), self.day
         if config is None:
             return
-        self.verdict.setText(explain_day(self._review.summary, module, day))
+        self.verdict.setText(explain_day(self._state.summary, module, day))
         self._restore.setVisible(bool(self._exclusions()))
 
         def read(_: object) -> pd.DataFrame:
             sweeps = day_sweeps(directory, config, module, day)
             times = pd.to_datetime(sweeps["time"], unit="s", utc=True).dt.tz_convert(config.site.zone)
-            return sweeps.assign(x=clock_seconds(times.dt.tz_localize(None)), clock=times.dt.strftime("%H:%M:%S"))
+            return sweeps.assign(
+                x=clock_seconds(times.dt.tz_localize(None)),
+                site_time=times.dt.strftime("%H:%M:%S"),
+                poa_global=sweeps[["poa_before", "poa_after"]].mean(axis=1),
+            )
 
         self._shell.tasks.run("Reading the sweeps", read, self._show, key="day")
 
     def _show(self, sweeps: pd.DataFrame) -> None:
-        from ....analysis.iv import USABLE
+        from ....analysis.iv import USABLE  # it imports numba
 
         self.power.clear()
         self.curve.clear()
-        self.table.show_frame(sweeps, _COLUMNS)
+        self.table.show_table(FITS.fill(sweeps))
         self.fit_text.setText("This module has no sweeps on this day.")
         if sweeps.empty:
             return
@@ -119,29 +110,33 @@ class DayPage(QWidget):
         self._select_near(float(sweeps["x"].median()))
 
     def _select_near(self, x: float) -> None:
-        if len(sweeps := self.table.frame):
+        sweeps = self.table.frame
+        if len(sweeps):
             self.table.selectRow(int((sweeps["x"] - x).abs().argmin()))
 
     def _show_sweep(self, sweep: pd.Series) -> None:
         self._cursor.setValue(sweep["x"])
-        self.curve.title.setText(f"I-V curve at {sweep['clock']}")
+        self.curve.title.setText(f"I-V curve at {sweep['site_time']}")
         draw_sweep(sweep["voltage"], sweep["current"], sweep, self.curve)
-        self.fit_text.setText(f"{sweep['clock']}, {sweep['status']}: {explain_sweep(sweep['status'])}")
+        self.fit_text.setText(f"{sweep['site_time']}, {sweep['status']}: {explain_sweep(sweep['status'])}")
 
     def _exclusions(self) -> list[int]:
-        if (config := self._shell.config) is None:
+        """The ids of the logged exclusions that touch this module's day."""
+        config = self._shell.config
+        if config is None:
             return []
-        start, end = (start_of_day(self.day + dt.timedelta(days), config.site) for days in (0, 1))
+        start = start_of_day(self.day, config.site)
+        end = start_of_day(self.day + dt.timedelta(days=1), config.site)
+        module = self.module.currentText()
         return [
-            number
-            for time, number, kind, _, _, details in self._review.outline.contents.events
-            if kind == "exclusion" and time < end and details["until"] > start
-            if self.module.currentText() in details["modules"]
+            event.id
+            for event in self._state.outline.contents.of_kind("exclusion")
+            if module in event.details["modules"] and event.time < end and event.details["until"] > start
         ]
 
     def _exclude(self, modules: list[str]) -> None:
         day = str(self.day)
-        self._review.log(lambda logbook: logbook.exclusion(modules, start=day))
+        self._state.log(lambda logbook: logbook.exclusion(modules, start=day))
 
     def _undo_exclusions(self) -> None:
         numbers = self._exclusions()
@@ -150,4 +145,8 @@ class DayPage(QWidget):
             for number in numbers:
                 logbook.retract(number)
 
-        self._review.log(retract)
+        self._state.log(retract)
+
+
+def _qt_date(day: dt.date) -> QDate:
+    return QDate(day.year, day.month, day.day)

@@ -1,8 +1,9 @@
 """The Review tab: a list of pages, for a campaign or for a file."""
 
+import datetime as dt
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtWidgets import QFileDialog, QListWidget, QStackedWidget, QWidget
 
@@ -10,10 +11,20 @@ from ..shell import Shell, View
 from ..tasks import Job
 from ..widgets import button, column, empty_state, label, panel, row
 
+if TYPE_CHECKING:
+    from .state import CampaignState, Results
+
 Pages = Mapping[str, Callable[[], QWidget]]
 """By name. Each is made when it is first shown."""
 Report = Callable[[Path], object]
 """Writes the report of what is shown. It is called off the UI thread."""
+
+_EXPORTS = {
+    "Results as a workbook (*.xlsx)": (".xlsx", ["results"]),
+    "Everything as HDF5 (*.h5)": (".h5", []),
+    "Everything as CSV (*.csv)": (".csv", []),
+}
+"""The file's suffix and the tables, by the filter of the file dialog."""
 
 
 class ReviewView(View):
@@ -37,14 +48,15 @@ class ReviewView(View):
             self._stack.addWidget(state)
         self.setLayout(row(self._side, (self._stack, 1)))
         self._side.hide()
-        self.campaign: Any = None
+        self.campaign: CampaignState | None = None
+        self._campaign_pages_key: object = None
         shell.opened.connect(self._load_campaign)
-        shell.data_changed.connect(lambda: self.campaign and self.campaign.reload())
+        shell.data_changed.connect(self._reload_campaign)
         if shell.directory:
             self._load_campaign()
 
-    def present(self, subject: str, remark: str, pages: Pages, report: Report | None, campaign: Any = None) -> None:
-        """Show these pages in place of what was there. `campaign` is the review that keeps them up to date."""
+    def present(self, subject: str, remark: str, pages: Pages, report: Report | None, campaign: "CampaignState | None" = None) -> None:
+        """Show these pages in place of what was there. `campaign` is the state that keeps them up to date."""
         self.campaign = campaign
         for page in self._pages.values():
             self._stack.removeWidget(page)
@@ -60,36 +72,35 @@ class ReviewView(View):
         self.navigation.setCurrentRow(0)
 
     def page(self, name: str) -> Any:
-        """Turns to it."""
+        """Turn to a page, and return it."""
         self.navigation.setCurrentRow(list(self._makers).index(name))
         return self._pages[name]
 
     def save_report(self) -> None:
-        if (report := self._report) is None:
+        report = self._report
+        if report is None:
             self.shell.said.emit("There are no results to report yet. Open a campaign, or a station or plant file.")
-        elif name := QFileDialog.getSaveFileName(self, "Save a report", "report.html", "Web page (*.html)")[0]:
+            return
+        name, _ = QFileDialog.getSaveFileName(self, "Save a report", "report.html", "Web page (*.html)")
+        if name:
             self.shell.tasks.run("Writing the report", lambda _: report(Path(name)), lambda _: self._saved(name))
 
     def export_campaign(self) -> None:
-        kinds = {
-            "Results as a workbook (*.xlsx)": ["results"],
-            "Everything as HDF5 (*.h5)": [],
-            "Everything as CSV (*.csv)": [],
-        }
-        if (directory := self.shell.directory) is None:
-            return self.shell.said.emit("No campaign is open. Open one under Start.")
-        name, kind = QFileDialog.getSaveFileName(self, "Export the campaign", "export", ";;".join(kinds))
+        directory = self.shell.directory
+        if directory is None:
+            self.shell.said.emit("No campaign is open. Open one under Start.")
+            return
+        name, kind = QFileDialog.getSaveFileName(self, "Export the campaign", "export", ";;".join(_EXPORTS))
+        if not name:
+            return
+        suffix, only = _EXPORTS[kind]
 
         def write(job: Job) -> list[Path]:
             from ....analysis.campaign import export_campaign
 
-            out = Path(name).with_suffix(kind[kind.rindex(".") : -1])
-            return export_campaign(directory, out, only=kinds[kind], on_progress=job.report)
+            return export_campaign(directory, Path(name).with_suffix(suffix), only=only, on_progress=job.report)
 
-        if name:
-            self.shell.tasks.run(
-                "Exporting", write, lambda files: self._saved(f"{len(files)} file(s) in {files[0].parent}")
-            )
+        self.shell.tasks.run("Exporting", write, lambda files: self._saved(f"{len(files)} file(s) in {files[0].parent}"))
 
     def _saved(self, what: str) -> None:
         self.shell.said.emit(f"Saved {what}.")
@@ -101,8 +112,37 @@ class ReviewView(View):
         self._stack.setCurrentWidget(self._pages.get(name, self._empty))
 
     def _load_campaign(self) -> None:
-        from .campaign import CampaignReview
+        from .state import CampaignState  # the analysis is imported late, so that the window opens quickly
 
         self.present("", "", {}, None)
         self._stack.setCurrentWidget(self._waiting)
-        self.campaign = CampaignReview(self.shell, self)
+        state = CampaignState(self.shell)
+        self.campaign, self._campaign_pages_key = state, None
+        state.analysed.connect(lambda results: self._show_campaign(state, results))
+        state.failed.connect(lambda text: self._show_failure(state, text))
+        state.day_wanted.connect(self._show_day)
+        state.reload()
+
+    def _reload_campaign(self) -> None:
+        if self.campaign is not None:
+            self.campaign.reload()
+
+    def _show_campaign(self, state: "CampaignState", results: "Results") -> None:
+        from .campaign import campaign_pages, pages_key, write_report
+
+        if state is not self.campaign or pages_key(results) == self._campaign_pages_key:
+            return
+        self._campaign_pages_key = pages_key(results)
+        name = self.shell.config.name if self.shell.config else state.directory.name
+        remark = "Simulated data" if results.outline.simulated else ""
+        self.present(name, remark, campaign_pages(state, results), lambda out: write_report(state, out), state)
+
+    def _show_failure(self, state: "CampaignState", text: str) -> None:
+        """Earlier results stay on show, if there are any."""
+        if state is self.campaign and self._campaign_pages_key is None:
+            self.present(state.directory.name, "", {"Summary": lambda: empty_state("No results", text)}, None, state)
+
+    def _show_day(self, day: dt.date, module: str | None) -> None:
+        from .campaign import SWEEPS_PAGE
+
+        self.page(SWEEPS_PAGE).go_to(day, module)
