@@ -33,3 +33,8 @@ def with_margin(value: float | None, margin: float | None, layout: str, scale: f
     """For an interval that is known already, such as Student's."""
     shown, half = number(value, layout, scale), number(margin, layout, abs(scale))
     return shown if MISSING in (shown, half) else f"{shown} ± {half}"
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 day" or "1,200 days"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"

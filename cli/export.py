@@ -9,7 +9,6 @@ from .arguments import Directory
 from .output import Json, print_json, progress, say
 
 
-
 def export(
     directory: Directory,
     out: Annotated[

@@ -9,12 +9,12 @@ from ...analysis.campaign.results import CampaignSummary
 from ..colours import GREEN, GREY, RAIN, colour
 from ..colours import SERIES as SERIES_COLOURS
 from .definition import Bars, Figure, Line, Mark, Panel, Points
+from .series import DATE_LABEL, at_midday, rain_panels
 
 _NAMES = {"soiling_ratio": "Soiling ratio", "yield_ratio": "Yield ratio"}
-_X_LABEL = "Date at the site"
 _MOST_BANDS = 4  # more would hide one another
 _FEW_DAYS = 30  # a shorter line gets a marker on each day
-_RATIO_HEIGHT, _RAIN_HEIGHT = 2.2, 0.8
+_RATIO_HEIGHT = 2.2
 _CLEANING_MARK_HEIGHT = 1.1  # times the highest rain
 
 
@@ -83,27 +83,23 @@ def yield_figure(summary: CampaignSummary) -> Figure | None:
 
 def rain_figure(summary: CampaignSummary, logged_cleanings: pd.DatetimeIndex) -> Figure:
     """The daily rain, and a marker on the date of each logged cleaning."""
-    panel = _rain_panel(summary.days)
-    marks = list(panel.marks)
+    days = summary.days
+    name = "Rain" if days["rain"].notna().any() else "Rain was not measured"
+    marks: list[Mark] = [Bars(name, _middays(days), days["rain"], RAIN)]
     if len(logged_cleanings):
-        top = _CLEANING_MARK_HEIGHT * np.fmax(summary.days["rain"].max(), 1)
-        middays = logged_cleanings.normalize() + pd.Timedelta(hours=12)
+        top = _CLEANING_MARK_HEIGHT * np.fmax(days["rain"].max(), 1)
+        middays = at_midday(logged_cleanings.normalize())
         marks.append(Points("Logged cleaning", middays, np.full(len(middays), top), GREEN, shape=2))
-    return Figure("Rain and cleanings", _X_LABEL, [Panel(panel.y_label, marks)], time_axis=True)
+    return Figure("Rain and cleanings", DATE_LABEL, [Panel("Rain (mm)", marks)], time_axis=True)
 
 
 def _figure(summary: CampaignSummary, quantity: str, marks: Mapping[str, list[Mark]], caption: str) -> Figure:
     """A panel for each title in `marks`, and one for the rain if there was any."""
     name = _NAMES[quantity]
     panels = [Panel(f"{name} (%)", marks[title], title, height=_RATIO_HEIGHT) for title in marks]
-    if len(summary.days) and (summary.days["rain"] > 0).any():
-        panels.append(_rain_panel(summary.days))
-    return Figure(name, _X_LABEL, panels, caption, time_axis=True)
-
-
-def _rain_panel(days: pd.DataFrame) -> Panel:
-    name = "Rain" if days["rain"].notna().any() else "Rain was not measured"
-    return Panel("Rain (mm)", [Bars(name, _middays(days), days["rain"], RAIN)], height=_RAIN_HEIGHT)
+    if len(summary.days):
+        panels += rain_panels(summary.days.set_index("date")["rain"])
+    return Figure(name, DATE_LABEL, panels, caption, time_axis=True)
 
 
 def _ratio_marks(
@@ -115,7 +111,9 @@ def _ratio_marks(
         marks += _line(name, days[counts], quantity, number, banded=len(lines) <= _MOST_BANDS or name == selected)
         left_out = days[~counts]
         if name == selected and left_out[quantity].notna().any():
-            marks.append(Points(f"{name}, days left out", _middays(left_out), 100 * left_out[quantity], GREY, small=True))
+            marks.append(
+                Points(f"{name}, days left out", _middays(left_out), 100 * left_out[quantity], GREY, small=True)
+            )
     return marks
 
 
@@ -142,5 +140,5 @@ def _split(table: pd.DataFrame, key: str) -> dict[str, pd.DataFrame]:
     return {str(name): rows for name, rows in table.groupby(key, sort=False)}
 
 
-def _middays(days: pd.DataFrame) -> pd.Series:
-    return days["date"] + pd.Timedelta(hours=12)
+def _middays(days: pd.DataFrame) -> pd.DatetimeIndex:
+    return at_midday(days["date"])

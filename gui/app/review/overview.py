@@ -68,7 +68,9 @@ class OverviewPage(QWidget):
         self._soiled_groups = {group["series"]: group for group in summary.groups.to_dict("records")}
         rows = self._soiled_groups
         if not rows:
-            rows = {f"{module['technology']} {module['group']}": module for module in summary.modules.to_dict("records")}
+            rows = {
+                f"{module['technology']} {module['group']}": module for module in summary.modules.to_dict("records")
+            }
         self._choices = {name: (member["technology"], member["group"]) for name, member in rows.items()}
         refill(self.group, self._choices)
         has_soiling = self._soiled_groups or summary.series

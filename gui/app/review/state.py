@@ -86,11 +86,9 @@ class CampaignState(QObject):
 
     def _take(self, results: Results) -> None:
         self.outline = results.outline
-        series = {}
         if results.summary is not None:
             self.summary = results.summary
-            series = results.summary.series
-        self.series.fill(series)
+            self.series.fill(self.summary.series, self.summary.cleaning_rain_mm)
         self.changed.emit()
         self.analysed.emit(results)
 

@@ -55,7 +55,9 @@ class ReviewView(View):
         if shell.directory:
             self._load_campaign()
 
-    def present(self, subject: str, remark: str, pages: Pages, report: Report | None, campaign: "CampaignState | None" = None) -> None:
+    def present(
+        self, subject: str, remark: str, pages: Pages, report: Report | None, campaign: "CampaignState | None" = None
+    ) -> None:
         """Show these pages in place of what was there. `campaign` is the state that keeps them up to date."""
         self.campaign = campaign
         for page in self._pages.values():
@@ -100,7 +102,9 @@ class ReviewView(View):
 
             return export_campaign(directory, Path(name).with_suffix(suffix), only=only, on_progress=job.report)
 
-        self.shell.tasks.run("Exporting", write, lambda files: self._saved(f"{len(files)} file(s) in {files[0].parent}"))
+        self.shell.tasks.run(
+            "Exporting", write, lambda files: self._saved(f"{len(files)} file(s) in {files[0].parent}")
+        )
 
     def _saved(self, what: str) -> None:
         self.shell.said.emit(f"Saved {what}.")

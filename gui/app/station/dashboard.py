@@ -21,7 +21,7 @@ from .curves import Curves
 from .lists import Listing
 from .modules import ModuleMap
 from .process import RunProcess
-from .reading import LATEST, NO_RATIOS, STRONGEST, Reader, Scene, Sweep, latest_ratios
+from .reading import LATEST, NO_RATIOS, STRONGEST, Scene, SceneReader, Sweep, latest_ratios
 from .trends import Trends
 
 _LOOK_EVERY_MS = 1000
@@ -36,7 +36,7 @@ class Dashboard(QWidget):
     def __init__(self, shell: Shell, directory: Path, config: Config, started: dict[Path, RunProcess]) -> None:
         super().__init__()
         self._shell = shell
-        self._reader = Reader(directory, config)
+        self._reader = SceneReader(directory, config)
         self.scene: Scene | None = None
         self.sweep: Sweep | None = None
         self._requested_sweep: object = ()

@@ -1,8 +1,7 @@
-"""The modules as tiles, coloured by soiling ratio."""
+"""The Station tab's map of the modules: a tile for each, coloured by its soiling ratio. A click chooses one."""
 
 import math
 from collections.abc import Mapping
-from typing import Any
 
 from PySide6.QtCore import QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPaintEvent, QPen
@@ -12,17 +11,26 @@ from ....analysis.notation import with_interval
 from ....config.schema import Config
 from ...colours import BLUE
 from ..widgets import column, label, row
+from .reading import Ratio
 
 _CLEAN, _DUSTY = QColor("#fdf6e3"), QColor("#8c4a08")  # lightness alone tells them apart
-_COLUMNS, _MOST_ROWS, _TILE_HEIGHT, _GAP = 6, 6, 52, 3
-_SCALE_STEP = 0.02
+_COLUMNS = 6
+_MOST_ROWS = 6
+_TILE_HEIGHT, _GAP = 52, 3  # pixels
+_DARKEST_UNDER_BLACK_TEXT = 105  # lightness, of 255
+_SCALE_STEP = 0.02  # the scale ends at a multiple of this loss
 
 
 def shade(ratio: float, lowest: float) -> QColor:
+    """The colour of a soiling ratio, on a scale from `lowest` to 1."""
     share = min(max((1 - ratio) / (1 - lowest), 0), 1)
-    ends = zip(*((colour.red(), colour.green(), colour.blue()) for colour in (_CLEAN, _DUSTY)), strict=True)
-    red, green, blue = (round(clean + share * (dusty - clean)) for clean, dusty in ends)
-    return QColor(red, green, blue)
+
+    def mix(clean: int, dusty: int) -> int:
+        return round(clean + share * (dusty - clean))
+
+    return QColor(
+        mix(_CLEAN.red(), _DUSTY.red()), mix(_CLEAN.green(), _DUSTY.green()), mix(_CLEAN.blue(), _DUSTY.blue())
+    )
 
 
 class Tile(QAbstractButton):
@@ -36,6 +44,20 @@ class Tile(QAbstractButton):
         self.setFixedHeight(_TILE_HEIGHT)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
+    def show_ratio(self, ratio: Ratio | None, lowest: float) -> None:
+        self.figure, self.fill, tip = "-", None, ""
+        if ratio is not None:
+            self.figure, self.fill = f"{100 * ratio.value:.1f} %", shade(ratio.value, lowest)
+            if ratio.u > 0:
+                tip = f"{with_interval(ratio.value, ratio.u, '.2f', 100)} % (95 % interval)"
+        self.setToolTip(tip)
+        self.update()
+
+    def _text_colour(self) -> QColor:
+        if self.fill is None:
+            return self.palette().text().color()
+        return QColor("black" if self.fill.lightness() > _DARKEST_UNDER_BLACK_TEXT else "white")
+
     def sizeHint(self) -> QSize:
         return QSize(60, _TILE_HEIGHT)
 
@@ -44,13 +66,15 @@ class Tile(QAbstractButton):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(QPen(QColor(BLUE), 3) if self.isChecked() else QPen(self.palette().mid(), 1))
             painter.setBrush(self.fill or self.palette().window())
-            painter.drawRoundedRect(box := QRectF(self.rect()).adjusted(1.5, 1.5, -1.5, -1.5), 4, 4)
-            ink = self.fill and QColor("black" if self.fill.lightness() > 105 else "white")
-            painter.setPen(ink or self.palette().text().color())
+            box = QRectF(self.rect()).adjusted(1.5, 1.5, -1.5, -1.5)
+            painter.drawRoundedRect(box, 4, 4)
+            painter.setPen(self._text_colour())
             height = (box.height() - 4) / 3
-            for position, text in enumerate((self.name, self.figure, self._group)):
-                (font := self.font()).setBold(position == 1)
-                font.setPointSizeF(font.pointSizeF() - (position == 2))
+            figure_font, group_font = self.font(), self.font()
+            figure_font.setBold(True)
+            group_font.setPointSizeF(group_font.pointSizeF() - 1)
+            lines = ((self.name, self.font()), (self.figure, figure_font), (self._group, group_font))
+            for position, (text, font) in enumerate(lines):
                 painter.setFont(font)
                 text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, int(box.width()) - 4)
                 line = QRectF(box.left(), box.top() + 2 + position * height, box.width(), height)
@@ -74,13 +98,14 @@ class ModuleMap(QFrame):
         super().__init__()
         self.setObjectName("card")
         self.tiles = {name: Tile(name, f"group {module.group}") for name, module in config.modules.items()}
-        grid = QGridLayout(holder := QWidget())
+        holder = QWidget()
+        grid = QGridLayout(holder)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(_GAP)
         for position, tile in enumerate(self.tiles.values()):
             grid.addWidget(tile, *divmod(position, _COLUMNS))
             tile.setChecked(position == 0)
-            tile.toggled.connect(lambda checked: checked and self.chosen.emit())
+            tile.toggled.connect(self._on_toggled)
         scroll = QScrollArea()
         scroll.setWidgetResizable(True)
         scroll.setFrameShape(QFrame.Shape.NoFrame)
@@ -92,7 +117,8 @@ class ModuleMap(QFrame):
         self._scale = QWidget()
         self._scale.setLayout(row(self.lowest, (_Scale(), 1), label("100 %, clean", "faint")))
         self._scale.hide()
-        self.setLayout(layout := column(row(label("Soiling ratio", "heading"), (self.day, 1)), scroll, self._scale))
+        layout = column(row(label("Soiling ratio", "heading"), (self.day, 1)), scroll, self._scale)
+        self.setLayout(layout)
         layout.setContentsMargins(10, 8, 10, 8)
         layout.setSpacing(5)
 
@@ -100,14 +126,16 @@ class ModuleMap(QFrame):
     def module(self) -> str:
         return next(name for name, tile in self.tiles.items() if tile.isChecked())
 
-    def show_ratios(self, rows: Mapping[str, Mapping[str, Any]], day: str) -> None:
-        worst = max((1 - one["soiling_ratio"] for one in rows.values()), default=0)
-        lowest = 1 - max(math.ceil(worst / _SCALE_STEP), 1) * _SCALE_STEP
+    def show_ratios(self, ratios: Mapping[str, Ratio], day: str) -> None:
+        """`day` says in words when they were measured, or why there are none."""
+        worst_loss = max((1 - ratio.value for ratio in ratios.values()), default=0)
+        lowest = 1 - max(math.ceil(worst_loss / _SCALE_STEP), 1) * _SCALE_STEP
         for name, tile in self.tiles.items():
-            ratio, u = (rows.get(name, {}).get(key) for key in ("soiling_ratio", "soiling_ratio_u"))
-            tile.figure, tile.fill = ("-", None) if ratio is None else (f"{100 * ratio:.1f} %", shade(ratio, lowest))
-            tile.setToolTip(f"{with_interval(ratio, u, '.2f', 100)} % (95 % interval)" if ratio and u else "")
-            tile.update()
+            tile.show_ratio(ratios.get(name), lowest)
         self.day.setText(day)
         self.lowest.setText(f"{100 * lowest:.0f} %")
-        self._scale.setVisible(bool(rows))
+        self._scale.setVisible(bool(ratios))
+
+    def _on_toggled(self, checked: bool) -> None:
+        if checked:
+            self.chosen.emit()

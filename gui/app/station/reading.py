@@ -1,8 +1,11 @@
-"""From the store to what the view draws. All of it runs off the UI thread."""
+"""Reads a running campaign's last day into the traces, sweeps and lists that the Station tab draws.
+
+All of it runs off the UI thread.
+"""
 
 import json
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,6 +19,7 @@ from ....instruments.quantities import QUANTITIES
 from ..plot import clock_seconds
 
 _SILENT_S = 120  # a run reports every 15 s
+_GAP_IN_STEPS = 3  # a pause of more than this many median steps breaks a line
 _UNITS = {"degC": "°C", "W/m2": "W/m²", "1": ""}
 LATEST, STRONGEST = "Latest sweep", "Strongest sweep"
 NO_RATIOS = "None yet. It takes midday sweeps of a cleaned and a soiled module."
@@ -30,6 +34,8 @@ class Trace(NamedTuple):
 
 
 class Sweep(NamedTuple):
+    """One calibrated and fitted sweep. `time` is in seconds since 1970, and `clock` is its place on a time axis."""
+
     module: str
     time: float
     clock: float
@@ -39,7 +45,16 @@ class Sweep(NamedTuple):
     remark: str
 
 
+class Ratio(NamedTuple):
+    """A module's soiling ratio as a fraction, and its standard uncertainty."""
+
+    value: float
+    u: float
+
+
 class Scene(NamedTuple):
+    """All that the tab shows at one moment."""
+
     day: LastDay
     traces: dict[tuple[str, str], Trace]
     """By instrument and quantity. An unchanged one is the same object as before."""
@@ -50,11 +65,11 @@ class Scene(NamedTuple):
     problems: list[str]
 
 
-class Reader:
+class SceneReader:
     def __init__(self, directory: Path, config: Config) -> None:
         self.directory, self.config = directory, config
         self._watcher = Watcher(directory)
-        self._made: dict[object, tuple[Table | None, Any]] = {}
+        self._converted: dict[object, tuple[Table | None, Any]] = {}
         self._adjustments: Any = None
 
     def site_times(self, times: Any) -> pd.DatetimeIndex:
@@ -66,18 +81,20 @@ class Reader:
         traces, backs = {}, {}
         for key, table in day.tables.items():
             if key[0] == READINGS:
-                traces[key[1:]] = self._once(key, table, self._readings)
+                traces[key[1:]] = self._convert_once(key, table, self._readings)
             elif key[0] == SWEEPS:
-                backs[key[1]] = self._once(key, table, self._back)
-        events = self._once(EVENTS, day.tables.get((EVENTS,)), self._events)
+                backs[key[1]] = self._convert_once(key, table, self._back_temperature)
+        events = self._convert_once(EVENTS, day.tables.get((EVENTS,)), self._events)
         problems = [f"{subject}: {text}".removeprefix(": ") for subject, text in day.health.get("problems", ())]
-        if day.running and (silence := time.time() - day.health.get("written_at", time.time())) > _SILENT_S:
+        silence = time.time() - day.health.get("written_at", time.time())
+        if day.running and silence > _SILENT_S:
             problems.append(f"The run has stored nothing for {silence / 60:.0f} minutes.")
         return Scene(day, traces, backs, self._instruments(day), events, problems)
 
     def pick(self, day: LastDay, module: str, which: str | float) -> int | None:
         """The row of LATEST, STRONGEST or the sweep nearest to a time on the site's clock."""
-        if (table := day.tables.get((SWEEPS, module))) is None:
+        table = day.tables.get((SWEEPS, module))
+        if table is None:
             return None
         columns = table.columns
         if which == STRONGEST:
@@ -95,7 +112,8 @@ class Reader:
         from ....analysis.campaign.fits import calibrated_fits
         from ....analysis.iv import STATUS_REASONS
 
-        if (adjustments := self._adjustments) is None:
+        adjustments = self._adjustments  # the UI thread may reset the attribute at any time
+        if adjustments is None:
             adjustments = self._adjustments = recorded_adjustments(self.directory)
         raw = {name: values[row : row + 1] for name, values in day.tables[SWEEPS, module].columns.items()}
         (voltage,), (current,), fits = calibrated_fits(raw, module, self.config, adjustments)
@@ -106,22 +124,23 @@ class Reader:
         clock = float(clock_seconds(self.site_times(raw["time"]))[0])
         return Sweep(module, raw["time"][0], clock, voltage, current, fit, remark)
 
-    def _once(self, key: object, table: Table | None, make: Any) -> Any:
-        if key not in self._made or self._made[key][0] is not table:
-            self._made[key] = table, make(table)
-        return self._made[key][1]
+    def _convert_once(self, key: object, table: Table | None, convert: Callable[[Any], Any]) -> Any:
+        """The watcher hands out the same Table until it gains rows, so the last conversion can stand."""
+        if key not in self._converted or self._converted[key][0] is not table:
+            self._converted[key] = table, convert(table)
+        return self._converted[key][1]
 
     def _readings(self, table: Table) -> Trace:
         columns = table.columns
         return self._trace(columns["time"], np.where(columns["flags"] == 0, columns["value"], np.nan), table.unit)
 
-    def _back(self, table: Table) -> Trace:
+    def _back_temperature(self, table: Table) -> Trace:
         return self._trace(table.columns["time"], table.columns["temp_module"], "degC")
 
     def _trace(self, times: np.ndarray, values: np.ndarray, unit: str) -> Trace:
         """A line is not drawn across a time without rows."""
         x, steps = clock_seconds(self.site_times(times)), np.diff(times)
-        gaps = np.flatnonzero(steps > 3 * np.median(steps)) + 1 if steps.size else np.empty(0, int)
+        gaps = np.flatnonzero(steps > _GAP_IN_STEPS * np.median(steps)) + 1 if steps.size else np.empty(0, int)
         return Trace(np.insert(x, gaps, x[gaps]), np.insert(values, gaps, np.nan), unit)
 
     def _events(self, table: Table | None) -> pd.DataFrame:
@@ -129,11 +148,11 @@ class Reader:
             return pd.DataFrame(columns=["id", "when", "kind", "what", "whole"])
         frame = pd.DataFrame(table.columns).sort_values(["time", "id"], ascending=False)
         details = [json.loads(text) for text in frame["details"]]
-        undone = {one["event"] for one, kind in zip(details, frame["kind"], strict=True) if kind == "retraction"}
+        undone = {entry["event"] for entry, kind in zip(details, frame["kind"], strict=True) if kind == "retraction"}
         texts = frame["text"].where(frame["kind"] != "config", "The settings were recorded.")
         frame["what"] = [
-            ": ".join(filter(None, [subject, one.get("method"), text]))
-            for subject, one, text in zip(frame["subject"], details, texts, strict=True)
+            ": ".join(filter(None, [subject, entry.get("method"), text]))
+            for subject, entry, text in zip(frame["subject"], details, texts, strict=True)
         ]
         frame["whole"] = frame["kind"] + ": " + frame["what"]
         frame["when"] = self.site_times(frame["time"]).strftime("%Y-%m-%d %H:%M")
@@ -141,35 +160,50 @@ class Reader:
 
     def _instruments(self, day: LastDay) -> pd.DataFrame:
         """Those with a fault come first."""
-        faults, rows = dict(day.health.get("problems", ())), []
-        for name in self.config.instruments:
+        faults = dict(day.health.get("problems", ()))
+        rows = []
+        for name in sorted(self.config.instruments, key=lambda name: name not in faults):
             health = day.health.get("instruments", {}).get(name, {})
-            last = health.get("last_reading")
-            state = "✗ fault" if name in faults else "stopped" if not day.running else "✓ ok" if last else "waiting"
-            values = [_reading(*item) for item in health.get("values", {}).items()]
+            last_reading = health.get("last_reading")
+            values = [_latest_value(quantity, value) for quantity, value in health.get("values", {}).items()]
+            detail = values[0] if values else ""
+            if name in faults:
+                state, detail = "✗ fault", faults[name]
+            elif not day.running:
+                state = "stopped"
+            else:
+                state = "✓ ok" if last_reading else "waiting"
             counts = f"{health.get('failures', 0)} failed operations, {health.get('retries', 0)} repeated exchanges."
             whole = f"{name}: {faults.get(name) or ', '.join(values) or 'no reading yet'}\n{counts}"
-            when = last and f"{pd.Timestamp(last, unit='s', tz=self.config.site.zone):%H:%M:%S}"
-            rows.append((name, state, when, faults.get(name, "".join(values[:1])), whole))
-        rows.sort(key=lambda one: one[0] not in faults)
+            when = f"{self.site_times([last_reading])[0]:%H:%M:%S}" if last_reading else None
+            rows.append((name, state, when, detail, whole))
         return pd.DataFrame(rows, columns=["name", "state", "last", "detail", "whole"])
 
 
-def _reading(name: str, value: float) -> str:
-    """A run reports a quantity by its name, and what belongs to a module as "poly1 W"."""
-    name, _, unit = (name, "", QUANTITIES[name].unit) if name in QUANTITIES else name.rpartition(" ")
-    return f"{name} {value:.5g} {_UNITS.get(unit, unit)}" if name else f"{unit} {value:.5g}"
+def _latest_value(name: str, value: float) -> str:
+    """A run reports a quantity by its name, a module's value with its unit as "poly1 W", and a count by a bare name."""
+    if name in QUANTITIES:
+        subject, unit = name, QUANTITIES[name].unit
+    elif " " in name:
+        subject, unit = name.rsplit(" ", 1)
+    else:
+        return f"{name} {value:.5g}"
+    return f"{subject} {value:.5g} {_UNITS.get(unit, unit)}"
 
 
-def latest_ratios(directory: Path, on_progress: Any) -> tuple[dict[str, Mapping[str, Any]], str]:
-    """Each module's row for the last clear day, or else the last day with ratios, and words for that day."""
-    from ....analysis.campaign.summary import station_summary
+def latest_ratios(directory: Path, on_progress: Callable[[float], None]) -> tuple[dict[str, Ratio], str]:
+    """Each module's soiling ratio on the last clear day, or else the last day with ratios, and words for that day."""
+    from ....analysis.campaign.summary import campaign_summary
 
-    summary = station_summary(directory, on_progress=on_progress)
-    known = [row for row in summary["module_days"] if row["soiling_ratio"] is not None]
-    clear = [row for row in known if row["status"] == "clear"]
-    if not known:
+    module_days = campaign_summary(directory, on_progress=on_progress).module_days
+    known = module_days.dropna(subset="soiling_ratio") if len(module_days) else module_days
+    if known.empty:
         return {}, NO_RATIOS
-    day = max(row["date"] for row in clear or known)
-    words = f"{day}, the last clear day" if clear else f"{day}, not a clear day"
-    return {row["module"]: row for row in known if row["date"] == day}, words
+    clear = known[known["status"] == "clear"]
+    if len(clear):
+        day, remark = clear["date"].max(), "the last clear day"
+    else:
+        day, remark = known["date"].max(), "not a clear day"
+    rows = known[known["date"] == day].to_dict("records")
+    ratios = {row["module"]: Ratio(row["soiling_ratio"], row["soiling_ratio_u"]) for row in rows}
+    return ratios, f"{day:%Y-%m-%d}, {remark}"
