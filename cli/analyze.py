@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 _MOST_MONTH_ROWS = 48
 _FEW_MODULES = 4
-_SHORT_TABLE_ROWS = 12
+_SHORT_TABLE_ROWS = 8
 _SHOWN_IF_SHORT = ("angles", "treatments", "washes", "weather_effects", "irradiance_effects", "checks")
 
 

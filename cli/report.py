@@ -1,4 +1,4 @@
-"""`report`, and the --report of `station` and `plant`."""
+"""The command `sundust report`, and the --report of `station` and `plant`."""
 
 import json
 from collections.abc import Callable
@@ -37,15 +37,15 @@ def report(
         raise InputError(f"There is no {source}. {_REMAKE}")
     if settings and not source.is_dir():
         raise InputError(f"Methods and --reference-day are for a campaign, but {source} holds finished results.")
-    with progress() as tell:
-        tell("Writing the report", None)
+    with progress() as show_progress:
+        show_progress("Writing the report", None)
         from ..gui.report import campaign_report, fleet_report
 
         if source.is_dir():
             path = campaign_report(
                 source,
                 out or source / "report.html",
-                on_progress=lambda share: tell("Fitting I-V curves", share),
+                on_progress=lambda share: show_progress("Fitting I-V curves", share),
                 **money,
                 **settings,
             )
@@ -57,7 +57,10 @@ def report(
                 raise
             except (LookupError, TypeError, ValueError, AttributeError) as error:
                 raise InputError(f"The results in {source} are not whole ({error!r}). Make them again.") from None
-    print_json({"report": str(path), "bytes": path.stat().st_size}) if as_json else say(f"Wrote {path}")
+    if as_json:
+        print_json({"report": str(path), "bytes": path.stat().st_size})
+    else:
+        say(f"Wrote {path}")
 
 
 def report_writer(out: Path | None, title: str) -> Callable[[Any], None]:

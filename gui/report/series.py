@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import pandas as pd
 
@@ -10,7 +9,7 @@ from ...analysis.findings.series import rate_headline, trust_headline
 from ...analysis.fleet.results import SeriesResult
 from ...analysis.tables import series as series_tables
 from ..figures.series import soiling_figure
-from .drawing import Picture, dates, draw, values
+from .drawing import Picture, draw
 from .page import Tile
 from .tables import Table, report_table
 
@@ -43,8 +42,3 @@ def left_out_table(title: str, statuses: pd.Series, good_status: str) -> Table:
     span_starts = (statuses != good_status) & (statuses != statuses.shift())
     table = report_table(series_tables.days_left_out_table(statuses, good_status, title))
     return table._replace(folded=bool(span_starts.sum() > _MOST_UNFOLDED_SPANS))
-
-
-def draw_rain(axes: Any, days: Sequence[Any]) -> None:
-    wet = [day for day in days if day.get("rain")]
-    axes.vlines(dates(wet), 0, values(wet, "rain"))

@@ -2,8 +2,11 @@ import dataclasses
 import datetime as dt
 import functools
 import shutil
+import subprocess
+import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from sundust.acquisition.demo.backfill import backfill, history_events
@@ -12,7 +15,8 @@ from sundust.acquisition.station import run_station
 from sundust.acquisition.station.simulated import campaign_world
 from sundust.acquisition.store import Campaign
 from sundust.acquisition.store.writer import Writer
-from sundust.analysis.campaign import analyze_campaign, summarize_campaign
+from sundust.analysis.campaign import analyze_campaign, cache, campaign_summary, summarize_campaign
+from sundust.analysis.fleet import Check
 from sundust.instruments.simulators.world import World
 from support.stations import NOON, preset
 
@@ -158,6 +162,32 @@ def test_a_broken_cache_is_rebuilt(week):
     for path in (week / "cache").iterdir():
         path.write_bytes(path.read_bytes()[:-9] + b"123456789")
     assert summarize_campaign(week) == summary
+
+
+def test_the_cache_gives_the_same_typed_tables_without_analysing(week, monkeypatch):
+    fresh = campaign_summary(week, noon_window_minutes=100)
+    monkeypatch.setattr("sundust.analysis.campaign.pipeline.analyze_campaign", None)
+    cached = campaign_summary(week, noon_window_minutes=100)
+    for name, table in fresh.tables().items():
+        pd.testing.assert_frame_equal(cached.tables()[name], table, check_exact=True)
+    for name, series in fresh.series.items():
+        pd.testing.assert_frame_equal(cached.series[name].soiling.daily, series.soiling.daily, check_exact=True)
+    assert cached.as_document() == fresh.as_document()
+
+
+def test_the_cache_builds_only_the_classes_that_are_asked_for(tmp_path):
+    cache.keep(tmp_path / "kept", "inputs", [Check("name", "text")])
+    assert cache.recall(tmp_path / "kept", "inputs", [Check]) == [Check("name", "text")]
+    assert cache.recall(tmp_path / "kept", "inputs") is None
+    assert cache.recall(tmp_path / "kept", "other inputs", [Check]) is None
+
+
+def test_a_cached_analysis_imports_neither_numba_nor_pvlib(week):
+    campaign_summary(week)
+    command = [sys.executable, "-X", "importtime", "-m", "sundust.cli", "analyze", str(week)]
+    imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr.split()
+    assert "pandas" in imported
+    assert not {"numba", "pvlib"} & set(imported)
 
 
 def test_the_noct_model_is_warmer_on_a_windy_site(week):

@@ -74,7 +74,7 @@ def test_a_click_on_a_day_shows_its_stored_sweeps_and_why_it_was_left_out(qtbot,
         np.abs(sweeps.index.astype("datetime64[ms, UTC]").asi8 / 1000 - page.table.frame["time"][30]).argmin()
     ]
     assert page.curve.series["Measured"]["y"].to_numpy() == pytest.approx(stored["current"], nan_ok=True)
-    assert float(page.table.text_at(30, 2)) == pytest.approx(
+    assert float(page.table.text_at(30, 2).split(" ± ")[0]) == pytest.approx(
         np.nanmax(stored["voltage"] * stored["current"]), rel=0.005
     )
     assert pixels_of(page.curve, BLUE) > 200
@@ -150,7 +150,10 @@ def test_a_bench_by_a_published_method(qtbot, window, analysed):
 def test_tables_and_raw_data_show_what_is_stored(qtbot, window, review, analysed):
     page = review.page("Findings")
     assert analysed[1]["findings"][0] in page.findings.toPlainText()
-    assert page.table.text_at(2, 5) == f"{100 * analysed[1]['months'][2]['loss']:.2f}"
+    choose(page.which, "Loss by month")
+    month = analysed[1]["months"][2]
+    (cells,) = [row for row in page.table.shown.rows() if row[:2] == [month["month"], month["series"]]]
+    assert cells[3] == f"{100 * month['loss']:.2f} ± {200 * month['loss_u']:.2f}"
     for index in range(page.which.count()):
         choose(page.which, page.which.itemText(index))
         assert page.table.model().rowCount() > 1
@@ -160,7 +163,7 @@ def test_tables_and_raw_data_show_what_is_stored(qtbot, window, review, analysed
     settle(qtbot, window)
     stored = Campaign(analysed[0]).readings("pyranometer", "poa_global").tz_convert("UTC").loc["2016-06", "value"]
     assert page.plot.series["value"]["y"].to_numpy() == pytest.approx(stored.to_numpy())
-    assert "2016-06.h5" in page.about.text()
+    assert "2016-06.h5" in page.description.text()
 
 
 def test_a_plot_exports_as_png_svg_and_csv(review, tmp_path):

@@ -15,7 +15,7 @@ from sundust.gui.report import campaign_report
 from support.stations import preset
 
 ODD = "_$x^$ <img src=x onerror=f()>"
-ANSWER = "Power lost to dust, each never-cleaned group against its cleaned peers"
+ANSWER = "Lost to dust, each never-cleaned group against spotless glass"
 
 
 def test_a_station_shows_what_the_analysis_found(demo, read, tmp_path):
@@ -33,14 +33,23 @@ def test_a_station_shows_what_the_analysis_found(demo, read, tmp_path):
     assert next(day for day in summary["days"] if day["status"] == "cloudy")["date"] in str(
         report.tables["Days that were not clear"]
     )
-    assert {"Soiling ratio (%)", "(mm/day)", "Cleaning by hand or rain"} <= set(report.figures["Soiling ratio"])
+    assert {"Soiling ratio (%)", "Rain (mm)", "Cleaning by hand or rain"} <= set(report.figures["Soiling ratio"])
     assert "Yield ratio (%)" in report.figures["Yield ratio"]
     assert len(report.html) < 800_000
 
 
+def test_the_plan_takes_the_campaigns_own_cleaning_rain(demo, read, tmp_path):
+    texts = {}
+    for rain in (3.5, 25):
+        report = read(campaign_report(demo, tmp_path / "r.html", price=80, cost=0.1, cleaning_rain_mm=rain))
+        assert any(f"{rain} mm" in line and "clean" in line and "Rain did most" not in line for line in report.texts["li"])
+        (texts[rain],) = [line for line in report.texts["li"] if "kWh" in line and "never" in line.lower()][:1]
+    assert texts[3.5] != texts[25]
+
+
 def test_a_bench_shows_what_the_analysis_found(demo, read, tmp_path, monkeypatch):
     results = analyze_bench(demo / "bench")
-    monkeypatch.setattr("sundust.gui.report.campaign.analyze_bench", lambda *_, **__: results)  # it takes seconds
+    monkeypatch.setattr("sundust.gui.report.campaign.bench_summary", lambda *_, **__: results)  # it takes seconds
     report = read(campaign_report(demo / "bench", tmp_path / "r.html"))
     assert [(row["Dust (mg/m²)"], row["Δτ (points)"]) for row in report.tables["By week"]] == [
         (
@@ -90,8 +99,8 @@ def test_one_day_gives_efficiencies_and_no_loss(one_day, read, tmp_path):
     assert "no answer yet" in report.texts["strong"]
     assert ANSWER not in report.tables
     efficiencies = [f"{100 * module['efficiency']:.2f}" for module in summarize_campaign(one_day)["modules"]]
-    assert [row["Efficiency at 25 °C (%)"].split()[0] for row in report.tables["Midday means"]] == efficiencies
-    assert report.tables["Exclusions, calibrations and notes"] == [
+    assert [row["Efficiency at 25 °C (%)"].split()[0] for row in report.tables["Means of each module"]] == efficiencies
+    assert report.tables["Exclusions, calibrations, replacements and notes"] == [
         {"Time": "2026-06-01 12:10", "Kind": "note", "Text": ODD}
     ]
 
@@ -104,7 +113,8 @@ def test_two_days_by_the_published_method(one_day, read, tmp_path):
     shown = {row["Setting"]: row["Value"] for row in report.tables["Analysis"]}
     assert {name: shown[name] for name in settings} == {name: str(value) for name, value in settings.items()}
     (series,) = summarize_campaign(campaign, **settings)["series"]
-    assert [row["Group"] for row in report.tables[ANSWER]] == [series["name"]]
+    answer = report.tables["Lost to dust, each never-cleaned group against its cleaned peers"]
+    assert [row["Group"] for row in answer] == [series["name"]]
     assert series["name"] in report.figures["Soiling ratio"]
 
 
