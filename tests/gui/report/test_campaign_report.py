@@ -42,7 +42,9 @@ def test_the_plan_takes_the_campaigns_own_cleaning_rain(demo, read, tmp_path):
     texts = {}
     for rain in (3.5, 25):
         report = read(campaign_report(demo, tmp_path / "r.html", price=80, cost=0.1, cleaning_rain_mm=rain))
-        assert any(f"{rain} mm" in line and "clean" in line and "Rain did most" not in line for line in report.texts["li"])
+        assert any(
+            f"{rain} mm" in line and "clean" in line and "Rain did most" not in line for line in report.texts["li"]
+        )
         (texts[rain],) = [line for line in report.texts["li"] if "kWh" in line and "never" in line.lower()][:1]
     assert texts[3.5] != texts[25]
 
