@@ -18,7 +18,7 @@ from ....config.errors import InputError
 from ..review.bench import bench_pages
 from ..review.bench_tables import TablesPage
 from ..review.fleet import fleet_review
-from ..review.view import Pages, Report
+from ..review.pages import Pages, Report
 from ..shell import Shell
 from ..tasks import Job
 from .pages import CurvesPage, RawSpectraPage, Tables, spectra_page, table_pages

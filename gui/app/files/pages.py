@@ -16,7 +16,7 @@ from ...colours import colour
 from ..plot import Plot
 from ..review.bench_spectra import SpectraPage
 from ..review.bench_tables import TablesPage
-from ..review.view import Pages
+from ..review.pages import Pages
 from ..shell import Shell
 from ..sweep_plots import draw_sweep
 from ..table import Table

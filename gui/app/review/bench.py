@@ -18,7 +18,7 @@ from ..widgets import Card, choice, column, empty_state, label, panel, row
 from .bench_spectra import SpectraPage
 from .bench_tables import TablesPage
 from .bench_undo import CampaignTablesPage
-from .view import Pages
+from .pages import Pages
 
 OnMethod = Callable[[str], None] | None
 _MOST_SENTENCES = 8

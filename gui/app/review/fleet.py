@@ -17,8 +17,8 @@ from ..table import Table
 from ..widgets import Sentences, choice, column, label, row
 from .cleaning import CleaningPage
 from .intervals import IntervalsPage
+from .pages import Pages, Report
 from .series import Answer, SeriesSet
-from .view import Pages, Report
 
 
 def fleet_review(shell: Shell, result: FleetResult, title: str) -> tuple[Pages, Report]:

@@ -1,7 +1,6 @@
 """The Review tab: a list of pages, for a campaign or for a file."""
 
 import datetime as dt
-from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,14 +9,10 @@ from PySide6.QtWidgets import QFileDialog, QListWidget, QStackedWidget, QWidget
 from ..shell import Shell, View
 from ..tasks import Job
 from ..widgets import button, column, empty_state, label, panel, row
+from .pages import Pages, Report
 
 if TYPE_CHECKING:
     from .state import CampaignState, Results
-
-Pages = Mapping[str, Callable[[], QWidget]]
-"""By name. Each is made when it is first shown."""
-Report = Callable[[Path], object]
-"""Writes the report of what is shown. It is called off the UI thread."""
 
 _EXPORTS = {
     "Results as a workbook (*.xlsx)": (".xlsx", ["results"]),
