@@ -2,6 +2,9 @@
 
 References
 ----------
+The manuals give the link and sample exchanges. Their command lists were not read, so the commands rest on open drivers,
+such as oriel_cs_260.c in codecandiescom/fsc2.
+
 .. [1] Newport Oriel, "Cornerstone 260 manual", MCS260, sections 16.1 to 16.4 and 16.7.
 .. [2] Newport Oriel, the manuals of the Cornerstone 130B and 260B, sections 15.3 to 15.5.
 """
