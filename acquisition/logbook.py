@@ -1,9 +1,10 @@
 """What people tell a campaign: cleanings, calibrations, replacements, exclusions and notes."""
 
 import math
+import numbers
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..config.errors import InputError, Setting, quoted, suggest
@@ -162,7 +163,8 @@ class Logbook:
             quantity = main_quantities[0]
         if quantity not in measured:
             raise InputError(f"Name what was calibrated on '{instrument}'. {suggest(quantity or '', measured)}")
-        if not (0 < gain < math.inf and math.isfinite(offset)):
+        are_numbers = isinstance(gain, numbers.Real) and isinstance(offset, numbers.Real)
+        if not (are_numbers and 0 < gain < math.inf and math.isfinite(offset)):
             raise InputError("The gain must be above zero and the offset a number, such as 1.004 and 0.")
         if channel is not None:
             _check_channel(config, instrument, str(quantity), channel)
@@ -228,12 +230,12 @@ class Logbook:
         int
             The entry's number.
         """
-        if until is None and not is_bare_date(start):
-            raise InputError(f"An exclusion that starts at a time of day needs an end. Give one ({Setting('until')}).")
         contents = self._campaign.contents()
         config = contents.config()
         targets = as_list(targets)
         first = parse_time(start, config.site)
+        if until is None and not is_bare_date(start):
+            raise InputError(f"An exclusion that starts at a time of day needs an end. Give one ({Setting('until')}).")
         last = parse_time(until or start, config.site, end_of_day=True)
         if last <= first:
             raise InputError(f"The exclusion ends ({until}) before it starts ({start}). Swap the two.")
@@ -324,7 +326,11 @@ def doubt_about(entry: Event, contents: Contents) -> str | None:
 
 def as_list(names: str | Sequence[str]) -> list[str]:
     """One name is not taken letter by letter."""
-    return [names] if isinstance(names, str) else list(names)
+    if isinstance(names, str):
+        return [names]
+    if not isinstance(names, Iterable):
+        raise InputError(f"{names!r} is not a name. Give one name as text, or a list of them.")
+    return list(names)
 
 
 def _usual_method(config: Config, modules: Sequence[str]) -> str:
@@ -349,7 +355,7 @@ def _check_channel(config: Config, instrument: str, quantity: str, channel: int)
     inputs = 1
     if wired and issubclass(wired.driver_type, Load | Tracer | Thermometer) and quantity not in wired.quantities():
         inputs = wired.make_driver().channels or math.inf
-    if not 1 <= channel <= inputs:
+    if not (isinstance(channel, numbers.Real) and 1 <= channel <= inputs):
         fix = "Leave out the channel." if inputs == 1 else "Give one that it has, counted from 1."
         raise InputError(f"'{instrument}' has no input {channel} for {quantity}. {fix}")
 

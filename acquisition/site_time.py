@@ -15,6 +15,8 @@ def parse_time(text: str, site: Site, *, end_of_day: bool = False) -> float:
 
     A bare date means the start of that day, or with `end_of_day` its end.
     """
+    if not isinstance(text, str):
+        raise InputError(f"{text!r} is not text. Write a time as '2026-05-11' or '2026-05-11T12:00'.")
     try:
         moment = dt.datetime.fromisoformat(text.strip())
     except ValueError:

@@ -120,6 +120,8 @@ def run_station(
     >>> Campaign("run").modules()
     ['clean', 'soiled']
     """
+    if not isinstance(config, Config):
+        raise InputError(f"The config is a {type(config).__name__}, not a Config. Read a file with load_config.")
     wired = wire(config)
     if not wired:
         raise ConfigError("instruments: the config has none. Add an [instruments] table; `sundust init` shows how.")

@@ -45,7 +45,7 @@ class Campaign(CampaignReader):
     >>> create_campaign("stored", preset_text("two-module"))
     >>> _ = Logbook("stored").cleaning("all", at="2016-05-11T08:00Z")
     >>> campaign = Campaign("stored")
-    >>> list(campaign.config().modules)
+    >>> sorted(campaign.config().modules)
     ['clean', 'soiled']
     >>> campaign.events().loc["2016-05-11", "kind"].tolist()
     ['cleaning']
