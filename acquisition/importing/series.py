@@ -11,10 +11,9 @@ from ...config.errors import InputError
 from ...config.schema import Config
 from ...instruments.quantities import QUANTITIES as RANGES
 from ...instruments.roles import Flag
-from ..readers.curves import module_column
 from ..readers.meanings import QUANTITIES, Column, plane_sensors, recognise, said_of, values_of, words_of
 from ..readers.options import ReadOptions
-from ..readers.table import FileTable, labels, plain
+from ..readers.table import FileTable, labels, module_column, plain
 from ..store.layout import READINGS, Key, Table
 from .owners import module_called
 

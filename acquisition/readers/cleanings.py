@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ...config.errors import InputError
-from .dates import is_date
+from .date_cells import is_date
 from .table import YES_NO, FileTable, as_label, labels, plain
 
 _TARGET = re.compile(r"(modules?|groups?|panels?|arrays?|strings?|targets?|what|cleaned)(_.*)?")

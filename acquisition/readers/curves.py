@@ -1,4 +1,4 @@
-"""I-V curves from any table: a point per row, or a curve per row."""
+"""`read_curves`: the I-V curves in any table, each with its label, time, module, irradiance and temperature."""
 
 import re
 from dataclasses import dataclass
@@ -8,16 +8,20 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
+from .curve_points import LEAST_PAUSE_S, LEAST_POINTS, curve_points
 from .dates import parse_dates
 from .files import PathLike, errors_naming_file, read_table
-from .meanings import Column, convert, describe, plane_sensors, recognise, settled_unit, values_of
-from .numbers import decimal_mark, is_number_list, parse_cells, split_list
+from .meanings import Column, describe, plane_sensors, recognise, values_of
 from .options import MOST_CURVE_POINTS, ReadOptions, checked_options, refuse_over
-from .table import FileTable, as_label, curve_column, labels, plain
+from .table import FileTable, as_label, curve_column, labels, module_column, plain
 from .zones import placed_in
 
-_MODULE_KEY = re.compile(r"(module|panel|device|sample|cell|channel)(_?(id|no|nr|number|name))?")
-_LEAST_POINTS = 7
+_IV_SWINGER_NAME = re.compile(r"iv_swinger2_(\d{6})_(\d\d)_(\d\d)_(\d\d)")
+_MOST_HEADERLESS_COLUMNS = 3
+# With more voltage and current columns than both of these, each column is one point of a curve.
+_MOST_LOGGED_COLUMNS, _MOST_LOGGED_SHARE = 13, 0.8
+_LONGEST_STEP_IN_SWEEP_S = 0.9
+_ROWS_SEARCHED_FOR_SWEEPS = 5000
 
 
 @dataclass
@@ -54,17 +58,43 @@ class Curves:
 
 
 def read_curves(path: PathLike, *, options: ReadOptions | None = None) -> Curves:
-    """The I-V curves in a file. Of the result, use:
+    r"""Read the I-V curves in a file.
 
-    - `voltage` and `current`: one array per curve, in V and A.
-    - `about`: a row per curve, with its label `curve`, and where the file has them `time`, `module`, `poa_global`
-      (W/m²), `temp_module` and `temp_cell` (°C).
-    - `notes`: each thing that was assumed, left out or repaired.
+    Parameters
+    ----------
+    path : path-like
+        A tracer's file, or a table with a point or a whole curve in each row.
+    options : ReadOptions, optional
+        Overrides for what is detected, such as which columns hold voltage and current.
+
+    Returns
+    -------
+    Curves
+        `voltage` [V] and `current` [A] hold one array for each curve. `metadata`, also called `about`, has a row for
+        each, with its label `curve`, and where the file has them `time`, `module`, `poa_global` [W/m²], `temp_module`
+        and `temp_cell` [°C]. `notes` lists each thing that was assumed, left out or repaired.
+
+    Raises
+    ------
+    InputError
+        If the file can't be read, or has no voltage and current.
+
+    Notes
+    -----
+    A curve may have 100,000 points. Its irradiance and temperatures are the means over its points.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("curve.csv").write_text("Voltage (V),Current (mA)\n0,8000\n30,7500\n37,0\n")
+    >>> read_curves("curve.csv").current[0].tolist()
+    [8.0, 7.5, 0.0]
     """
     options = checked_options(options)
     table = read_table(path, options=options)
     with errors_naming_file(path):
-        if (curves := curves_in(table, options, Path(path).name)) is None:
+        curves = curves_in(table, options, Path(path).name)
+        if curves is None:
             raise InputError(
                 f"no voltage and current were found among {', '.join(map(repr, table.frame.columns[:12]))}. "
                 "Say which columns hold them (`columns=NAME=voltage` and `columns=NAME=current`)."
@@ -72,158 +102,104 @@ def read_curves(path: PathLike, *, options: ReadOptions | None = None) -> Curves
         return curves
 
 
-def module_column(table: FileTable) -> str | None:
-    """The column that says which module a row is of. One called "Cell" or "Panel" may also hold a sensor's readings."""
-    for name, column in table.frame.items():
-        if _MODULE_KEY.fullmatch(plain(str(name))) and (column.dtype.kind != "f" or not (column % 1 > 0).any()):
-            return str(name)
-    return None
-
-
 def may_be_curves(table: FileTable, options: ReadOptions) -> bool:
-    """A logger's voltage and current, one pair a minute, are a time series and no curve."""
+    """False for a logger's voltage and current, one pair a minute, which are a time series and no curve."""
     if table.time is None or table.traits.holds_curves:
         return True
-    pairs = [column for column in recognise(table, options) if column.quantity in ("voltage", "current")]
-    if not pairs or len(pairs) > max(13, 0.8 * table.frame.shape[1]):  # lists in cells, or a column for each point
+    electrical = [column for column in recognise(table, options) if column.quantity in ("voltage", "current")]
+    if not electrical:  # they may be lists in cells, which are no columns of numbers
         return True
-    steps = table.frame[table.time][:5000].diff().dt.total_seconds().abs()
-    return bool(steps.median() < 0.9 and (steps > 2).cumsum().value_counts().median() >= _LEAST_POINTS)
+    if len(electrical) > max(_MOST_LOGGED_COLUMNS, _MOST_LOGGED_SHARE * table.frame.shape[1]):
+        return True
+    steps = table.frame[table.time][:_ROWS_SEARCHED_FOR_SWEEPS].diff().dt.total_seconds().abs()
+    rows_between_pauses = (steps > LEAST_PAUSE_S).cumsum().value_counts()
+    return bool(steps.median() < _LONGEST_STEP_IN_SWEEP_S and rows_between_pauses.median() >= LEAST_POINTS)
 
 
 def curves_in(table: FileTable, options: ReadOptions, file_name: str = "") -> Curves | None:
-    """None if the table has no voltage and current."""
-    frame = table.frame
-    if [plain(str(name)) for name in frame] == ["ch0_voltage", "ch1_current"]:
+    """The table's curves, or None if it has no voltage and current."""
+    if [plain(str(name)) for name in table.frame] == ["ch0_voltage", "ch1_current"]:
         raise InputError("it holds an IV Swinger's raw counts. Use the iv_swinger2 file beside it.")
-    recognise(table, options)
-    described = [describe(table, str(name), options) for name in frame if name != table.time]
-    measured = [column.name for column in described if column.name not in (curve_column(table), module_column(table))]
-    if measured[:2] == ["column_1", "column_2"] and len(measured) <= 3 and not options.columns:
-        described = [describe(table, f"column_{n}", options, kind) for n, kind in ((1, "voltage"), (2, "current"))]
-        table.notes.append(
-            "It has no header, so its columns are taken as voltage and current. "
-            "If they aren't, say what each holds (`columns`)."
-        )
-    told = {table.find(name) for name in options.columns}
-    voltages, currents = ([c for c in described if c.quantity == kind] for kind in ("voltage", "current"))
-    voltages, currents = ([c for c in found if c.name in told] or found for found in (voltages, currents))
+    columns = _described_columns(table, options)
+    voltages = _columns_of(table, columns, "voltage", options)
+    currents = _columns_of(table, columns, "current", options)
     if not (voltages and currents):
         return None
-    lists = [
-        [c for c in found if any(is_number_list(str(cell)) for cell in frame[c.name][:20])]
-        for found in (voltages, currents)
-    ]
-    if all(lists):
-        voltages, currents = lists[0][:1], lists[1][:1]
-        pairs = list(zip(*(_listed(table, found[0]) for found in lists), strict=True))
-        points, names = list(np.arange(len(frame))[:, None]), None
-    elif len(voltages) == len(currents) >= _LEAST_POINTS and _numbered_points(voltages, table, options):
-        wide = (
-            np.column_stack([values_of(table, c, options) for c in _by_number(found)]) for found in (voltages, currents)
-        )
-        pairs, points, names = list(zip(*wide, strict=True)), list(np.arange(len(frame))[:, None]), None
-    else:
-        pairs, points, names = _point_per_row(table, voltages, currents, options)
-    for position, (voltage, current) in enumerate(pairs):
+
+    points = curve_points(table, voltages, currents, options)
+    for position, (voltage, current) in enumerate(zip(points.voltage, points.current, strict=True)):
         refuse_over(len(voltage), MOST_CURVE_POINTS, "points in a curve")
         if len(voltage) != len(current):
             table.notes.append(
                 f"Curve {position + 1} has {len(voltage)} voltages but {len(current)} currents, so it is empty."
             )
-            pairs[position] = (np.empty(0), np.empty(0))
-    rows = np.array([own[0] for own in points])
-    context, used = _context(table, described, points, options)
-    if "time" not in context and (stamp := re.search(r"iv_swinger2_(\d{6})_(\d\d)_(\d\d)_(\d\d)", file_name)):
-        times = parse_dates(pd.Series(["20{} {}:{}:{}".format(*stamp.groups())] * len(rows)), None, table.notes)
-        context["time"] = placed_in(times, options.tz, table.notes)
-    keys = [key for key in (curve_column(table), table.time, module_column(table)) if key]
-    context.insert(0, "curve", names or _curve_names(frame, keys, rows))
-    return Curves([v for v, _ in pairs], [i for _, i in pairs], context, [*voltages, *currents, *used], table.notes)
+            points.voltage[position], points.current[position] = np.empty(0), np.empty(0)
 
-
-def _curve_names(frame: pd.DataFrame, keys: list[str], rows: np.ndarray) -> list[str]:
-    if len(rows) == 1:
-        return [""]
-    telling = frame[[key for key in keys if frame[key].nunique() > 1]].iloc[rows].to_numpy(object).tolist()
-    return [" ".join(filter(None, map(as_label, cells))) or str(number) for number, cells in enumerate(telling, 1)]
-
-
-def _listed(table: FileTable, column: Column) -> list[np.ndarray]:
-    cells = [split_list(cell) if isinstance(cell, str) else [] for cell in table.frame[column.name]]
-    flat = [part for parts in cells for part in parts]
-    try:
-        values = np.array(flat, float)
-    except ValueError:
-        values = parse_cells(flat, decimal_mark(flat[:2000]))[0]
-        table.notes += [f"Some entries of '{column.name}' are no numbers."] * bool(np.isnan(values).any())
-    values = convert(values, settled_unit(column), "V" if column.quantity == "voltage" else "A")
-    return np.split(values, np.cumsum([len(parts) for parts in cells])[:-1])
-
-
-def _by_number(columns: list[Column]) -> list[Column]:
-    return sorted(columns, key=lambda column: [int(digits) for digits in re.findall(r"\d+", column.name)])
-
-
-def _numbered_points(voltages: list[Column], table: FileTable, options: ReadOptions) -> bool:
-    """Whether V1, V2, … are the points of each row's curve, and not curves side by side."""
-    spread = pd.DataFrame({column.name: values_of(table, column, options) for column in voltages})
-    return len(spread) < _LEAST_POINTS or bool(spread.std(axis=1).median() > spread.std().median())
-
-
-def _point_per_row(
-    table: FileTable, voltages: list[Column], currents: list[Column], options: ReadOptions
-) -> tuple[list[tuple[np.ndarray, np.ndarray]], list[np.ndarray], list[str] | None]:
-    """Each curve's voltage and current, its rows, and its name if curves stand side by side."""
-    if len(voltages) != len(currents):
-        names = ", ".join(repr(column.name) for column in (*voltages, *currents))
-        raise InputError(
-            f"it is unclear which of {names} make a curve. "
-            "Say which is the voltage and which the current (`columns=NAME=voltage`)."
-        )
-    frame = table.frame
-    keys = [key for key in (curve_column(table), module_column(table)) if key and 2 * frame[key].nunique() < len(frame)]
-    by = [frame[key].ffill() for key in keys]
+    first_rows = np.array([rows[0] for rows in points.rows])
+    metadata = pd.DataFrame({"curve": points.names or _curve_names(table, first_rows)})
     if table.time:
-        seconds = frame[table.time].diff().dt.total_seconds().abs()
-        if frame[table.time].nunique() * (_LEAST_POINTS - 2) <= len(frame) and seconds[seconds > 0].median() > 2:
-            by.append(frame[table.time])
-        elif curve_column(table) not in keys:  # each point has its own time, and a pause ends a curve
-            by.append((seconds > max(2.0, 10 * seconds.median())).cumsum())
-    groups = (
-        [np.asarray(rows) for rows in frame.groupby(by, sort=False, dropna=False).indices.values()]
-        if by
-        else [np.arange(len(frame))]
+        metadata["time"] = table.frame[table.time].array[first_rows]
+    module = module_column(table)
+    if module:
+        metadata["module"] = labels(table.frame[module].ffill().iloc[first_rows]).to_numpy()
+    conditions = _condition_columns(table, columns, options)
+    for quantity, column in conditions.items():
+        metadata[quantity] = _mean_by_curve(values_of(table, column, options), points.rows)
+    stamp = _IV_SWINGER_NAME.search(file_name)
+    if stamp and not table.time:
+        date, hour, minute, second = stamp.groups()
+        times = parse_dates(pd.Series([f"20{date} {hour}:{minute}:{second}"] * len(metadata)), None, table.notes)
+        metadata["time"] = placed_in(times, options.tz, table.notes)
+    return Curves(points.voltage, points.current, metadata, [*points.columns, *conditions.values()], table.notes)
+
+
+def _described_columns(table: FileTable, options: ReadOptions) -> list[Column]:
+    """All but the time. In a narrow table without a header, the first two are taken as voltage and current."""
+    recognise(table, options)  # refuses options that name a column which is not there
+    columns = [describe(table, str(name), options) for name in table.frame if name != table.time]
+    label_columns = (curve_column(table), module_column(table))
+    measured = [column.name for column in columns if column.name not in label_columns]
+    if measured[:2] != ["column_1", "column_2"] or len(measured) > _MOST_HEADERLESS_COLUMNS or options.columns:
+        return columns
+    columns = [describe(table, "column_1", options, "voltage"), describe(table, "column_2", options, "current")]
+    table.notes.append(
+        "It has no header, so its columns are taken as voltage and current. "
+        "If they aren't, say what each holds (`columns`)."
     )
-    groups.sort(key=lambda rows: rows[0])
-    columns = [
-        (values_of(table, v, options), values_of(table, i, options)) for v, i in zip(voltages, currents, strict=True)
-    ]
-    pairs = [(voltage[rows], current[rows]) for rows in groups for voltage, current in columns]
-    points = [rows for rows in groups for _ in columns]
-    return pairs, points, [column.name for _ in groups for column in voltages] if len(columns) > 1 else None
+    return columns
 
 
-def _context(
-    table: FileTable, described: list[Column], points: list[np.ndarray], options: ReadOptions
-) -> tuple[pd.DataFrame, list[Column]]:
-    """What is known of each curve, from its rows. Irradiance and temperatures are the means over its points."""
-    rows = np.array([own[0] for own in points])
-    context, used = pd.DataFrame(index=range(len(rows))), []
-    if table.time:
-        context["time"] = table.frame[table.time].array[rows]
-    if name := module_column(table):
-        context["module"] = labels(table.frame[name].ffill().iloc[rows]).to_numpy()
-    usable = [column for column in described if column.unit and table.frame[column.name].dtype.kind == "f"]
+def _columns_of(table: FileTable, columns: list[Column], quantity: str, options: ReadOptions) -> list[Column]:
+    """The columns of a quantity. If the options name some of them, only those."""
+    named = {table.find(name) for name in options.columns}
+    candidates = [column for column in columns if column.quantity == quantity]
+    return [column for column in candidates if column.name in named] or candidates
+
+
+def _curve_names(table: FileTable, first_rows: np.ndarray) -> list[str]:
+    """Whichever of label, time and module tell the curves apart, or else their numbers. A lone curve has no name."""
+    if len(first_rows) == 1:
+        return [""]
+    keys = (curve_column(table), table.time, module_column(table))
+    varying = [key for key in keys if key and table.frame[key].nunique() > 1]
+    names = []
+    for number, cells in enumerate(table.frame[varying].iloc[first_rows].to_numpy(object).tolist(), 1):
+        parts = [label for label in map(as_label, cells) if label]
+        names.append(" ".join(parts) or str(number))
+    return names
+
+
+def _condition_columns(table: FileTable, columns: list[Column], options: ReadOptions) -> dict[str, Column]:
+    """The best column for the irradiance and for each temperature, where there is one."""
+    usable = [column for column in columns if column.unit and table.frame[column.name].dtype.kind == "f"]
     candidates = {
         "poa_global": plane_sensors(table, usable, options),
         "temp_module": [column for column in usable if column.quantity == "temp_module"],
         "temp_cell": [column for column in usable if column.quantity == "temp_cell"],
     }
-    curve_of_point = np.repeat(np.arange(len(points)), [len(own) for own in points])
-    for key, columns in candidates.items():
-        if columns:
-            values = values_of(table, columns[0], options)[np.concatenate(points)]
-            context[key] = pd.Series(values).groupby(curve_of_point).mean()
-            used.append(columns[0])
-    return context, used
+    return {quantity: ranked[0] for quantity, ranked in candidates.items() if ranked}
+
+
+def _mean_by_curve(values: np.ndarray, rows_by_curve: list[np.ndarray]) -> pd.Series:
+    curve_of_point = np.repeat(np.arange(len(rows_by_curve)), [len(rows) for rows in rows_by_curve])
+    return pd.Series(values[np.concatenate(rows_by_curve)]).groupby(curve_of_point).mean()

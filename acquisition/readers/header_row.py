@@ -4,7 +4,7 @@ import enum
 import itertools
 import re
 
-from .dates import is_date
+from .date_cells import is_date
 from .text_rows import SAMPLE_COLUMNS, TextRow, is_text, is_value
 from .units import known_unit
 

@@ -7,7 +7,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from ...config.errors import InputError
-from .dates import is_clock, is_date
+from .date_cells import is_clock, is_date
 from .encoding import Content
 from .header_row import PROCESSING_WORDS, find_header, value_columns
 from .numbers import decimal_mark

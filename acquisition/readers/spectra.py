@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
-from .dates import is_date, parse_dates
+from .date_cells import is_date
+from .dates import parse_dates
 from .files import PathLike, errors_naming_file, read_table
 from .meanings import Column, describe, number_columns, quantity_of, values_of
 from .options import ReadOptions, checked_options

@@ -12,6 +12,7 @@ from ...config.errors import InputError, suggest
 
 YES_NO = dict.fromkeys(("yes", "y", "true", "1"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
 _CURVE_KEY = re.compile(r"((iv_)?(curve|sweep|trace|scan|run|measurement|test)(_?(id|no|nr|number|name|index))?|id)")
+_MODULE_KEY = re.compile(r"(module|panel|device|sample|cell|channel)(_?(id|no|nr|number|name))?")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,6 +97,17 @@ def find_column(table: FileTable, name: str) -> str | None:
 def curve_column(table: FileTable) -> str | None:
     """The column that says which curve a row is of."""
     return next((str(name) for name in table.frame if _CURVE_KEY.fullmatch(plain(str(name)))), None)
+
+
+def module_column(table: FileTable) -> str | None:
+    """The column that says which module a row is of. One called "Cell" or "Panel" may also hold a sensor's readings."""
+    for name, column in table.frame.items():
+        if not _MODULE_KEY.fullmatch(plain(str(name))):
+            continue
+        has_decimals = column.dtype.kind == "f" and (column % 1 > 0).any()
+        if not has_decimals:
+            return str(name)
+    return None
 
 
 def as_label(cell: Any) -> str | None:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ...config.errors import InputError
-from .dates import is_clock, is_date
+from .date_cells import is_clock, is_date
 from .encoding import Content
 from .numbers import NO_VALUE, is_number, is_number_list
 from .options import LONGEST_LINE_BYTES, refuse_over

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ....config.errors import InputError
-from ..dates import is_clock, is_date, parse_dates
+from ..date_cells import is_clock, is_date
+from ..dates import parse_dates
 from ..delimited import read_rows
 from ..file_format import FileFormat, FileText
 from ..layout import Layout, find_layout

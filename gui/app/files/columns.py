@@ -108,10 +108,11 @@ class ColumnTable(QTableWidget):
             box.addItems(["?", *units])
         box.setCurrentText(column.unit or "?")
         box.setEnabled(bool(units))
+        source = ""
         if column.unit:
             source = _UNIT_SOURCES.get(column.basis, "")
-        else:
-            source = "not known" if units else ""
+        elif units:
+            source = "not known"
         self._write(number, 3, source)
 
     def _write(self, number: int, place: int, text: str) -> None:
