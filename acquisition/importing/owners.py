@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from pathlib import Path
 
-from ..readers.meanings import words_of
+from ..readers.quantities import words_of
 
 # Words that only say that a number is a module's.
 _PREFIXES = {"module", "modul", "mod", "m", "panel", "pv", "station", "no", "nr"}

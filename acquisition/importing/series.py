@@ -11,8 +11,9 @@ from ...config.errors import InputError
 from ...config.schema import Config
 from ...instruments.quantities import QUANTITIES as RANGES
 from ...instruments.roles import Flag
-from ..readers.meanings import QUANTITIES, Column, plane_sensors, recognise, said_of, values_of, words_of
+from ..readers.meanings import Column, option_for, plane_sensors, recognise, values_of
 from ..readers.options import ReadOptions
+from ..readers.quantities import QUANTITIES, words_of
 from ..readers.table import FileTable, labels, module_column, plain
 from ..store.layout import READINGS, Key, Table
 from .owners import module_called
@@ -103,7 +104,7 @@ class TimeSeries:
     def _owners(self) -> tuple[str | None, dict[str, np.ndarray]]:
         """The column that names each row's module, and each module's rows. Those that name none are under ""."""
         name = module_column(self._table) or self._station_column()
-        if name is None or said_of(self._table, name, self._options.columns):
+        if name is None or option_for(self._table, name, self._options.columns):
             return None, {}
         owners = labels(self._table.frame[name]).fillna("")
         if self._counts_rows(owners):
@@ -139,7 +140,7 @@ class TimeSeries:
             return column, values_of(self._table, column, self._options)
         except InputError as doubt:
             is_a_modules = self._module_of(column) or (self._rows_by_owner and column.quantity in _OF_A_MODULE)
-            if is_a_modules or said_of(self._table, column.name, self._options.columns):
+            if is_a_modules or option_for(self._table, column.name, self._options.columns):
                 raise
             self._table.notes.append(f"Stored as written, and not analysed: {doubt}")
             return column._replace(quantity=None), self._table.frame[column.name].to_numpy()
@@ -165,7 +166,7 @@ class TimeSeries:
         """From `columns` NAME=MODULE.QUANTITY, from a module's name within the column's, or from `name`."""
         if column.quantity not in _OF_A_MODULE:
             return None
-        if told := said_of(self._table, column.name, self._options.columns).rpartition(".")[0]:
+        if told := option_for(self._table, column.name, self._options.columns).rpartition(".")[0]:
             return told
         named = [module for module in self._modules if f" {words_of(module)} " in f" {words_of(column.name)} "]
         return max(named, key=len) if named else self._module

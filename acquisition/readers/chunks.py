@@ -16,9 +16,10 @@ from .numbers import NO_VALUE
 from .text_rows import SPACES
 
 _CHUNK_BYTES = 3_000_000
+_BYTES_SEARCHED_FOR_SPACES = 10_000
 
 
-class _Mixed(Exception):
+class _MixedTypes(Exception):
     """Its arguments are the columns that are of one type in one chunk, and of another in the next."""
 
 
@@ -33,13 +34,20 @@ def read_regular(text: Content, start: int, layout: Layout, labels: list[str]) -
     while True:
         try:
             frame = _read(text, start, layout, labels, as_text)
-        except _Mixed as mixed:
+        except _MixedTypes as mixed:
             as_text += mixed.args
         except (ValueError, OverflowError):
             return None
         else:
-            empty = frame[frame.iloc[:, -1].isna().to_numpy()].isna().all(axis=1)
-            return frame.drop(index=empty.index[empty]).reset_index(drop=True) if empty.any() else frame
+            return _without_empty_rows(frame)
+
+
+def _without_empty_rows(frame: pd.DataFrame) -> pd.DataFrame:
+    candidates = frame[frame.iloc[:, -1].isna().to_numpy()]  # quicker than to look at every cell
+    empty_rows = candidates.index[candidates.isna().all(axis=1)]
+    if empty_rows.empty:
+        return frame
+    return frame.drop(index=empty_rows).reset_index(drop=True)
 
 
 def _read(text: Content, start: int, layout: Layout, labels: list[str], as_text: list[str]) -> pd.DataFrame:
@@ -50,7 +58,10 @@ def _read(text: Content, start: int, layout: Layout, labels: list[str], as_text:
     is_iso = (
         len(edges) > 2 and layout.names[0] not in as_text and all(ISO_TIME.fullmatch(row[0]) for row in layout.sample)
     )
-    no_value: Any = {name: [""] if name in labels else NO_VALUE for name in layout.names} if labels else NO_VALUE
+    no_value: Any = NO_VALUE
+    if labels:  # a sample may be called NA
+        no_value = {name: [""] if name in labels else NO_VALUE for name in layout.names}
+    has_spaces = f"{layout.separator} ".encode() in text[start : start + _BYTES_SEARCHED_FOR_SPACES]
 
     def count(byte: str, first: int, end: int) -> int:
         return int(np.count_nonzero(np.frombuffer(text, np.uint8, end - first, first) == ord(byte)))
@@ -65,7 +76,7 @@ def _read(text: Content, start: int, layout: Layout, labels: list[str], as_text:
             dtype=dict.fromkeys(as_text, object) or None,
             keep_default_na=False,
             na_values=no_value,
-            skipinitialspace=f"{layout.separator} ".encode() in text[start : start + 10_000],
+            skipinitialspace=has_spaces,
             parse_dates=layout.names[:1] if is_iso else False,
             date_format="ISO8601" if is_iso else None,
             low_memory=False,
@@ -78,7 +89,7 @@ def _read(text: Content, start: int, layout: Layout, labels: list[str], as_text:
         return parse(*edges)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         try:
-            lines = sum(pool.map(count, "\n" * len(edges), edges, edges[1:])) + 1
+            lines = sum(pool.map(lambda first, end: count("\n", first, end), edges, edges[1:])) + 1
             return _assembled(pool.map(parse, edges, edges[1:]), lines)
         finally:
             pool.shutdown(cancel_futures=True)
@@ -86,30 +97,37 @@ def _read(text: Content, start: int, layout: Layout, labels: list[str], as_text:
 
 def _assembled(chunks: Iterable[pd.DataFrame], most_rows: int) -> pd.DataFrame:
     """Each chunk is copied and let go as it comes, so the table is in memory only once."""
-    columns: dict[str, np.ndarray] = {}
-    zoned: dict[str, bool] = {}
+    arrays: dict[str, np.ndarray] = {}
+    has_zone: dict[str, bool] = {}
     filled = 0
     for chunk in chunks:
         mixed = []
-        for name, column in chunk.items():
-            kind = column.dtype.kind
-            values = column.to_numpy("datetime64[us]" if kind == "M" else float if kind in "fiu" else object)
-            if str(name) not in columns:
-                columns[str(name)], zoned[str(name)] = (
-                    np.empty(most_rows, values.dtype),
-                    kind == "M" and bool(column.dt.tz),
-                )
-            if values.dtype != columns[str(name)].dtype or (kind == "M" and zoned[str(name)] != bool(column.dt.tz)):
+        for name in map(str, chunk):
+            values = _as_array(chunk[name])
+            is_zoned = isinstance(chunk[name].dtype, pd.DatetimeTZDtype)
+            if name not in arrays:
+                arrays[name] = np.empty(most_rows, values.dtype)
+                has_zone[name] = is_zoned
+            if values.dtype != arrays[name].dtype or is_zoned != has_zone[name]:
                 mixed.append(name)
             else:
-                columns[str(name)][filled : filled + len(values)] = values
+                arrays[name][filled : filled + len(values)] = values
         if mixed:
-            raise _Mixed(*mixed)
+            raise _MixedTypes(*mixed)
         filled += len(chunk)
-    whole = {
-        name: pd.DatetimeIndex(values[:filled], tz="UTC")
-        if zoned[name]
-        else pd.Series(values[:filled], dtype=values.dtype, copy=False)
-        for name, values in columns.items()
-    }
-    return pd.DataFrame(whole, copy=False)
+
+    columns = {}
+    for name, values in arrays.items():
+        if has_zone[name]:
+            columns[name] = pd.DatetimeIndex(values[:filled], tz="UTC")
+        else:
+            columns[name] = pd.Series(values[:filled], dtype=values.dtype, copy=False)
+    return pd.DataFrame(columns, copy=False)
+
+
+def _as_array(column: pd.Series) -> np.ndarray:
+    if column.dtype.kind == "M":
+        return column.to_numpy("datetime64[us]")
+    if column.dtype.kind in "fiu":
+        return column.to_numpy(float)
+    return column.to_numpy(object)

@@ -12,8 +12,8 @@ from ...config.errors import InputError
 from .encoding import Content, to_utf8
 from .file_format import FileText
 from .formats import registered_formats
-from .meanings import quantity_of
 from .options import LARGEST_FILE_BYTES, ReadOptions, checked_options, refuse_over
+from .quantities import quantity_of
 from .table import FileTable
 from .workbook import sheet_as_text
 

@@ -1,4 +1,4 @@
-"""Spectra from any table that has a wavelength."""
+"""`read_spectra`: the spectra in a spectrometer's file, or in any table that has a column of wavelengths."""
 
 from typing import NamedTuple
 
@@ -9,30 +9,71 @@ from ...config.errors import InputError
 from .date_cells import is_date
 from .dates import parse_dates
 from .files import PathLike, errors_naming_file, read_table
-from .meanings import Column, describe, number_columns, quantity_of, values_of
+from .meanings import Column, describe, number_columns, values_of
 from .options import ReadOptions, checked_options
+from .quantities import quantity_of
 from .table import FileTable
 from .zones import placed_in
 
-_NM_EV = 1239.842
+_NM_PER_RECIPROCAL_UNIT = {"ev": 1239.842, "1/cm": 1e7}
+_SHORTEST_WAVELENGTH_NM = 150
 
 
 class Spectrum(NamedTuple):
+    """One column of a file against wavelength, at one angle.
+
+    Attributes
+    ----------
+    label : str
+        The column's name. For an ellipsometer's reflectance, the type of its rows, such as pR.
+    wavelength : numpy.ndarray
+        Rising [nm].
+    value : numpy.ndarray
+        Transmittance and reflectance are fractions. Anything else is as written.
+    unit : str
+        That of `value`: "fraction", what the file states, or empty.
+    angle : float
+        The angle of incidence [degrees], or NaN.
+    """
+
     label: str
-    """The column's name; for an ellipsometer's other rows, their type, such as pR."""
     wavelength: np.ndarray
-    """In nm, rising."""
     value: np.ndarray
-    """A share is a fraction, with the unit "fraction". Anything else is as written."""
     unit: str
     angle: float = np.nan
 
 
 def read_spectra(path: PathLike, *, options: ReadOptions | None = None) -> list[Spectrum]:
-    """One spectrum for each column of values, and for each angle if the file has several.
+    r"""Read one spectrum for each column of values, and for each angle if the file has several.
 
-    Each has a `label`, a rising `wavelength` in nm, a `value` in its `unit`, and an `angle` in degrees or NaN.
-    Transmittance and reflectance become fractions; all else is as written. `read_table` gives the notes on the file.
+    Parameters
+    ----------
+    path : path-like
+        A spectrometer's or an ellipsometer's file, or a table with a column of wavelengths.
+    options : ReadOptions, optional
+        Overrides for what is detected.
+
+    Returns
+    -------
+    list of Spectrum
+        Each has a `label`, a rising `wavelength` [nm], a `value` in its `unit`, and an `angle` [degrees] or NaN.
+        Transmittance and reflectance become fractions; all else is as written.
+
+    Raises
+    ------
+    InputError
+        If the file can't be read, or has no wavelengths.
+
+    Notes
+    -----
+    `read_table` gives the notes on what was assumed about the file.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("glass.csv").write_text("wavelength_nm,transmittance_%\n400,50\n500,75\n")
+    >>> read_spectra("glass.csv")[0].value.tolist()
+    [0.5, 0.75]
     """
     options = checked_options(options)
     table = read_table(path, options=options)
@@ -41,53 +82,64 @@ def read_spectra(path: PathLike, *, options: ReadOptions | None = None) -> list[
 
 
 def has_spectra(table: FileTable) -> bool:
+    """By its format, by its first column's name, or without a header by that column's values."""
     if table.traits.holds_spectra or quantity_of(str(table.frame.columns[0])) == "wavelength":
         return True
     first = table.frame.iloc[:, 0]
-    return first.name == "column_1" and first.dtype.kind == "f" and first.min() >= 150 and len(table.frame.columns) > 1
+    if first.name != "column_1" or first.dtype.kind != "f" or len(table.frame.columns) == 1:
+        return False
+    return first.min() >= _SHORTEST_WAVELENGTH_NM
 
 
 def wavelength_axis(table: FileTable, columns: list[Column], options: ReadOptions) -> tuple[str, np.ndarray]:
-    """Its column, and its values in nm."""
+    """The column of wavelengths, and its values in nm."""
     name = next((column.name for column in columns if column.quantity == "wavelength"), None)
-    if name is None and not (has_spectra(table) and columns):
-        raise InputError("it has no wavelengths. Say which column holds them (`columns=NAME=wavelength`).")
-    name = name or columns[0].name
-    if per_unit := {"ev": _NM_EV, "1/cm": 1e7}.get(table.units.get(name, "").lower()):
-        return name, per_unit / table.frame[name].where(table.frame[name] > 0).to_numpy()
+    if name is None:
+        if not (has_spectra(table) and columns):
+            raise InputError("it has no wavelengths. Say which column holds them (`columns=NAME=wavelength`).")
+        name = columns[0].name
+    unit = table.units.get(name, "").lower()
+    if unit in _NM_PER_RECIPROCAL_UNIT:
+        positive = table.frame[name].where(table.frame[name] > 0)
+        return name, _NM_PER_RECIPROCAL_UNIT[unit] / positive.to_numpy()
     return name, values_of(table, describe(table, name, options, "wavelength"), options)
 
 
 def spectra_in(table: FileTable, options: ReadOptions) -> list[Spectrum]:
+    """As `read_spectra`, for a table that is read already."""
     frame, columns = table.frame, number_columns(table, options)
     axis, wavelength = wavelength_axis(table, columns, options)
     angle = next((column.name for column in columns if column.quantity == "angle"), None)
     angles = frame[angle] if angle else pd.Series(np.nan, frame.index)
-    types = frame["type"] if table.traits.is_ellipsometer else pd.Series("", frame.index)
+    row_types = frame["type"] if table.traits.is_ellipsometer else pd.Series("", frame.index)
     spectra = []
     for column in columns:
         if column.name in (axis, angle) or column.quantity == "skip":
             continue
-        if column.unit == "%" and column.quantity is None:
-            column = column._replace(quantity="transmittance")
-        is_share = column.quantity in ("transmittance", "reflectance")
-        values = values_of(table, column, options) if is_share else frame[column.name].to_numpy()
-        points = pd.DataFrame({"nm": wavelength, "value": values, "angle": angles, "type": types})
-        for _, own in points.dropna(subset=["nm", "value"]).groupby(["type", "angle"], sort=False, dropna=False):
-            kind, own = own["type"].iloc[0], own.sort_values("nm", kind="stable")
-            label = column.name if kind in ("", "E") else f"{kind} {column.name}".removesuffix(" value")
-            unit = "fraction" if is_share else column.unit or ""
-            spectra.append(
-                Spectrum(label, own["nm"].to_numpy(), own["value"].to_numpy(), unit, float(own["angle"].iloc[0]))
-            )
+        values, unit = _values_and_unit(table, column, options)
+        points = pd.DataFrame({"nm": wavelength, "value": values, "angle": angles, "type": row_types})
+        for _, group in points.dropna(subset=["nm", "value"]).groupby(["type", "angle"], sort=False, dropna=False):
+            rising = group.sort_values("nm", kind="stable")
+            row_type, degrees = rising["type"].iloc[0], float(rising["angle"].iloc[0])
+            label = column.name if row_type in ("", "E") else f"{row_type} {column.name}".removesuffix(" value")
+            spectra.append(Spectrum(label, rising["nm"].to_numpy(), rising["value"].to_numpy(), unit, degrees))
     if not spectra:
         raise InputError("it has wavelengths, but no values. Export it again.")
     return spectra
 
 
+def _values_and_unit(table: FileTable, column: Column, options: ReadOptions) -> tuple[np.ndarray, str]:
+    if column.unit == "%" and column.quantity is None:
+        column = column._replace(quantity="transmittance")
+    if column.quantity in ("transmittance", "reflectance"):
+        return values_of(table, column, options), "fraction"
+    return table.frame[column.name].to_numpy(), column.unit or ""
+
+
 def time_measured(table: FileTable, zone: str | None) -> float | None:
-    """From an instrument's header, whose dates have the month first."""
-    if not is_date(text := table.metadata.get("measured", "")):
+    """Seconds since 1970, from an instrument's header, whose dates have the month first. None without a zone."""
+    text = table.metadata.get("measured", "")
+    if not is_date(text):
         return None
     times = parse_dates(pd.Series([text]), "mdy", [])
     if times.hasnans or (times.tz is None and zone is None):

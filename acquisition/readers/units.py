@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 
 class Unit(NamedTuple):
+    """A value in this unit, times `factor` and plus `offset`, is the value in the unit `base`."""
+
     base: str
-    """Sundust's unit of that kind."""
     factor: float = 1.0
     offset: float = 0.0
 
 
 # Name, what it is in the base unit, and its other spellings in lower case without spaces.
-_TABLE: list[tuple[str, Unit, str]] = [
+_UNITS_AND_SPELLINGS: list[tuple[str, Unit, str]] = [
     ("W/m2", Unit("W/m2"), "wm2 wm-2 w.m-2 w/sqm w_m2 watts/m2 watts/meter2"),
     ("kW/m2", Unit("W/m2", 1e3), "kwm2 kwm-2 kw_m2 sun suns"),
     ("mW/cm2", Unit("W/m2", 10), ""),
@@ -70,10 +71,13 @@ _TABLE: list[tuple[str, Unit, str]] = [
     ("fraction", Unit("1"), "frac p.u. pu 1.0 0-1"),
     ("%", Unit("1", 0.01), "pct percent perc %rh rh%"),
 ]
-UNITS = {name: unit for name, unit, _ in _TABLE}
-_SPELLINGS = {spelling: name for name, _, others in _TABLE for spelling in (name.lower(), *others.split())}
+UNITS = {name: unit for name, unit, _ in _UNITS_AND_SPELLINGS}
+_SPELLINGS = {
+    spelling: name for name, _, others in _UNITS_AND_SPELLINGS for spelling in (name.lower(), *others.split())
+}
 EITHER_CASE = "mw or MW"
-# Unlike "10 m" or "east/west", which also stand in brackets after a name.
+"""Stands for a unit that could be milliwatts or megawatts."""
+# What units look like. "10 m" and "east/west", which also stand in brackets after a name, do not match.
 _UNIT_SHAPE = re.compile(r"\w{1,5} ?/ ?(?i:s|sec|min|h|hr|d|day|(c?m|ft)2)|[pnuμ][VA]|kA|(?i:bft|psi|atm|bar|lu?x)")
 
 

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from ...acquisition.readers.bench_tables import bench_table_in, column_called
 from ...acquisition.readers.curves import curves_in, may_be_curves
-from ...acquisition.readers.meanings import QUANTITIES, Column, describe, words_of
+from ...acquisition.readers.meanings import Column, describe
 from ...acquisition.readers.options import ReadOptions
+from ...acquisition.readers.quantities import QUANTITIES, words_of
 from ...acquisition.readers.spectra import has_spectra
 from ...acquisition.readers.table import FileTable
 from ...acquisition.readers.units import UNITS

@@ -1,4 +1,4 @@
-"""I-V curves that stand one below another in a file, each perhaps under a title, a date and the header again."""
+"""I-V curves that stand block below another in a file, each perhaps under a title, a date and the header again."""
 
 import dataclasses
 import itertools
@@ -14,8 +14,9 @@ from ..dates import parse_dates
 from ..delimited import read_rows
 from ..file_format import FileFormat, FileText
 from ..layout import Layout, find_layout
-from ..meanings import number_columns, quantity_of
+from ..meanings import number_columns
 from ..options import LARGEST_INSTRUMENT_FILE_BYTES, ReadOptions
+from ..quantities import quantity_of
 from ..table import FileTable, Traits, curve_column
 from ..text_rows import first_lines, split_rows
 from ..units import known_unit
@@ -27,6 +28,8 @@ _LEAST_POINTS = 3
 _MOST_SIDE_BY_SIDE = 6  # more voltage columns are the points of a curve in each row
 _MOST_HEADERLESS_COLUMNS = 3
 _LEAST_DATED_SHARE = 0.9
+_NEAR_SHORT_CIRCUIT = 0.15  # of the highest voltage
+_LEAST_OVERLAP = 0.5  # of two blocks' voltage ranges, for them to be two sweeps
 _ONLY_NUMBERS = re.compile(r'(?:[-+\d.,;|\s"e]|nan)+', re.IGNORECASE)
 _TWO_NUMBERS = re.compile(r'[\dn.]"?[,;|\t ]+"?[-+.\dn]', re.IGNORECASE)
 _LONE_NUMBER = re.compile(r"(?<![\w/])\d+(?!\w)")
@@ -71,7 +74,7 @@ def read(text: FileText, options: ReadOptions, notes: list[str]) -> FileTable | 
     table = _read_points(lines, blocks, layout, options, notes_on_points)
     block_of_row = table.frame.pop(CURVE).to_numpy(int)
     headings, curve_of_block = _curves(blocks, table.frame[voltage].groupby(block_of_row), layout)
-    if len(headings) == 1 and len(blocks) > 1:  # one curve with stray lines in it
+    if len(headings) == 1 and len(blocks) > 1:  # block curve with stray lines in it
         return None
 
     notes += notes_on_points
@@ -116,7 +119,7 @@ def _without_summaries(blocks: list[_Block], layout: Layout) -> list[_Block]:
 
 def _first_curve(lines: list[str], options: ReadOptions) -> tuple[Layout, str] | None:
     """The layout and the voltage column of the first block, if it is a curve that doesn't say itself which it is."""
-    block = next((one for one in _blocks(lines) if one.end_line - one.first_line >= _LEAST_POINTS), None)
+    block = next((block for block in _blocks(lines) if block.end_line - block.first_line >= _LEAST_POINTS), None)
     if block is None:
         return None
     above, points = lines[: block.first_line], lines[block.first_line : block.end_line]
@@ -148,7 +151,7 @@ def _voltage_column(table: FileTable, options: ReadOptions) -> str | None:
         return None
     # A sweep comes near short circuit, whereas wavelengths start far from zero.
     values = table.frame["column_1"]
-    return "column_1" if values.min() < 0.15 * values.max() else None
+    return "column_1" if values.min() < _NEAR_SHORT_CIRCUIT * values.max() else None
 
 
 def _has_own_time(block: _Block) -> bool:
@@ -160,7 +163,7 @@ def _has_own_time(block: _Block) -> bool:
 def _read_points(
     lines: list[str], blocks: list[_Block], layout: Layout, options: ReadOptions, notes: list[str]
 ) -> FileTable:
-    """All blocks as one table, with the block's position under `curve`."""
+    """All blocks as block table, with the block's position under `curve`."""
     numbered = [""] * len(lines)  # the other lines stay, empty, so that messages give the file's line numbers
     for position, block in enumerate(blocks):
         rows = slice(block.first_line, block.end_line)
@@ -183,7 +186,7 @@ def _curves(
 ) -> tuple[list[list[str]], np.ndarray]:
     """The lines above each curve, and the curve that each block is part of.
 
-    A block starts a curve if it has a header or a time, or if it sweeps the voltages of the last one again.
+    A block starts a curve if it has a header or a time, or if it sweeps the voltages of the last block again.
     """
     spans = voltages.agg(["min", "max", "count"]).reindex(range(len(blocks))).to_numpy(float)
     headings: list[list[str]] = []
@@ -192,7 +195,7 @@ def _curves(
     for position, (block, (lowest, highest, count)) in enumerate(zip(blocks, spans, strict=True)):
         is_announced = any(_is_header(line, layout) or _CLOCK.search(line) for line in block.above)
         overlap = min(high, highest) - max(low, lowest)
-        sweeps_again = count >= _LEAST_POINTS and overlap > 0.5 * max(high - low, highest - lowest)
+        sweeps_again = count >= _LEAST_POINTS and overlap > _LEAST_OVERLAP * max(high - low, highest - lowest)
         if not headings or is_announced or sweeps_again:
             headings.append(block.above)
             low, high = np.inf, -np.inf
@@ -249,8 +252,8 @@ def _add_headings(
 
 
 def _module_in(lines: list[str]) -> str | None:
-    found = [match[1].strip() for match in map(_MODULE.match, lines) if match]
-    return found[-1] if found else None
+    modules = [match[1].strip() for match in map(_MODULE.match, lines) if match]
+    return modules[-1] if modules else None
 
 
 def _names(titles: list[list[str]], layout: Layout, *, are_dated: bool) -> list[str]:
@@ -262,7 +265,7 @@ def _names(titles: list[list[str]], layout: Layout, *, are_dated: bool) -> list[
 
 
 def _times(titles: list[list[str]], options: ReadOptions, notes: list[str]) -> pd.DatetimeIndex | None:
-    """Each curve's time, or None if too many have none. A date holds until the next one."""
+    """Each curve's time, or None if too many have none. A date holds until the next block."""
     stamps, date = [], None
     for lines in titles:
         text = "\n".join(lines)
