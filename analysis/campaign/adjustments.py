@@ -10,7 +10,10 @@ from .._common import Array
 
 
 class Adjustments:
-    """`override` takes the place of the recorded configs, for all time."""
+    """A campaign's configs, calibrations and exclusions, each with the time for which it holds.
+
+    `override` takes the place of the recorded configs, for all time. All times are seconds since 1970.
+    """
 
     def __init__(self, contents: Contents, override: Config | None = None) -> None:
         self.config = override or with_former_modules(contents)
@@ -21,6 +24,7 @@ class Adjustments:
         self._exclusions = contents.of_kind("exclusion")
 
     def periods_of(self, module: str) -> list[Period]:
+        """The configs that describe this module, each with the time for which it counts."""
         return periods_of_module(self.periods, module)
 
     def calibrated(
@@ -30,12 +34,14 @@ class Adjustments:
         result = values
         for entry in self.calibrations:
             if (entry.instrument, entry.quantity) == (instrument, quantity) and entry.is_for_input(channel):
-                holds = ((times >= entry.time) & (times < entry.until)).reshape(-1, *[1] * (values.ndim - 1))
+                holds = (times >= entry.time) & (times < entry.until)
+                if values.ndim == 2:  # a sweep's points
+                    holds = holds[:, np.newaxis]
                 result = np.where(holds, entry.gain * values + entry.offset, result)
         return result
 
     def excluded(self, times: Array, name: str | None, among: str) -> np.ndarray:
-        """`among` is "modules" or "instruments"."""
+        """Whether a logged exclusion of `name` covers each time. `among` is "modules" or "instruments"."""
         mask = np.zeros(len(times), bool)
         for entry in self._exclusions:
             if name in entry.details[among]:

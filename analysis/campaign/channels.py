@@ -21,10 +21,12 @@ def calibrated_series(table: Table, name: str, quantity: str, adjustments: Adjus
     columns = table.columns
     times = columns["time"] - np.nan_to_num(columns["duration"]) / 2 + offset_s
     values = adjustments.trusted(columns["value"], times, name, quantity)
-    return pd.Series(values, index=times)[(columns["flags"] == 0) & np.isfinite(values)].sort_index(kind="stable")
+    good = (columns["flags"] == 0) & np.isfinite(values)
+    return pd.Series(values, index=times)[good].sort_index(kind="stable")
 
 
 def of_quantity(channels: Channels, quantity: str) -> dict[str, pd.Series]:
+    """The series of one quantity, by instrument."""
     return {key[0]: series for key, series in channels.items() if key[1] == quantity}
 
 
@@ -47,6 +49,8 @@ def simultaneous(series: pd.Series | None, times: Array) -> Array:
 
 
 def value_at(series: pd.Series | None, times: Array) -> Array:
-    """The simultaneous value, or else one between its neighbours."""
+    """The simultaneous value, or else one interpolated between its neighbours."""
     values = simultaneous(series, times)
-    return values if series is None else np.where(np.isnan(values), sample(series, times), values)
+    if series is None:
+        return values
+    return np.where(np.isnan(values), sample(series, times), values)

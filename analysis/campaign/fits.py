@@ -1,4 +1,7 @@
-"""The fits of one published file, or of the journal."""
+"""Calibrates and fits the I-V sweeps of one part of a campaign: a published file, or the journal.
+
+A published file never changes, so its fits are cached until a calibration, the wiring or the fit's model does.
+"""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -27,10 +30,10 @@ ROW_TYPE = np.dtype(
         *((name, "f4") for name in (*_RAW[1:], *_FITTED)),
     ]
 )
-_LIT = 20.0  # W/m²; in less, one count of the pyranometer is a large change
+_LEAST_IRRADIANCE = 20.0  # W/m²; below it, one count of the pyranometer would pass for a large relative change
 
 
-class _Hookup(NamedTuple):
+class _Wiring(NamedTuple):
     """All that a fit takes from the config of its time."""
 
     since: float
@@ -42,7 +45,7 @@ class _Hookup(NamedTuple):
 def fitted_sweeps(part: Part, config: Config, adjustments: Adjustments, folder: Path) -> np.ndarray:
     """A row for each sweep of a module in the config. `module` is its position there."""
     electrical = [entry for entry in adjustments.calibrations if entry.quantity in ("voltage", "current")]
-    wiring = [(name, _hookups(name, adjustments)) for name in config.modules]
+    wiring = [(name, _wiring_history(name, adjustments)) for name in config.modules]
     inputs = (part.digest, wiring, electrical, config.analysis.fit_model)
     path = folder / f"{Path(part.name).stem}.fits"
     cached = cache.recall(path, inputs) if part.digest else None
@@ -60,20 +63,21 @@ def calibrated_fits(
     raw: Mapping[str, np.ndarray], name: str, config: Config, adjustments: Adjustments
 ) -> tuple[np.ndarray, np.ndarray, pd.DataFrame]:
     """Voltage, current and fits, from the stored columns of a module's sweeps."""
-    hookups = _hookups(name, adjustments)
-    which = np.searchsorted([hookup.since for hookup in hookups], raw["time"], side="right") - 1
-    voltage, current, fits = np.empty(raw["voltage"].shape), np.empty(raw["current"].shape), []
-    irradiance_change = (raw["poa_after"] - raw["poa_before"]) / np.maximum(raw["poa_before"], _LIT)
-    for number in np.unique(which):
-        hookup, rows = hookups[number], np.flatnonzero(which == number)
+    history = _wiring_history(name, adjustments)
+    wiring_of_sweep = np.searchsorted([wiring.since for wiring in history], raw["time"], side="right") - 1
+    voltage, current = np.empty(raw["voltage"].shape), np.empty(raw["current"].shape)
+    fits = []
+    irradiance_change = (raw["poa_after"] - raw["poa_before"]) / np.maximum(raw["poa_before"], _LEAST_IRRADIANCE)
+    for number in np.unique(wiring_of_sweep):
+        wiring, rows = history[number], np.flatnonzero(wiring_of_sweep == number)
         for quantity, values in (("voltage", voltage), ("current", current)):
             values[rows] = adjustments.calibrated(
-                raw[quantity][rows], raw["time"][rows], hookup.load, quantity, hookup.channel
+                raw[quantity][rows], raw["time"][rows], wiring.load, quantity, wiring.channel
             )
         fit = fit_curves(
             voltage[rows],
             current[rows],
-            cells_in_series=hookup.cells_in_series,
+            cells_in_series=wiring.cells_in_series,
             temp_cell=raw["temp_module"][rows],
             model=config.analysis.fit_model,
             irradiance_change=irradiance_change[rows],
@@ -82,22 +86,23 @@ def calibrated_fits(
     return voltage, current, pd.concat(fits).sort_index()
 
 
-def _hookups(name: str, adjustments: Adjustments) -> list[_Hookup]:
+def _wiring_history(name: str, adjustments: Adjustments) -> list[_Wiring]:
     """Only the changes, so that another edit of the config leaves the cached fits valid."""
-    hookups: list[_Hookup] = []
+    history: list[_Wiring] = []
     for period in adjustments.periods_of(name):
         module = period.config.modules[name]
-        hookup = _Hookup(period.since, module.load, module.channel, period.config.type_of(name).cells_in_series)
-        if not hookups or hookups[-1]._replace(since=period.since) != hookup:
-            hookups.append(hookup)
-    return hookups
+        wiring = _Wiring(period.since, module.load, module.channel, period.config.type_of(name).cells_in_series)
+        if not history or history[-1]._replace(since=period.since) != wiring:
+            history.append(wiring)
+    return history
 
 
 def _fit(part: Part, name: str, config: Config, adjustments: Adjustments) -> np.ndarray:
     raw = part.read((SWEEPS, name)).columns
-    fits = calibrated_fits(raw, name, config, adjustments)[2]
+    _, _, fits = calibrated_fits(raw, name, config, adjustments)
     rows = np.empty(len(fits), ROW_TYPE)
-    rows["module"], rows["status"] = list(config.modules).index(name), fits["status"].cat.codes
+    rows["module"] = list(config.modules).index(name)
+    rows["status"] = fits["status"].cat.codes
     rows["imported"] = is_import(part)
     for column in _RAW:
         rows[column] = raw[column]

@@ -12,7 +12,7 @@ from .channels import Channels, of_quantity, simultaneous, value_at
 from .fits import ROW_TYPE, STATUS_CODES, STATUS_TYPE
 
 KEY_POINTS = ("p_mp", "v_mp", "i_mp", "i_sc", "v_oc", "temp_module")
-_BRIGHT = 400.0  # W/m²
+_BRIGHT = 400.0  # W/m²; two sensors are compared only above it
 _FEWEST_TO_COMPARE = 6
 
 
@@ -24,7 +24,7 @@ def sweep_table(
     adjustments: Adjustments,
     notes: list[str],
 ) -> pd.DataFrame:
-    """`fitted` has the rows of `fitted_sweeps`, and `poa_global` is the site's series."""
+    """A row for each sweep. `fitted` has the rows of `fitted_sweeps`, and `poa_global` is the site's series."""
     key_points = [_from_key_points(position, name, channels, fitted) for position, name in enumerate(config.modules)]
     rows = np.concatenate([fitted, *key_points])
     is_curve = np.arange(len(rows)) < len(fitted)
@@ -33,18 +33,24 @@ def sweep_table(
     irradiance = _stored_irradiance(rows, list(of_quantity(channels, "poa_global")), adjustments)
     temperature = np.full(len(rows), np.nan)
     for position, name in enumerate(config.modules):
-        own = np.flatnonzero(rows["module"] == position)
-        temperature[own] = back_temperature(rows["temp_module"][own], times[own], name, channels, adjustments)
-        imported = own[rows["imported"][own]]
+        of_module = np.flatnonzero(rows["module"] == position)
+        imported = of_module[rows["imported"][of_module]]
+        temperature[of_module] = back_temperature(
+            rows["temp_module"][of_module], times[of_module], name, channels, adjustments
+        )
         temperature[imported] = _from_log(temperature[imported], times[imported], channels.get((name, "temp_module")))
-        status[own[adjustments.excluded_sweeps(times[own], name)]] = STATUS_CODES["excluded"]
+        excluded = of_module[adjustments.excluded_sweeps(times[of_module], name)]
+        status[excluded] = STATUS_CODES["excluded"]
         for period in adjustments.periods_of(name):
-            offset = config.analysis.clock_offsets_s.get(str(period.config.modules[name].load), 0)
-            times[own[period.covers(rows["time"][own])]] += offset
-        logged, curves = own[~is_curve[own]], own[is_curve[own] & rows["imported"][own]]
-        irradiance[logged] = simultaneous(poa_global, times[logged])
-        measured = value_at(poa_global, times[curves])
-        irradiance[curves] = _on_one_scale(measured, irradiance[curves], name, len(curves) < len(own), notes)
+            load = period.config.modules[name].load
+            in_period = of_module[period.covers(rows["time"][of_module])]
+            times[in_period] += config.analysis.clock_offsets_s.get(str(load), 0)
+        without_curve = of_module[~is_curve[of_module]]
+        irradiance[without_curve] = simultaneous(poa_global, times[without_curve])
+        imported_curves = imported[is_curve[imported]]
+        measured = value_at(poa_global, times[imported_curves])
+        has_other_rows = len(imported_curves) < len(of_module)
+        irradiance[imported_curves] = _on_one_scale(measured, irradiance[imported_curves], name, has_other_rows, notes)
     columns = {
         "time": times,
         "module": pd.Categorical.from_codes(rows["module"], dtype=pd.CategoricalDtype(list(config.modules))),
@@ -52,8 +58,9 @@ def sweep_table(
         "poa_global": irradiance,
         "temp_module": temperature,
     }
-    used = {*columns, "poa_before", "poa_after", "flags", "imported"}
-    return pd.DataFrame(columns | {name: rows[name] for name in ROW_TYPE.names or () if name not in used})
+    not_copied = {*columns, "poa_before", "poa_after", "flags", "imported"}
+    fit_results = {name: rows[name] for name in ROW_TYPE.names or () if name not in not_copied}
+    return pd.DataFrame(columns | fit_results)
 
 
 def _from_key_points(position: int, module: str, channels: Channels, fitted: np.ndarray) -> np.ndarray:
@@ -91,7 +98,7 @@ def calibrated_irradiance(
     irradiance = stored.astype(float)
     for period in adjustments.periods:
         instruments = [name for name in pyranometers if name in period.config.instruments]
-        # The second is for a config that was given for all time, and calls the instrument otherwise.
+        # A config that the user gave for all time may have other names for the instruments. Then any may be meant.
         names = site_pyranometers(period.config, instruments or pyranometers)
         inside = period.covers(times)
         if not instruments:
@@ -101,21 +108,21 @@ def calibrated_irradiance(
     return irradiance
 
 
-def _on_one_scale(measured: Array, own: Array, module: str, has_other_rows: bool, notes: list[str]) -> Array:
-    """The pyranometer's irradiance for imported curves, and their `own` where it has none.
+def _on_one_scale(measured: Array, stored: Array, module: str, has_other_rows: bool, notes: list[str]) -> Array:
+    """The pyranometer's irradiance for imported curves, and the one `stored` with them where it has none.
 
     The two sensors differ, and a change from one to the other would pass for soiling.
     """
-    lacking = np.isnan(measured) & np.isfinite(own)
-    shared = (measured > _BRIGHT) & (own > 0)
+    lacking = np.isnan(measured) & np.isfinite(stored)
+    shared = (measured > _BRIGHT) & (stored > 0)
     subject = f"No pyranometer covers {lacking.sum()} imported curves of {module}, so they have their own irradiance"
     ratio = 1.0
     if lacking.any() and shared.sum() >= _FEWEST_TO_COMPARE:
-        ratio = float(np.median(measured[shared] / own[shared]))
+        ratio = float(np.median(measured[shared] / stored[shared]))
         notes.append(f"{subject} × {ratio:.4f}, the ratio of the two on its other curves.")
     elif lacking.any() and (has_other_rows or np.isfinite(measured).any()):
         notes.append(f"{subject}. If that sensor reads differently, the difference passes for soiling.")
-    return np.where(lacking, ratio * own, measured)
+    return np.where(lacking, ratio * stored, measured)
 
 
 def back_temperature(stored: Array, times: Array, name: str, channels: Channels, adjustments: Adjustments) -> Array:
