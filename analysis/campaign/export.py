@@ -26,7 +26,6 @@ from .pipeline import analyze_campaign, summarize
 _UTC = Site(latitude=0, longitude=0, timezone="UTC", tilt=0, azimuth=0)
 _RAW = (READINGS, SWEEPS, *SINGLE_TABLES)
 _REFUSED_SUFFIXES = (".xls", ".ods", ".json", ".txt", ".html", ".pdf")
-_BENCH_PREFIX = "bench_"
 _FIT_DECIMALS = 6  # the fits are cached in single precision, so further digits are noise
 _LONGEST_FILE_STEM = 100
 _NUMBER_KINDS = "fiub"
@@ -65,6 +64,15 @@ def export_campaign(
     Notes
     -----
     Raw readings are written as stored, without calibrations. In HDF5 each dataset has a ``units`` attribute.
+
+    Examples
+    --------
+    >>> from sundust.acquisition.station import run_station
+    >>> from sundust.config import parse_config, preset_text
+    >>> config = parse_config(preset_text("two-module"))
+    >>> _ = run_station(config, "roof", simulate=True, start="2026-06-01T12:00", until="2026-06-01T12:01")
+    >>> [path.name for path in export_campaign("roof", "tables", only=["sweeps"])]
+    ['sweeps.csv']
     """
     campaign, out = Campaign(directory), Path(out)
     _check_target(out, campaign)
@@ -113,7 +121,7 @@ def _result_tables(
     summary = summarize(results, simulated=campaign.simulated)
     tables = {"findings": pd.DataFrame({"finding": [*summary.findings, *summary.notes]})}
     tables |= summary.tables()
-    tables |= {_BENCH_PREFIX + name: table for name, table in analyze_bench(directory).tables().items()}
+    tables |= {f"bench_{name}": table for name, table in analyze_bench(directory).tables().items()}
     tables[station_definitions.FITS.name] = _fits(results.sweeps)
     return {name: table for name, table in tables.items() if len(table)}
 
@@ -234,8 +242,7 @@ def _add_results(file: Any, results: dict[str, pd.DataFrame]) -> None:
 
 def _unit_of(table: str, key: str, *, is_number: bool) -> str:
     """The unit that the table's definition states. Any other number is a count or a fraction."""
-    module = bench_definitions if table.startswith(_BENCH_PREFIX) else station_definitions
-    definitions = {definition.name: definition for definition in module.DEFINITIONS}
-    definition = definitions.get(table.removeprefix(_BENCH_PREFIX))
+    definitions = (*station_definitions.DEFINITIONS, *bench_definitions.DEFINITIONS)
+    definition = next((definition for definition in definitions if definition.name == table), None)
     unit = definition.stored_unit(key) if definition else None
     return unit or ("1" if is_number else "")

@@ -53,8 +53,15 @@ def analyze_campaign(
 
     Examples
     --------
-    >>> results = analyze_campaign("sundust-demo", method="ogaard")  # doctest: +SKIP
-    >>> results.months[["month", "series", "loss"]]  # doctest: +SKIP
+    >>> from sundust.acquisition.station import run_station
+    >>> from sundust.config import parse_config, preset_text
+    >>> config = parse_config(preset_text("two-module"))
+    >>> _ = run_station(config, "roof", simulate=True, start="2026-06-01T12:00", until="2026-06-01T12:01")
+    >>> results = analyze_campaign("roof", noon_window_minutes=90)
+    >>> results.sweeps[["module", "status"]]
+       module status
+    0   clean     ok
+    1  soiled     ok
     """
     campaign = Campaign(directory)
     fingerprint = campaign.fingerprint()

@@ -28,7 +28,7 @@ class ReferenceDay(NamedTuple):
     provisional: bool
 
 
-@dataclass
+@dataclass(kw_only=True)
 class CampaignSummary:
     """All results of a station campaign but the single sweeps.
 
@@ -55,10 +55,12 @@ class CampaignSummary:
         The results, and the remarks on the data, as sentences.
     series : dict of str to SeriesResult
         The soiling rate, cleanings and daily ratios of each never-cleaned group and each soiling sensor.
-    groups, modules, days, group_days, module_days, months, angles : pandas.DataFrame
-        As in `StationResults`.
+    groups, modules, months, angles : pandas.DataFrame
+        The means and losses of each never-cleaned group, module, month and angle of incidence.
+    days, group_days, module_days : pandas.DataFrame
+        Each day's weather, and its ratios by group and by module.
     treatments, washes, weather_effects, irradiance_effects : pandas.DataFrame
-        As in `StationResults`.
+        The tests of coatings and ways of cleaning, of each rain and cleaning, of the weather and of the light.
     group_yields : pandas.DataFrame
         The daily mean yield ratio of each group.
     checks : pandas.DataFrame

@@ -50,8 +50,13 @@ def campaign_summary(
 
     Examples
     --------
-    >>> summary = campaign_summary("sundust-demo")  # doctest: +SKIP
-    >>> summary.series["CdTe A"].soiling.soiling_rate  # doctest: +SKIP
+    >>> from sundust.acquisition.station import run_station
+    >>> from sundust.config import parse_config, preset_text
+    >>> config = parse_config(preset_text("two-module"))
+    >>> _ = run_station(config, "roof", simulate=True, start="2026-06-01T12:00", until="2026-06-01T12:01")
+    >>> summary = campaign_summary("roof")
+    >>> summary.iv_curves, list(summary.modules["module"])
+    (2, ['clean', 'soiled'])
     """
     campaign = Campaign(directory)
     path = campaign.folder.cache / "summary"

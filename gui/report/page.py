@@ -1,4 +1,4 @@
-"""What a report is made of, and how it gets to its file."""
+"""What a report is made of (tiles, sections and their blocks), and how it is written to one HTML file."""
 
 import datetime as dt
 import os
@@ -16,6 +16,8 @@ from .tables import Table
 
 
 class Bullets(NamedTuple):
+    """A list of sentences. `kind` tells the template which block this is."""
+
     title: str
     lines: list[str]
     kind: str = "bullets"
@@ -44,6 +46,8 @@ class Section(NamedTuple):
 
 @dataclass
 class Page:
+    """A whole report."""
+
     title: str
     subtitle: str
     simulated: bool = False
@@ -52,7 +56,7 @@ class Page:
 
 
 def checked_target(out: str | os.PathLike[str]) -> Path:
-    """Called before the analysis too, so that a mistyped path costs no wait."""
+    """The path, if a report may be written there. Call it before the analysis, so that a typo costs no wait."""
     path = Path(out)
     if path.is_dir():
         raise InputError(f"{path} is a folder. Name a file for the report, such as {path / 'report.html'}.")
@@ -64,6 +68,7 @@ def checked_target(out: str | os.PathLike[str]) -> Path:
 
 
 def write(page: Page, path: Path) -> Path:
+    """Fill report.html with the page. An old file is replaced only once the new one is whole."""
     files = resources.files(__name__.rpartition(".")[0])
     templates = jinja2.Environment(
         loader=jinja2.FunctionLoader(lambda name: files.joinpath(name).read_text(encoding="utf-8")),
