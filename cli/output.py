@@ -46,9 +46,13 @@ def command(*words: object) -> str:
 
 
 def print_json(document: Any) -> None:
-    from ..analysis._common import as_json_value
+    try:
+        text = json.dumps(document, allow_nan=False)
+    except (TypeError, ValueError):  # it holds NaN, dates or NumPy's numbers
+        from ..analysis._common import as_json_value  # this imports pandas, which `status --json` does without
 
-    print(json.dumps(as_json_value(document), allow_nan=False), flush=True)
+        text = json.dumps(as_json_value(document), allow_nan=False)
+    print(text, flush=True)
 
 
 def bullets(title: str, lines: Sequence[str]) -> None:

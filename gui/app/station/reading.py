@@ -4,7 +4,6 @@ All of it runs off the UI thread.
 """
 
 import json
-import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,13 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ....acquisition.station.health import open_problems, silence_problems
 from ....acquisition.station.watch import LastDay, Watcher
 from ....acquisition.store.layout import EVENTS, READINGS, SWEEPS, Table
 from ....config.schema import Config
 from ....instruments.quantities import QUANTITIES
 from ..plot import clock_seconds
 
-_SILENT_S = 120  # a run reports every 15 s
 _GAP_IN_STEPS = 3  # a pause of more than this many median steps breaks a line
 _UNITS = {"degC": "°C", "W/m2": "W/m²", "1": ""}
 LATEST, STRONGEST = "Latest sweep", "Strongest sweep"
@@ -85,10 +84,9 @@ class SceneReader:
             elif key[0] == SWEEPS:
                 backs[key[1]] = self._convert_once(key, table, self._back_temperature)
         events = self._convert_once(EVENTS, day.tables.get((EVENTS,)), self._events)
-        problems = [f"{subject}: {text}".removeprefix(": ") for subject, text in day.health.get("problems", ())]
-        silence = time.time() - day.health.get("written_at", time.time())
-        if day.running and silence > _SILENT_S:
-            problems.append(f"The run has stored nothing for {silence / 60:.0f} minutes.")
+        problems = open_problems(day.health)
+        if day.running:
+            problems += silence_problems(day.health)
         return Scene(day, traces, backs, self._instruments(day), events, problems)
 
     def pick(self, day: LastDay, module: str, which: str | float) -> int | None:
