@@ -1,6 +1,11 @@
-"""The compiled loops: Kalman filters over a loss that grows along a line until an event starts the next one.
+"""The soiling estimator's compiled loops: a particle filter and a backward sampler for the daily soiling loss.
 
-They share one file because numba renews its cache only when the file of the cached function changes.
+The loss is piecewise linear. It grows at a constant rate until an event (a cleaning, a dust storm or a change of rate)
+starts the next segment. Given the day and kind of the last event the model is linear, so each particle is a Kalman
+filter over the loss and its rate (a Rao-Blackwellised particle filter). Losses and rates are fractions.
+
+The functions share one file because numba renews its cache only when the file of the cached function changes. They
+allocate nothing: the caller passes every output array, and the random numbers.
 """
 
 import math
@@ -15,16 +20,38 @@ from .._common import Array
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# How a line starts. WASHED starts a spell without soiling, such as a rainy season, and FULL also ends one.
-NOTHING, FULL, PARTIAL, STORM, BEND, WASHED = -1, 0, 1, 2, 3, 4
-KINDS = 5
-LEFT, LEFT_SD = 0.45, 0.2  # the share of the loss that a partial cleaning leaves
-STORM_LOSS, STORM_SD = 0.07, 0.035
-FREEDOM = 5.0  # of the noise's Student's t; `filter_lines` has its power, 3, written out
-PEAK_DENSITY = 0.3796  # of that t
+# The kinds of event that start a segment.
+NO_EVENT = -1
+FULL_CLEANING = 0  # also ends a clean spell
+PARTIAL_CLEANING = 1
+STORM = 2
+RATE_CHANGE = 3  # on the first day, it stands for a series that starts dirty
+CLEAN_SPELL = 4  # a cleaning after which no dust gathers for a time, as in a rainy season
+EVENT_KINDS = 5
+
+FIRST_DAY_WEIGHT = 0.3  # the prior of each way to start: clean, dirty, or in a clean spell
+REMAINING_SHARE = 0.45  # of the loss, after a partial cleaning
+REMAINING_SHARE_SD = 0.2
+STORM_LOSS = 0.07
+STORM_LOSS_SD = 0.035
+
+# The noise is Student's t, plus a flat density of outliers.
+DEGREES_OF_FREEDOM = 5.0  # the density's exponent, (5 + 1) / 2, is written out as a product of three
+PEAK_DENSITY = 0.3796  # of that t, at zero
 OUTLIER_DENSITY = 0.05  # about 1 % of days, spread over 20 points
-FIELDS = 8  # of a line: probability, loss, rate, their three covariances, first day, kind
-MAX_LINES = 48
+
+# The columns of a particle.
+WEIGHT, LOSS, RATE, LOSS_VARIANCE, COVARIANCE, RATE_VARIANCE, START_DAY, EVENT = range(8)
+PARTICLE_COLUMNS = 8
+MAX_PARTICLES = 48  # a day
+
+# Particles lighter than a threshold are resampled. It rises while they are many, and else relaxes to its usual value.
+FIRST_THRESHOLD = 1e-3
+USUAL_THRESHOLD = 6e-4
+THRESHOLD_GROWTH = 1.3
+THRESHOLD_RELAXATION = 0.2
+
+TINY = 1e-300  # keeps a denominator from zero
 
 
 def _compiled(function: Function) -> Function:
@@ -36,212 +63,303 @@ def _compiled(function: Function) -> Function:
 
 
 @_compiled
-def filter_lines(
-    loss: Array,
-    variance: Array,
-    chances: Array,
-    onset: float,
-    rate: float,
+def filter_particles(
+    measured_loss: Array,
+    noise_variance: Array,
+    event_probabilities: Array,
+    onset_probability: float,
+    mean_rate: float,
     rate_sd: float,
     first_loss: float,
-    slack: float,
+    cleaning_sd: float,
     uniform: Array,
-    lines: Array,
+    particles: Array,
     offsets: NDArray[np.int64],
 ) -> float:
-    """Weigh, for each day, the lines that it may lie on given the days so far. Returns the log likelihood.
+    """The forward pass. Returns the log likelihood of `measured_loss`, which is NaN on a day without a value.
 
-    Day t's lines go to `lines[offsets[t]:offsets[t + 1]]`. Unlikely ones are thinned at random, which keeps their
-    expected weight (Fearnhead and Liu's resampling). `chances[t]` holds the prior of each kind of event, and
-    `slack` is how far a cleaning may miss the baseline.
+    Day t's particles go to `particles[offsets[t]:offsets[t + 1]]`. `event_probabilities[t]` is that day's prior for
+    each kind of event, and `onset_probability` the daily probability that a clean spell ends. A new segment's rate has
+    the prior `mean_rate` ± `rate_sd`. `cleaning_sd` is how far a cleaning may miss the baseline.
     """
-    evidence, floor = 0.0, 1e-3
-    for t in range(loss.size):
-        first = last = offsets[t]
-        stay = 1.0
-        for kind in range(KINDS):
-            stay -= chances[t, kind]
-        soiling = mean = square = 0.0
-        for i in range(offsets[t - 1] if t else first, first):
-            weight, level, slope, p00, p01, p11 = (
-                lines[i, 0], lines[i, 1], lines[i, 2], lines[i, 3], lines[i, 4], lines[i, 5]
-            )  # fmt: skip
-            washed = lines[i, 7] == WASHED
-            if not washed:
-                soiling += weight
-                mean += weight * level
-                square += weight * (level * level + p00)
-            lines[last, 0] = weight * (1 - onset if washed else stay)
-            lines[last, 1], lines[last, 2] = level + slope, slope
-            lines[last, 3], lines[last, 4], lines[last, 5] = p00 + 2 * p01 + p11, p01 + p11, p11
-            lines[last, 6], lines[last, 7] = lines[i, 6], lines[i, 7]
-            last += 1
-        mean, square = mean / (soiling + 1e-300), square / (soiling + 1e-300)
-        spread = abs(square - mean * mean)
-        for kind in range(KINDS):
-            weight, level, p00 = soiling * chances[t, kind], 0.0, slack * slack
+    log_likelihood = 0.0
+    threshold = FIRST_THRESHOLD
+    for t in range(measured_loss.size):
+        first = end = offsets[t]
+        no_event_probability = 1.0
+        for kind in range(EVENT_KINDS):
+            no_event_probability -= event_probabilities[t, kind]
+
+        # Predict: continue each of yesterday's segments, and take the moments of the loss outside clean spells.
+        soiling_weight = mean_loss = mean_square = 0.0
+        yesterday = offsets[t - 1] if t > 0 else first
+        for i in range(yesterday, first):
+            weight, loss = particles[i, WEIGHT], particles[i, LOSS]
+            if particles[i, EVENT] == CLEAN_SPELL:
+                _continue_segment(particles, i, end, weight * (1 - onset_probability))
+            else:
+                _continue_segment(particles, i, end, weight * no_event_probability)
+                soiling_weight += weight
+                mean_loss += weight * loss
+                mean_square += weight * (loss * loss + particles[i, LOSS_VARIANCE])
+            end += 1
+        mean_loss /= soiling_weight + TINY
+        mean_square /= soiling_weight + TINY
+        loss_variance = abs(mean_square - mean_loss * mean_loss)
+
+        # Branch: one new particle for each kind of event today.
+        for kind in range(EVENT_KINDS):
+            weight = soiling_weight * event_probabilities[t, kind]
+            loss, variance = 0.0, cleaning_sd * cleaning_sd
             if t == 0:
-                weight = 0.3 if kind in (FULL, BEND, WASHED) else 0.0
-                if kind == BEND:
-                    level, p00 = first_loss, first_loss * first_loss
-            elif kind == FULL:
-                weight += (1 - soiling) * onset
-            elif kind == PARTIAL:
-                level, p00 = LEFT * mean, p00 + LEFT**2 * spread + LEFT_SD**2 * square
+                weight = FIRST_DAY_WEIGHT if kind in (FULL_CLEANING, RATE_CHANGE, CLEAN_SPELL) else 0.0
+                if kind == RATE_CHANGE:
+                    loss, variance = first_loss, first_loss * first_loss
+            elif kind == FULL_CLEANING:
+                weight += (1 - soiling_weight) * onset_probability
+            elif kind == PARTIAL_CLEANING:
+                loss = REMAINING_SHARE * mean_loss
+                variance = variance + REMAINING_SHARE**2 * loss_variance + REMAINING_SHARE_SD**2 * mean_square
             elif kind == STORM:
-                weight, level, p00 = chances[t, kind], soiling * mean + STORM_LOSS, spread + STORM_SD**2
-            elif kind == BEND:
-                level, p00 = mean + rate, spread
-            lines[last, 0], lines[last, 1], lines[last, 2] = weight, level, 0.0 if kind == WASHED else rate
-            lines[last, 3], lines[last, 4], lines[last, 5] = p00, 0.0, 0.0 if kind == WASHED else rate_sd * rate_sd
-            lines[last, 6], lines[last, 7] = t, kind
-            last += 1
+                weight = event_probabilities[t, kind]  # a storm may come in a clean spell too
+                loss = soiling_weight * mean_loss + STORM_LOSS
+                variance = loss_variance + STORM_LOSS_SD**2
+            elif kind == RATE_CHANGE:
+                loss, variance = mean_loss + mean_rate, loss_variance
+            particles[end, WEIGHT] = weight
+            particles[end, LOSS] = loss
+            particles[end, RATE] = 0.0 if kind == CLEAN_SPELL else mean_rate
+            particles[end, LOSS_VARIANCE] = variance
+            particles[end, COVARIANCE] = 0.0
+            particles[end, RATE_VARIANCE] = 0.0 if kind == CLEAN_SPELL else rate_sd * rate_sd
+            particles[end, START_DAY] = t
+            particles[end, EVENT] = kind
+            end += 1
 
-        total = 0.0
-        for i in range(first, last):
-            if loss[t] == loss[t]:
-                p00, p01, error = lines[i, 3], lines[i, 4], loss[t] - lines[i, 1]
-                precision = 1 / (p00 + variance[t])
-                tail = FREEDOM / (FREEDOM + error * error * precision)
-                density = PEAK_DENSITY * math.sqrt(precision) * tail * tail * tail
-                lines[i, 0] *= density + OUTLIER_DENSITY
-                trust = (1 + 1 / FREEDOM) * tail * density
-                gain = trust / (trust * p00 + variance[t] * (density + OUTLIER_DENSITY))
-                lines[i, 1] += gain * p00 * error
-                lines[i, 2] += gain * p01 * error
-                lines[i, 3] -= gain * p00 * p00
-                lines[i, 4] -= gain * p00 * p01
-                lines[i, 5] -= gain * p01 * p01
-            total += lines[i, 0]
-        evidence += math.log(total)
+        total_weight = 0.0
+        for i in range(first, end):
+            if not math.isnan(measured_loss[t]):
+                _kalman_update(particles, i, measured_loss[t], noise_variance[t])
+            total_weight += particles[i, WEIGHT]
+        log_likelihood += math.log(total_weight)
 
-        kept, credit = first, uniform[t] * floor
-        for i in range(first, last):
-            weight = lines[i, 0] / total
-            if weight < floor:
-                credit -= weight
-                if credit >= 0:
-                    continue
-                credit, weight = credit + floor, floor
-            if kept == first + MAX_LINES:
-                kept -= 1
-                if lines[kept, 0] > weight:
-                    kept += 1
-                    continue
-            lines[kept, 0] = weight
-            for column in range(1, FIELDS):
-                lines[kept, column] = lines[i, column]
-            kept += 1
-        offsets[t + 1] = kept
-        floor = floor * 1.3 if kept - first > MAX_LINES // 2 else 0.8 * floor + 0.2 * 6e-4
-    return evidence
+        end = _resample(particles, first, end, total_weight, threshold, uniform[t])
+        offsets[t + 1] = end
+        if end - first > MAX_PARTICLES // 2:
+            threshold *= THRESHOLD_GROWTH
+        else:
+            threshold = (1 - THRESHOLD_RELAXATION) * threshold + THRESHOLD_RELAXATION * USUAL_THRESHOLD
+    return log_likelihood
+
+
+@_compiled
+def _continue_segment(particles: Array, source: int, target: int, weight: float) -> None:
+    """The Kalman prediction: write to row `target` the particle of row `source`, one day on."""
+    covariance, rate_variance = particles[source, COVARIANCE], particles[source, RATE_VARIANCE]
+    particles[target, WEIGHT] = weight
+    particles[target, LOSS] = particles[source, LOSS] + particles[source, RATE]
+    particles[target, RATE] = particles[source, RATE]
+    particles[target, LOSS_VARIANCE] = particles[source, LOSS_VARIANCE] + 2 * covariance + rate_variance
+    particles[target, COVARIANCE] = covariance + rate_variance
+    particles[target, RATE_VARIANCE] = rate_variance
+    particles[target, START_DAY] = particles[source, START_DAY]
+    particles[target, EVENT] = particles[source, EVENT]
+
+
+@_compiled
+def _kalman_update(particles: Array, i: int, measured_loss: float, noise_variance: float) -> None:
+    """Weigh particle `i` by the day's likelihood and move it towards the measurement, less so for an outlier."""
+    loss_variance, covariance = particles[i, LOSS_VARIANCE], particles[i, COVARIANCE]
+    innovation = measured_loss - particles[i, LOSS]
+    precision = 1 / (loss_variance + noise_variance)
+    tail = DEGREES_OF_FREEDOM / (DEGREES_OF_FREEDOM + innovation * innovation * precision)
+    density = PEAK_DENSITY * math.sqrt(precision) * tail * tail * tail
+    particles[i, WEIGHT] *= density + OUTLIER_DENSITY
+    robust_weight = (1 + 1 / DEGREES_OF_FREEDOM) * tail * density
+    gain = robust_weight / (robust_weight * loss_variance + noise_variance * (density + OUTLIER_DENSITY))
+    particles[i, LOSS] += gain * loss_variance * innovation
+    particles[i, RATE] += gain * covariance * innovation
+    particles[i, LOSS_VARIANCE] -= gain * loss_variance * loss_variance
+    particles[i, COVARIANCE] -= gain * loss_variance * covariance
+    particles[i, RATE_VARIANCE] -= gain * covariance * covariance
+
+
+@_compiled
+def _resample(particles: Array, first: int, end: int, total_weight: float, threshold: float, uniform: float) -> int:
+    """Normalise rows `first` to `end` and thin the light ones in place. Returns the new end.
+
+    This is Fearnhead and Liu's stratified resampling: a particle under `threshold` survives with a probability in
+    proportion to its weight and then weighs `threshold`, which keeps its expected weight.
+    """
+    kept = first
+    weight_to_next_survivor = uniform * threshold
+    for i in range(first, end):
+        weight = particles[i, WEIGHT] / total_weight
+        if weight < threshold:
+            weight_to_next_survivor -= weight
+            if weight_to_next_survivor >= 0:
+                continue
+            weight_to_next_survivor += threshold
+            weight = threshold
+        if kept == first + MAX_PARTICLES:  # no room, so the last place goes to the heavier of the two
+            if particles[kept - 1, WEIGHT] > weight:
+                continue
+            kept -= 1
+        particles[kept, WEIGHT] = weight
+        for column in range(WEIGHT + 1, PARTICLE_COLUMNS):
+            particles[kept, column] = particles[i, column]
+        kept += 1
+    return kept
 
 
 @_compiled
 def draw_paths(
-    lines: Array,
+    particles: Array,
     offsets: NDArray[np.int64],
-    chances: Array,
-    onset: float,
-    slack: float,
+    event_probabilities: Array,
+    onset_probability: float,
+    cleaning_sd: float,
     uniform: Array,
     normal: Array,
     loss: Array,
     rate: Array,
     events: NDArray[np.int8],
 ) -> None:
-    """Draw whole histories, one a row, from the last day backwards. The random numbers are reused in a ring."""
-    used = 0
+    """The backward pass: sample a path into each row of `loss`, `rate` and `events`, one segment at a time.
+
+    The random numbers `uniform` and `normal` (two columns) are reused in a ring.
+    """
+    draw = 0
     for path in range(loss.shape[0]):
-        t, following, next_level = loss.shape[1] - 1, NOTHING, 0.0
+        t = loss.shape[1] - 1
+        next_event, next_loss = NO_EVENT, 0.0  # how the segment after day t starts
         while t >= 0:
-            used = (used + 1) % uniform.size
-            # One pass picks a line in proportion to its weight, rescaling the same random number as it goes.
-            chosen, total, chance = offsets[t], 0.0, uniform[used]
+            draw = (draw + 1) % uniform.size
+            # One pass picks a particle in proportion to its weight, rescaling the same random number as it goes.
+            chosen, total_weight, random = offsets[t], 0.0, uniform[draw]
             for i in range(offsets[t], offsets[t + 1]):
-                weight, level, p00 = lines[i, 0], lines[i, 1], lines[i, 3]
-                if lines[i, 7] == WASHED and following != NOTHING and following != STORM:
-                    weight *= onset / chances[t + 1, FULL] if following == FULL else 0.0
-                elif following in (PARTIAL, STORM, BEND):
-                    mean, spread = level + lines[i, 2], p00 + lines[i, 5]
-                    if following == PARTIAL:
-                        mean, spread = LEFT * level, slack**2 + LEFT**2 * p00 + LEFT_SD**2 * (level * level + p00)
-                    elif following == STORM:
-                        mean, spread = level + STORM_LOSS, p00 + STORM_SD**2
-                    spread += 1e-10
-                    weight *= math.exp(-0.5 * (next_level - mean) ** 2 / spread) / math.sqrt(spread) + 1e-30
-                if weight > 0:
-                    total += weight
-                    share = weight / total
-                    if chance < share or share >= 1:
-                        chosen, chance = i, chance / share
+                weight = particles[i, WEIGHT]
+                if particles[i, EVENT] == CLEAN_SPELL and next_event != NO_EVENT and next_event != STORM:
+                    if next_event == FULL_CLEANING:
+                        weight *= onset_probability / event_probabilities[t + 1, FULL_CLEANING]
                     else:
-                        chance = (chance - share) / (1 - share)
-            p00, p01, p11 = lines[chosen, 3], lines[chosen, 4], abs(lines[chosen, 5])
-            step, p11 = math.sqrt(p11) * normal[used, 0], p11 + 1e-300
-            slope = lines[chosen, 2] + step
-            level = lines[chosen, 1] + p01 / p11 * step + math.sqrt(abs(p00 - p01 * p01 / p11)) * normal[used, 1]
-            start, following = int(lines[chosen, 6]), int(lines[chosen, 7])
+                        weight = 0.0
+                elif next_event in (PARTIAL_CLEANING, STORM, RATE_CHANGE):
+                    weight *= _transition_density(particles, i, next_event, next_loss, cleaning_sd)
+                if weight > 0:
+                    total_weight += weight
+                    share = weight / total_weight
+                    if random < share or share >= 1:
+                        chosen, random = i, random / share
+                    else:
+                        random = (random - share) / (1 - share)
+
+            # Sample the segment's rate, and then its last loss given that rate.
+            covariance, rate_variance = particles[chosen, COVARIANCE], abs(particles[chosen, RATE_VARIANCE])
+            rate_deviation = math.sqrt(rate_variance) * normal[draw, 0]
+            segment_rate = particles[chosen, RATE] + rate_deviation
+            rate_variance += TINY
+            conditional_mean = particles[chosen, LOSS] + covariance / rate_variance * rate_deviation
+            conditional_variance = abs(particles[chosen, LOSS_VARIANCE] - covariance * covariance / rate_variance)
+            last_loss = conditional_mean + math.sqrt(conditional_variance) * normal[draw, 1]
+
+            start = int(particles[chosen, START_DAY])
             for day in range(start, t + 1):
-                loss[path, day], rate[path, day], events[path, day] = level - slope * (t - day), slope, NOTHING
-            events[path, start], next_level = following, loss[path, start]
+                loss[path, day] = last_loss - segment_rate * (t - day)
+                rate[path, day] = segment_rate
+                events[path, day] = NO_EVENT
+            next_event, next_loss = int(particles[chosen, EVENT]), loss[path, start]
+            events[path, start] = next_event
             t = start - 1
+
+
+@_compiled
+def _transition_density(particles: Array, i: int, event: int, next_loss: float, cleaning_sd: float) -> float:
+    """In proportion to the density of `next_loss` tomorrow, if `event` follows particle `i`. Never quite zero."""
+    loss, loss_variance = particles[i, LOSS], particles[i, LOSS_VARIANCE]
+    if event == PARTIAL_CLEANING:
+        mean = REMAINING_SHARE * loss
+        mean_square = loss * loss + loss_variance
+        variance = cleaning_sd**2 + REMAINING_SHARE**2 * loss_variance + REMAINING_SHARE_SD**2 * mean_square
+    elif event == STORM:
+        mean, variance = loss + STORM_LOSS, loss_variance + STORM_LOSS_SD**2
+    else:
+        mean, variance = loss + particles[i, RATE], loss_variance + particles[i, RATE_VARIANCE]
+    variance += 1e-10
+    return math.exp(-0.5 * (next_loss - mean) ** 2 / variance) / math.sqrt(variance) + 1e-30
 
 
 @_compiled
 def whiten(
     columns: Array,
-    precision: Array,
+    noise_precision: Array,
     events: NDArray[np.int8],
     loss: Array,
     rate_sd: float,
     first_loss: float,
-    slack: float,
+    cleaning_sd: float,
     state: Array,
 ) -> None:
-    """Replace the columns by their standardised Kalman innovations, for one history of events.
+    """Replace each column by its standardised Kalman innovations, given the `events` and `loss` of one path.
 
-    Least squares on the result fits the baseline with every line's level and rate integrated out. Column 0 is the
-    measured loss; column 1, all zero, becomes the regressor of the typical rate.
+    Least squares on the result fits the baseline with every segment's level and rate integrated out. Column 0 is the
+    measured loss. Column 1 arrives all zero and becomes the regressor of the mean rate. `state` is scratch space, all
+    zero, for the filtered loss (row 0) and rate (row 1) of each column.
     """
-    p00 = p01 = p11 = 0.0
+    loss_variance = covariance = rate_variance = 0.0
     for t in range(columns.shape[0]):
         kind = events[t]
-        if kind == NOTHING:
-            p00, p01 = p00 + 2 * p01 + p11, p01 + p11
+        if kind == NO_EVENT:
+            days_of_growth = 1.0
+            loss_variance = loss_variance + 2 * covariance + rate_variance
+            covariance += rate_variance
         else:
-            keep = LEFT if kind == PARTIAL else 1.0 if kind in (STORM, BEND) else 0.0
+            days_of_growth = 0.0
+            if kind in (STORM, RATE_CHANGE):
+                remaining = 1.0
+            else:
+                remaining = REMAINING_SHARE if kind == PARTIAL_CLEANING else 0.0
+                loss_variance = remaining * remaining * loss_variance + cleaning_sd * cleaning_sd
+            covariance = rate_variance = 0.0
             for j in range(columns.shape[1]):
-                state[0, j], state[1, j] = keep * state[0, j], 0.0
-            p00, p01, p11 = keep * keep * p00 + (slack * slack if keep < 1 else 0.0), 0.0, 0.0
-            if kind != WASHED:
-                state[1, 1], p11 = 1.0, rate_sd * rate_sd
-            if kind == PARTIAL:
-                p00 += (LEFT_SD * loss[t - 1]) ** 2
+                state[0, j] *= remaining
+                state[1, j] = 0.0
+            if kind != CLEAN_SPELL:
+                state[1, 1] = 1.0
+                rate_variance = rate_sd * rate_sd
+            if kind == PARTIAL_CLEANING:
+                loss_variance += (REMAINING_SHARE_SD * loss[t - 1]) ** 2
             elif kind == STORM:
                 state[0, 0] += STORM_LOSS
-                p00 += STORM_SD**2
-            elif kind == BEND and t == 0:
-                state[0, 0], p00 = first_loss, first_loss * first_loss
-        gain = precision[t] / (precision[t] * p00 + 1)
-        root, ahead = math.sqrt(gain), 1.0 if kind == NOTHING else 0.0
+                loss_variance += STORM_LOSS_SD**2
+            elif kind == RATE_CHANGE and t == 0:
+                state[0, 0] = first_loss
+                loss_variance = first_loss * first_loss
+
+        gain = noise_precision[t] / (noise_precision[t] * loss_variance + 1)  # one over the innovation's variance
+        inverse_sd = math.sqrt(gain)
         for j in range(columns.shape[1]):
-            level = state[0, j] + ahead * state[1, j]
-            error = columns[t, j] - level
-            state[0, j] = level + gain * p00 * error
-            state[1, j] += gain * p01 * error
-            columns[t, j] = root * error
-        p00, p01, p11 = p00 - gain * p00 * p00, p01 - gain * p00 * p01, p11 - gain * p01 * p01
+            predicted = state[0, j] + days_of_growth * state[1, j]
+            innovation = columns[t, j] - predicted
+            state[0, j] = predicted + gain * loss_variance * innovation
+            state[1, j] += gain * covariance * innovation
+            columns[t, j] = inverse_sd * innovation
+        rate_variance -= gain * covariance * covariance
+        covariance -= gain * loss_variance * covariance
+        loss_variance -= gain * loss_variance * loss_variance
 
 
 @_compiled
-def add_products(columns: Array, weights: Array, products: Array) -> None:
+def add_gram_matrix(columns: Array, weights: Array, gram: Array) -> None:
     """Add columns.T @ diag(weights) @ columns. BLAS would start threads, which on a busy PC costs 50 times the sum."""
     days, width = columns.shape
-    for t in range(0, days, 4):  # four days at once, for fewer writes
-        a, b, c, d = t, min(t + 1, days - 1), min(t + 2, days - 1), min(t + 3, days - 1)
+    for a in range(0, days, 4):  # days a, b, c and d at once, for fewer writes; one past the end weighs nothing
+        b, c, d = min(a + 1, days - 1), min(a + 2, days - 1), min(a + 3, days - 1)
+        weight_b = weights[b] if b > a else 0.0
+        weight_c = weights[c] if c > b else 0.0
+        weight_d = weights[d] if d > c else 0.0
         for i in range(width):
-            wa, wb = weights[a] * columns[a, i], weights[b] * columns[b, i] * (b > a)
-            wc, wd = weights[c] * columns[c, i] * (c > b), weights[d] * columns[d, i] * (d > c)
+            wa, wb = weights[a] * columns[a, i], weight_b * columns[b, i]
+            wc, wd = weight_c * columns[c, i], weight_d * columns[d, i]
             for j in range(width):
-                products[i, j] += wa * columns[a, j] + wb * columns[b, j] + wc * columns[c, j] + wd * columns[d, j]
+                gram[i, j] += wa * columns[a, j] + wb * columns[b, j] + wc * columns[c, j] + wd * columns[d, j]

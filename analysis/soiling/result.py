@@ -1,4 +1,4 @@
-"""What every soiling method returns."""
+"""The result that every soiling method returns, and the columns of its tables."""
 
 from dataclasses import dataclass, field
 from datetime import date
@@ -8,6 +8,8 @@ import pandas as pd
 
 INTERVAL_COLUMNS = ["start", "end", "days", "soiling_rate", "soiling_rate_u", "start_ratio", "end_ratio", "status"]
 DAILY_COLUMNS = ["index", "baseline", "soiling_ratio", "soiling_ratio_u", "status"]
+COVERAGE_FACTOR = 1.96
+"""Standard uncertainties in half of a 95 % interval."""
 
 
 def _no_intervals() -> pd.DataFrame:
@@ -20,27 +22,43 @@ def _no_days() -> pd.DataFrame:
 
 @dataclass
 class SoilingResult:
-    """The soiling of one series. What could not be found is NaN or empty; `_u` marks a standard uncertainty."""
+    """The soiling of one series. What could not be found is NaN or empty.
+
+    Attributes
+    ----------
+    quality : str
+        A short verdict, such as "good", "no soiling found", "noisy" or "insufficient data".
+    mean_soiling_ratio : float
+        A fraction, where 1 is clean. Weighted by insolation where that is known.
+    mean_soiling_ratio_ci : tuple of float
+        Its 95 % interval.
+    soiling_rate, soiling_rate_u : float
+        The mean over the days between cleanings [%/day], positive for a loss, and its standard uncertainty.
+    cleanings : list of datetime.date
+        The first clean day of each.
+    intervals : pandas.DataFrame
+        One row from each cleaning to the next: ``start``, ``end`` (the last day inside it), ``days``, ``soiling_rate``
+        and ``soiling_rate_u`` [%/day], ``start_ratio`` and ``end_ratio`` [fraction], and ``status``.
+    daily : pandas.DataFrame
+        One row a calendar day: the given ``index``, its ``baseline`` (what it would be on a clean array),
+        ``soiling_ratio`` and ``soiling_ratio_u`` [fraction], and ``status``.
+    degradation, degradation_u : float
+        [%/year], positive for a loss, and its standard uncertainty.
+    noise : float
+        The scatter of one day about the fit, as a fraction of the baseline.
+    notes : list of str
+        Plain sentences on what was left out and how far to trust the rest.
+    """
 
     quality: str
-    """A short verdict, such as "good", "no soiling found", "noisy" or "insufficient data"."""
     mean_soiling_ratio: float = np.nan
-    """1 is clean. Weighted by insolation where that is known."""
     mean_soiling_ratio_ci: tuple[float, float] = (np.nan, np.nan)
-    """95 % interval."""
     soiling_rate: float = np.nan
-    """%/day, positive for a loss: the mean over the days between cleanings."""
     soiling_rate_u: float = np.nan
     cleanings: list[date] = field(default_factory=list)
-    """The first clean day of each."""
     intervals: pd.DataFrame = field(default_factory=_no_intervals)
-    """One row from each cleaning to the next, with `INTERVAL_COLUMNS`. `end` is the last day inside it."""
     daily: pd.DataFrame = field(default_factory=_no_days)
-    """One row a calendar day, with `DAILY_COLUMNS`. `baseline` is what `index` would be on a clean array."""
     degradation: float = np.nan
-    """%/year, positive for a loss."""
     degradation_u: float = np.nan
     noise: float = np.nan
-    """The scatter of one day about the fit, as a fraction of the baseline."""
     notes: list[str] = field(default_factory=list)
-    """Plain sentences on what was left out and how far to trust the rest."""
