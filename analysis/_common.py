@@ -1,6 +1,7 @@
 """What the topics share: array types, the choice of a method, and tables as JSON-ready rows."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -51,3 +52,15 @@ def _json_column(column: pd.Series) -> list[Any]:
     if column.dtype == np.float64 and np.isfinite(column.to_numpy()).all():
         return values  # a short cut that counts for a fleet's half a million days
     return [as_json_value(value) for value in values]
+
+
+def check_time_frame(frame: object, name: str, columns: Iterable[str] = ()) -> None:
+    """Refuse an argument that is no DataFrame, is indexed by numbers instead of times, or lacks one of `columns`."""
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"{name} must be a pandas DataFrame, not a {type(frame).__name__}.")
+    missing = [column for column in columns if column not in frame]
+    if missing:
+        present = ", ".join(str(column) for column in frame) or "none"
+        raise InputError(f"{name} lacks the column(s) {', '.join(missing)}. It has: {present}.")
+    if len(frame) and pd.api.types.is_numeric_dtype(frame.index):
+        raise InputError(f"{name} must be indexed by date or time, not by number.")

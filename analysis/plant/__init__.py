@@ -1,4 +1,4 @@
-"""Soiling and performance from production data."""
+"""Soiling and performance ratios of a plant's arrays, from their power and the weather."""
 
 from .arrays import analyze_arrays, analyze_indices
 from .from_file import analyze_plant

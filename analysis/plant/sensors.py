@@ -1,155 +1,114 @@
-"""Checks of the clocks and the pyranometer."""
+"""Check a plant's daily index for what imitates or hides soiling: a soiled or drifting pyranometer, and a season."""
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from .._common import Array
 from ..fleet.checks import Check
-from ..fleet.solar_days import finite_quantile, row_mean
-from .settings import Filters, PlantSettings
+from ..fleet.solar_days import finite_quantile
+from .settings import Filters
 from .weather import Weather
 
-_CLOCK_DAYS = 9
-_STEP_DAYS = 3
+# A wiped pyranometer.
+_STEP_DAYS = 3  # clear days on each side of a step
+_LONGEST_STEP_SPAN_DAYS = 25  # calendar days from the first of those to the last
+_SUDDEN_SHARE = 0.6  # of a step, between two neighbouring clear days
+_LEAST_STEP_CHANGES = 4  # times the median change between clear days
+_LEAST_DAYS_BETWEEN_STEPS = 7
+_MATCHING_RISE = (0.5, 2)  # of the irradiance, over the fall of the index
 _LEAST_WIPES = 4
+_LEAST_WIPE_SHARE = 0.6  # of the falls
 
+# A drifting pyranometer.
+_YEAR_DAYS = 365
+_PAIRING_DAYS = 5
+_LEAST_PAIRS = 40
+_LEAST_AGREEING_SHARE = 0.75  # of the pairs, that change in the same direction
+_LEAST_MIRRORED_SHARE = 0.3  # of the drift, that the index shows the other way
 
-def clock_steps(weather: Weather, filters: Filters) -> list[Check]:
-    """Solar noon that moves on the clock, as it does when a logger keeps summer time."""
-    light = weather.light
-    whole = np.isfinite(light).sum(axis=1) * weather.days.step >= 7
-    above_shoulders = light - 0.7 * weather.midday[:, None]
-    noon = weather.days.series(60 * row_mean(weather.grid.hour, above_shoulders))[weather.clear & whole].dropna()
-    before = noon.rolling(_CLOCK_DAYS).median()
-    steps = before.shift(-_CLOCK_DAYS) - before
-    if not (moved := steps.abs() > filters.clock_minutes).any():
-        return []
-    first = steps.index[moved][0]
-    jumps = noon.diff()[first:][: _CLOCK_DAYS + 1] * np.sign(steps[first])
-    text = (
-        f"Solar noon moves by up to {steps.abs().max():.0f} min on the clock, first about {jumps.idxmax():%Y-%m-%d}. "
-        "The midday window is then off centre. If the logger keeps summer time, give its zone with `tz`."
-    )
-    return [Check("clock shift", text)]
-
-
-def power_lag(power: Array, weather: Weather) -> Array:
-    """For each day, the minutes by which the power's curve follows the light's."""
-    power, hour = weather.grid.of(power), weather.grid.hour
-    both = np.isfinite(power + weather.light)
-    centres = []
-    for values in (power, weather.light):
-        values = np.where(both, values, np.nan)
-        # Above its own mean, so that the window's edges don't pull the centre.
-        centres.append(row_mean(hour, values - row_mean(values, 1.0 * both)[:, None]))
-    lag = pd.Series(60 * (centres[0] - centres[1]))
-    lag = lag.where((weather.midday > 300) & (both.sum(axis=1) * weather.days.step >= 6)).dropna()
-    smooth = lag.rolling(_CLOCK_DAYS, center=True, min_periods=_CLOCK_DAYS // 2 + 1).median()
-    return smooth.reindex(range(len(power))).ffill().bfill().fillna(0).to_numpy()
-
-
-def checked_clock(power: Array, weather: Weather, filters: Filters, align: bool) -> tuple[Array, list[Check]]:
-    """The power, shifted onto the light's clock only if `align`."""
-    lag, days = power_lag(power, weather), weather.days
-    if (off := abs(lag) > filters.clock_minutes).sum() < _CLOCK_DAYS:
-        return power, []
-    text = (
-        f"The power runs about {abs(finite_quantile(lag[off])):.0f} min {'behind' if finite_quantile(lag[off]) > 0 else 'ahead of'} "
-        f"the irradiance on {off.sum()} days, from {days.dates[off][0]:%Y-%m-%d}. "
-    )
-    if not align:
-        text += "Either their clocks differ, which `align_clocks` repairs, or the pyranometer faces another way."
-        return power, [Check("clock shift", text, True, int(off.sum()))]
-    hours, aligned = 24 * days.day + days.hour, power.copy()
-    stretch = np.cumsum(np.diff(np.sign(lag) * off, prepend=0) != 0)
-    for number in np.unique(stretch[off]):
-        rows = np.flatnonzero((stretch == number)[days.day])
-        guess, light = round(finite_quantile(lag[stretch == number]) / 60 / days.step), weather.poa_global[rows]
-        reach = max(1, round(0.4 / days.step))
-        shifted = (
-            np.interp(hours[rows] + steps * days.step, hours, power)
-            for steps in range(guess - reach, guess + reach + 1)
-        )
-        aligned[rows] = max(shifted, key=lambda values, light=light: pd.Series(values).corr(pd.Series(light)))
-    return aligned, [Check("clock shift", text + "It is shifted, as asked.", days=int(off.sum()))]
+# A seasonal swing.
+_SWING_LEAST_DAYS = 60
+_SWING_LONGEST_SPAN_DAYS = 700
+_SWING_WINDOW = "45D"
+_SWING_WINDOW_LEAST_DAYS = 10
+_BEST_DAYS_QUANTILE = 0.9
+_LEAST_SWING = 0.1
 
 
 def pyranometer_checks(index: pd.Series, weather: Weather, filters: Filters) -> list[Check]:
-    """Clear days are the yardstick: dust on the modules leaves their irradiance alone, and a sensor's fault doesn't."""
-    day = np.flatnonzero(weather.clear & (index.to_numpy() > 0))
-    if len(day) <= 4 * _STEP_DAYS:
+    """Judge by clear days: dust on the modules leaves their irradiance alone, and a fault of the sensor does not."""
+    clear_days = np.flatnonzero(weather.is_clear & (index.to_numpy() > 0))
+    if len(clear_days) <= _LEAST_WIPES * _STEP_DAYS:
         return []
-    level, light = np.log(index.to_numpy()[day]), np.log(weather.midday[day])
+    log_index = np.log(index.to_numpy()[clear_days])
+    log_irradiance = np.log(weather.midday_irradiance[clear_days])
     return [
-        *_wipes(index.index[day], level, light, filters.sensor_step),
-        *_drift(day, level, light, filters.sensor_drift),
+        *_wipe_checks(index.index[clear_days], log_index, log_irradiance, filters.sensor_step),
+        *_drift_checks(clear_days, log_index, log_irradiance, filters.sensor_drift),
     ]
 
 
-def _wipes(dates: pd.Index, level: Array, light: Array, least_step: float) -> list[Check]:
+def _median_steps(values: Array) -> Array:
+    """The median of each _STEP_DAYS values less that of the ones before."""
+    medians = np.median(sliding_window_view(values, _STEP_DAYS), axis=1)
+    return medians[_STEP_DAYS:] - medians[:-_STEP_DAYS]
+
+
+def _wipe_checks(dates: pd.Index, log_index: Array, log_irradiance: Array, least_step: float) -> list[Check]:
     """Wiping the sensor makes the index step down while the irradiance steps up, and the power goes on as before."""
-
-    def steps(values: Array) -> Array:
-        medians = np.median(np.lib.stride_tricks.sliding_window_view(values, _STEP_DAYS), axis=1)
-        return medians[_STEP_DAYS:] - medians[:-_STEP_DAYS]
-
-    day, fall, rise = dates.to_numpy("datetime64[D]").astype(int), -steps(level), steps(light)
-    after = _STEP_DAYS + np.arange(len(fall))
-    sudden = (level[after - 1] - level[after] > 0.6 * fall) & (day[after + _STEP_DAYS - 1] - day[: len(fall)] <= 25)
-    falls = np.flatnonzero(sudden & (fall > max(least_step, 4 * finite_quantile(abs(np.diff(level))))))
-    falls = falls[np.diff(day[after[falls]], prepend=-np.inf) >= 7]
-    wipes = falls[(rise[falls] > 0.5 * fall[falls]) & (rise[falls] < 2 * fall[falls])]
-    if len(wipes) < max(_LEAST_WIPES, 0.6 * len(falls)):
+    day = dates.to_numpy("datetime64[D]").astype(int)
+    fall, rise = -_median_steps(log_index), _median_steps(log_irradiance)
+    first_after = _STEP_DAYS + np.arange(len(fall))
+    is_sudden = log_index[first_after - 1] - log_index[first_after] > _SUDDEN_SHARE * fall
+    is_compact = day[first_after + _STEP_DAYS - 1] - day[first_after - _STEP_DAYS] <= _LONGEST_STEP_SPAN_DAYS
+    is_large = fall > max(least_step, _LEAST_STEP_CHANGES * finite_quantile(abs(np.diff(log_index))))
+    falls = np.flatnonzero(is_sudden & is_compact & is_large)
+    falls = falls[np.diff(day[first_after[falls]], prepend=-np.inf) >= _LEAST_DAYS_BETWEEN_STEPS]
+    least, most = _MATCHING_RISE
+    wipes = falls[(rise[falls] > least * fall[falls]) & (rise[falls] < most * fall[falls])]
+    if len(wipes) < max(_LEAST_WIPES, _LEAST_WIPE_SHARE * len(falls)):
         return []
     text = (
-        f"The index steps down {len(wipes)} times, by about {100 * finite_quantile(fall[wipes]):.1f} %, just as clear-day "
-        f"irradiance steps up, first about {dates[after[wipes[0]]]:%Y-%m-%d}. The pyranometer seems to soil and be "
-        "wiped. Its dust hides the modules', so the true loss is larger. Clean it at least weekly."
+        f"The index steps down {len(wipes)} times, by about {100 * finite_quantile(fall[wipes]):.1f} %, just as "
+        f"clear-day irradiance steps up, first about {dates[first_after[wipes[0]]]:%Y-%m-%d}. The pyranometer seems to "
+        "soil and be wiped. Its dust hides the modules', so the true loss is larger. Clean it at least weekly."
     )
-    return [Check("soiled pyranometer", text, True, len(wipes))]
+    return [Check("soiled pyranometer", text, serious=True, days=len(wipes))]
 
 
-def _drift(day: np.ndarray, level: Array, light: Array, least_drift: float) -> list[Check]:
-    """Each clear day against the clear days a year before it."""
-    nearest = day.searchsorted(day - 365).clip(max=len(day) - 1)
-    if (paired := abs(day[nearest] - day + 365) <= 5).sum() < 40:
+def _drift_checks(day: np.ndarray, log_index: Array, log_irradiance: Array, least_drift: float) -> list[Check]:
+    """Compare each clear day with the clear days a year before it."""
+    year_before = day - _YEAR_DAYS
+    next_clear_day = day[day.searchsorted(year_before).clip(max=len(day) - 1)]
+    is_paired = abs(next_clear_day - year_before) <= _PAIRING_DAYS
+    if is_paired.sum() < _LEAST_PAIRS:
         return []
-    levels, lights = ((values - np.interp(day - 365, day, values))[paired] for values in (level, light))
-    drift, change = finite_quantile(lights), finite_quantile(levels)
-    if not (np.mean(lights * drift > 0) > 0.75 and abs(drift) > least_drift and -change / drift > 0.3):
+    index_changes = (log_index - np.interp(year_before, day, log_index))[is_paired]
+    irradiance_changes = (log_irradiance - np.interp(year_before, day, log_irradiance))[is_paired]
+    drift, index_change = finite_quantile(irradiance_changes), finite_quantile(index_changes)
+    is_consistent = np.mean(irradiance_changes * drift > 0) > _LEAST_AGREEING_SHARE
+    if not (is_consistent and abs(drift) > least_drift and -index_change / drift > _LEAST_MIRRORED_SHARE):
         return []
     text = (
-        f"Clear-day irradiance changes by {100 * drift:+.1f} % a year and the index by {100 * change:+.1f} %. "
+        f"Clear-day irradiance changes by {100 * drift:+.1f} % a year and the index by {100 * index_change:+.1f} %. "
         "The pyranometer seems to drift, which makes the degradation wrong. Have it calibrated."
     )
-    return [Check("drifting pyranometer", text, True)]
+    return [Check("drifting pyranometer", text, serious=True)]
 
 
-def season_check(index: pd.Series) -> list[Check]:
-    """A wide slow swing may be dust, but one year can't show that it is."""
+def season_checks(index: pd.Series) -> list[Check]:
+    """A check for a wide, slow swing. It may be dust, but one year can't show that it is."""
     known = index.dropna()
-    if len(known) < 60 or (known.index[-1] - known.index[0]).days > 700:
+    if len(known) < _SWING_LEAST_DAYS or (known.index[-1] - known.index[0]).days > _SWING_LONGEST_SPAN_DAYS:
         return []
-    best = known.rolling("45D", center=True, min_periods=10).quantile(0.9)
-    if not (swing := 1 - best.min() / best.max()) > 0.1:
+    best = known.rolling(_SWING_WINDOW, center=True, min_periods=_SWING_WINDOW_LEAST_DAYS).quantile(_BEST_DAYS_QUANTILE)
+    swing = 1 - best.min() / best.max()
+    if not swing > _LEAST_SWING:
         return []
     text = (
         f"Even the best days are {100 * swing:.0f} % lower about {best.idxmin():%Y-%m-%d} than about "
         f"{best.idxmax():%Y-%m-%d}. In under two years, a long dry season can't be told from shade, snow, a fault or "
         "a pyranometer in another plane. Compare with rain and a cleaning log."
     )
-    return [Check("seasonal swing", text, True)]
-
-
-def noon_check(weather: Weather, times: pd.Index, settings: PlantSettings) -> list[Check]:
-    """The data's noon against the longitude's, if the times have a zone."""
-    if settings.longitude is None or not isinstance(times, pd.DatetimeIndex) or times.tz is None:
-        return []
-    zone = (times.tz_localize(None) - times.tz_convert(None)).min() / pd.Timedelta(hours=1)
-    if abs(late := (weather.days.noon - zone + settings.longitude / 15) % 24 - 12) < 0.75:
-        return []
-    text = (
-        f"The light peaks {abs(late):.1f} h {'after' if late > 0 else 'before'} solar noon at that longitude. "
-        "The data's own noon is used. Unless the plane faces east or west, check `longitude` and `tz`."
-    )
-    return [Check("time zone", text)]
+    return [Check("seasonal swing", text, serious=True)]

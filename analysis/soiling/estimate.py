@@ -44,7 +44,7 @@ def estimate_soiling(
     index : pandas.Series
         Performance index by date, on any scale and with any gaps. Several values in a day give their median.
     insolation : pandas.Series, optional
-        Insolation in each row, in any unit, summed by day. It weights the mean ratio, and shows which days are overcast.
+        Insolation in each row, in any unit, summed by day. It weights the mean ratio and marks the overcast days.
     rain : pandas.Series, optional
         Rain in each row [mm], summed by day.
     cleanings : iterable of dates, optional
