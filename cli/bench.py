@@ -1,123 +1,98 @@
-"""`bench`: guided scans and weighings in the terminal."""
+"""`bench`: guided scans and weighings in the terminal. Each bench procedure becomes a command of its name."""
 
-import contextlib
-import sys
-from collections.abc import Callable, Iterator
+import inspect
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
-from ..analysis.notation import number
 from .arguments import ConfigFile, Directory, checked_config
-from .output import Json, command, print_json, say, table, warn
+from .output import Json, command, print_json, say, show_table
 
 if TYPE_CHECKING:
-    from ..acquisition.bench import Progress, Prompt
-
-app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Guided scans and weighings of glass samples.")
+    from ..acquisition.bench.options import Option
+    from ..acquisition.bench.procedure import Procedure
 
 Sample = Annotated[str, typer.Argument(metavar="SAMPLE")]
+Samples = Annotated[list[str], typer.Argument(metavar="SAMPLE...")]
 Simulate = Annotated[bool, typer.Option("--simulate", help="Use simulators; a simulated hand does what is asked.")]
 At = Annotated[str | None, typer.Option(help="With --simulate: the site time at which it begins.")]
-Angles = Annotated[list[float] | None, typer.Option("--angle", help="Degrees; repeat it. By default the config's.")]
-Mount = Annotated[str, typer.Option(help="front for transmittance, or centre for transmittance plus reflectance.")]
-State = Annotated[str, typer.Option(help="soiled or clean.")]
 
 
-class Terminal:
-    """Enter goes on. Ctrl-C pauses, and then Enter goes on or q stops."""
+class BenchCommands(TyperGroup):
+    """Looks for the procedures only when its commands are asked for, as they are too slow to import for --help."""
 
-    def __init__(self, *, waits: bool) -> None:
-        self._waits = waits
-        self._line_open = False
-        self.pause_requested = False
-        self.reading_input = False
+    @property
+    def commands(self) -> dict[str, Any]:
+        if self._procedure_commands is None:
+            self._procedure_commands = _procedure_commands()
+        return {"sample": self._fixed_commands["sample"]} | self._procedure_commands | self._fixed_commands
 
-    def confirm(self, prompt: "Prompt") -> None:
-        if self._waits or prompt.action == "fix":
-            self._input(f"{prompt.text} [Enter, or q to stop] ")
-        else:
-            self._end_line()
-            warn(prompt.text, None)
-
-    def ask_mass(self, prompt: "Prompt") -> float:
-        from ..acquisition.bench.operator import typed_mass
-
-        text = prompt.text
-        while (mass := typed_mass(self._input(f"{text} Its mass with the unit, as 152.3417 g: "))) is None:
-            text = "That is no number with g or mg."
-        return mass
-
-    def show(self, progress: "Progress") -> None:
-        if self.pause_requested:
-            self.pause_requested = False
-            self._input("Paused. [Enter to go on, or q to stop] ")
-        if sys.stderr.isatty():
-            left = f", {progress.seconds_left / 60:.1f} min left" if progress.seconds_left else ""
-            if progress.mass_mg is not None:
-                left = f", {number(progress.mass_mg, '.4f', 1e-3)} g {'stable' if progress.stable else 'settling'}"
-            print(
-                f"\r  {progress.step}: {progress.done + 1} of {progress.total}{left}".ljust(79), end="", file=sys.stderr
-            )
-            self._line_open = True
-
-    def _end_line(self) -> None:
-        if self._line_open:
-            print(file=sys.stderr)
-        self._line_open = False
-
-    def _input(self, text: str) -> str:
-        from ..acquisition.bench import Aborted
-
-        self._end_line()
-        print(text, end="", file=sys.stderr, flush=True)
-        self.reading_input = True
-        try:
-            answer = sys.stdin.readline()
-        except KeyboardInterrupt:
-            answer = ""
-        finally:
-            self.reading_input = False
-        if not answer:
-            print(file=sys.stderr)
-        if answer.strip().lower() == "q" or not answer:
-            raise Aborted("Stopped. All that was measured is stored; `sundust bench resume` goes on from here.")
-        return answer
+    @commands.setter
+    def commands(self, commands: Any) -> None:  # pyright: ignore[reportIncompatibleVariableOverride]
+        self._fixed_commands: dict[str, Any] = commands
+        self._procedure_commands: dict[str, Any] | None = None
 
 
-@contextlib.contextmanager
-def _terminal(simulate: bool) -> Iterator[Terminal]:
-    import signal
-
-    terminal = Terminal(waits=not simulate)
-
-    def pause(*_: object) -> None:
-        if terminal.reading_input or terminal.pause_requested:
-            raise KeyboardInterrupt
-        terminal.pause_requested = True  # the point in hand is finished first
-
-    earlier = signal.signal(signal.SIGINT, pause)
-    try:
-        yield terminal
-    finally:
-        signal.signal(signal.SIGINT, earlier)
+app = typer.Typer(
+    cls=BenchCommands, no_args_is_help=True, rich_markup_mode=None, help="Guided scans and weighings of glass samples."
+)
 
 
-def _guide(start: Callable[[Terminal], int], directory: Directory, simulate: bool) -> None:
-    with _terminal(simulate) as terminal:
-        finished = start(terminal)
+def _procedure_commands() -> dict[str, Any]:
+    from ..acquisition.bench.procedures import all_procedures
+
+    procedures = typer.Typer(rich_markup_mode=None)
+    for name, procedure in all_procedures().items():
+        procedures.command(name, help=procedure.summary)(_command_function(procedure))
+    return dict(typer.main.get_group(procedures).commands)
+
+
+def _command_function(procedure: "Procedure") -> Callable[..., None]:
+    """The function that runs a procedure, with a signature from which Typer makes its arguments and flags."""
+
+    def run(config_file: ConfigFile, directory: Directory, samples: Any, simulate: bool, **options: Any) -> None:
+        from ..acquisition.bench import measure
+        from .bench_terminal import terminal_operator
+
+        config = checked_config(config_file)
+        with terminal_operator(simulate) as operator:
+            number = measure(config, directory, procedure.name, samples, operator, simulate=simulate, **options)
+        _say_finished(number, directory)
+
+    parameters = [
+        _parameter("config_file", ConfigFile),
+        _parameter("directory", Directory),
+        _parameter("samples", Samples if procedure.several_samples else Sample),
+        *(_flag(option) for option in procedure.options),
+        _parameter("simulate", Simulate, False),
+        _parameter("at", At, None),
+    ]
+    run.__signature__ = inspect.Signature(parameters)  # pyright: ignore[reportFunctionMemberAccess]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+def _flag(option: "Option") -> inspect.Parameter:
+    from ..acquisition.bench.options import Angles, Count
+
+    if isinstance(option, Angles):
+        flag = "--" + option.name.removesuffix("s").replace("_", "-")  # it is repeated for each angle
+        return _parameter(option.name, Annotated[list[float] | None, typer.Option(flag, help=option.help)], None)
+    if isinstance(option, Count):
+        return _parameter(option.name, Annotated[int, typer.Option(help=option.help)], option.default)
+    return _parameter(option.name, Annotated[str, typer.Option(help=option.help)], option.default)
+
+
+def _parameter(name: str, annotation: Any, default: Any = inspect.Parameter.empty) -> inspect.Parameter:
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=annotation, default=default)
+
+
+def _say_finished(number: int, directory: Directory) -> None:
     say(
-        f"\nMeasurement {finished} is finished. "
+        f"\nMeasurement {number} is finished. "
         f"See it with `{command('optics', directory)}` or `{command('dust', directory)}`."
-    )
-
-
-def _measure(procedure: str, config_file: ConfigFile, directory: Directory, samples: list[str], **plan: Any) -> None:
-    from ..acquisition.bench import measure
-
-    config = checked_config(config_file)
-    _guide(
-        lambda terminal: measure(config, directory, procedure, samples, terminal, **plan), directory, plan["simulate"]
     )
 
 
@@ -142,72 +117,6 @@ def sample(
 
 
 @app.command()
-def glass(
-    config_file: ConfigFile,
-    directory: Directory,
-    name: Sample,
-    mount: Mount = "front",
-    angles: Angles = None,
-    simulate: Simulate = False,
-    at: At = None,
-) -> None:
-    """The weekly sequence: weigh, scan, weigh, wipe, weigh, scan."""
-    _measure("glass", config_file, directory, [name], mount=mount, angles=angles or (), simulate=simulate, at=at)
-
-
-@app.command()
-def scan(
-    config_file: ConfigFile,
-    directory: Directory,
-    name: Sample,
-    state: State = "soiled",
-    mount: Mount = "front",
-    angles: Angles = None,
-    simulate: Simulate = False,
-    at: At = None,
-) -> None:
-    """One scan in the integrating sphere."""
-    _measure(
-        "scan", config_file, directory, [name], state=state, mount=mount, angles=angles or (), simulate=simulate, at=at
-    )
-
-
-@app.command()
-def fibre(
-    config_file: ConfigFile,
-    directory: Directory,
-    name: Sample,
-    state: State = "soiled",
-    angles: Angles = None,
-    simulate: Simulate = False,
-    at: At = None,
-) -> None:
-    """Reference, dark and sample on the fibre spectrometers."""
-    _measure("fibre", config_file, directory, [name], state=state, angles=angles or (), simulate=simulate, at=at)
-
-
-@app.command()
-def field(
-    config_file: ConfigFile, directory: Directory, name: Sample, simulate: Simulate = False, at: At = None
-) -> None:
-    """Sky, dirty glass, clean glass and sky, with the spectroradiometer."""
-    _measure("field", config_file, directory, [name], simulate=simulate, at=at)
-
-
-@app.command()
-def cloth(
-    config_file: ConfigFile,
-    directory: Directory,
-    names: Annotated[list[str], typer.Argument(metavar="SAMPLE...")],
-    blanks: Annotated[int, typer.Option(help="Unused cloths that go along.")] = 2,
-    simulate: Simulate = False,
-    at: At = None,
-) -> None:
-    """Weigh cloths before and after they wipe the samples."""
-    _measure("cloth", config_file, directory, names, blanks=blanks, simulate=simulate, at=at)
-
-
-@app.command()
 def resume(
     config_file: ConfigFile,
     directory: Directory,
@@ -217,45 +126,34 @@ def resume(
 ) -> None:
     """Go on with a measurement that was stopped."""
     from ..acquisition import bench
+    from .bench_terminal import terminal_operator
 
     config = checked_config(config_file)
-    _guide(
-        lambda terminal: bench.resume(config, directory, terminal, number=which, simulate=simulate, at=at),
-        directory,
-        simulate,
-    )
+    with terminal_operator(simulate) as operator:
+        number = bench.resume(config, directory, operator, number=which, simulate=simulate, at=at)
+    _say_finished(number, directory)
 
 
 @app.command("list")
 def list_(directory: Directory, as_json: Json = False) -> None:
     """List the samples and the measurements."""
+    from ..acquisition.bench.overview import measurement_list, sample_list
     from ..acquisition.bench.samples import samples_of, unfinished
     from ..acquisition.site_time import iso_time
     from ..acquisition.store import Campaign
+    from ..analysis._common import as_records
+    from ..analysis.tables.bench import MEASUREMENTS, SAMPLES
 
     contents = Campaign(directory).contents()
-    site, waiting = contents.config().site, unfinished(contents)
-    samples = [
-        one._asdict() | {"exposed_from": one.exposed_from and iso_time(one.exposed_from, site)}
-        for one in samples_of(contents).values()
-    ]
-    measurements = [
-        {
-            "number": one.id,
-            "time": iso_time(one.time, site),
-            "procedure": one.text,
-            "samples": one.subject,
-            "finished": one not in waiting,
-        }
-        for one in contents.of_kind("measurement")
-    ]
+    site = contents.config().site
+
+    def site_time(time: float) -> str:
+        return iso_time(time, site)
+
+    samples = sample_list(samples_of(contents).values(), site_time)
+    measurements = measurement_list(contents.of_kind("measurement"), unfinished(contents), site_time)
     if as_json:
-        print_json({"samples": samples, "measurements": measurements})
-        return
-    table(
-        "Samples",
-        ["Name", "Coating", ">Area m2", ">Tilt", "Exposed from"],
-        (["-" if cell in (None, "") else str(cell) for cell in one.values()] for one in samples),
-    )
-    rows = ([*map(str, list(one.values())[:-1]), "" if one["finished"] else "unfinished"] for one in measurements)
-    table("Measurements", [">Number", "Begun", "Procedure", "Samples", ""], rows)
+        print_json({"samples": as_records(samples), "measurements": as_records(measurements)})
+    else:
+        show_table(SAMPLES.fill(samples))
+        show_table(MEASUREMENTS.fill(measurements))

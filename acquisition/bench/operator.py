@@ -15,53 +15,101 @@ class Aborted(SundustError):
 
 @dataclass(frozen=True)
 class Prompt:
-    """A request to the operator. Show its `text`; the rest is for a program that acts on it."""
+    """A request to the operator. Show its `text`; the rest is for a program that acts on it.
+
+    Attributes
+    ----------
+    text : str
+        What to do, as a sentence.
+    action : str
+        One of "pan", "beam", "polariser", "turn", "light", "trigger" and "wipe", or "fix" when something is wrong.
+    details : mapping
+        Such as the `sample`, or the `angle` [°].
+    stage : str
+        How far the procedure has come, such as "glass before".
+    """
 
     text: str
     action: str
-    """One of "pan", "beam", "polariser", "turn", "light", "trigger" and "wipe", or "fix" when something is wrong."""
     _: KW_ONLY
     details: Mapping[str, Any] = field(default_factory=dict)
-    """Such as the `sample`, or the `angle` in degrees."""
     stage: str = ""
-    """How far the procedure has come, such as "glass before"."""
 
 
 @dataclass(frozen=True)
 class Progress:
-    """The `step` in hand, of whose `total` points or weighings `done` are finished."""
+    """How far the step in hand has come.
+
+    Attributes
+    ----------
+    step : str
+        What is going on, such as "Calibrating".
+    done : int
+        How many of its points or weighings are finished.
+    total : int
+        How many it has.
+    seconds_left : float or None
+        The time that the rest will take, once the step's pace is known [s].
+    mass_mg : float or None
+        What the balance shows, while something is weighed [mg].
+    stable : bool
+        Whether the balance calls that mass stable.
+    """
 
     step: str
     done: int
     total: int
     _: KW_ONLY
     seconds_left: float | None = None
-    """Of this step, once its pace is known."""
     mass_mg: float | None = None
-    """What the balance shows, while something is weighed."""
     stable: bool = False
-    """Whether the balance calls that mass stable."""
 
 
 def typed_mass(text: str) -> float | None:
     """In mg, from a number with its unit, as "152.3417 g". None if it is no such thing."""
-    found = re.fullmatch(r"\s*(\d+(?:[.,]\d+)?)\s*(mg|g)\s*", text)
-    return float(found[1].replace(",", ".")) * (1000 if found[2] == "g" else 1) if found else None
+    match = re.fullmatch(r"\s*(?P<number>\d+(?:[.,]\d+)?)\s*(?P<unit>mg|g)\s*", text)
+    if match is None:
+        return None
+    mass = float(match["number"].replace(",", "."))
+    return 1000 * mass if match["unit"] == "g" else mass
 
 
 class Operator(Protocol):
     """Whoever does what a procedure asks. Any method may block, which pauses the measurement, or raise Aborted."""
 
     def confirm(self, prompt: Prompt) -> None:
-        """Return when it has been done."""
+        """Return when a request has been carried out.
+
+        Parameters
+        ----------
+        prompt : Prompt
+            What to do.
+        """
         ...
 
     def ask_mass(self, prompt: Prompt) -> float:
-        """Where no balance is connected. In mg."""
+        """Get a mass from the operator, where no balance is connected.
+
+        Parameters
+        ----------
+        prompt : Prompt
+            What to weigh.
+
+        Returns
+        -------
+        float
+            The mass [mg].
+        """
         ...
 
     def show(self, progress: Progress) -> None:
-        """Called between all points."""
+        """Show the progress. It is called between all points.
+
+        Parameters
+        ----------
+        progress : Progress
+            How far the step in hand has come.
+        """
         ...
 
 

@@ -1,26 +1,26 @@
 """What a bench campaign holds, and what can be measured next."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Container, Iterable
 from typing import NamedTuple
+
+import pandas as pd
 
 from ...config.schema import Config
 from ...instruments.wiring import will_be_simulated
 from ..store.campaign import Campaign
 from ..store.contents import Event
 from ..store.layout import SCAN_POINTS, SPECTRA, WEIGHINGS, Record
-from .procedures import NEEDS, lacking_instruments
 from .samples import Sample, samples_of, unfinished
 
 _WEEK_S = 7 * 86400
+_PAUSE_S = 60  # between the last stored row and the next simulated measurement
 
 
 class Overview(NamedTuple):
     samples: dict[str, Sample]
     measurements: list[Event]
     unfinished: list[Event]
-    lacking: dict[str, list[str]]
-    """By procedure, the instruments that it needs and the config lacks."""
     simulated: bool | None
     """What the campaign or its config has settled on. None while it may become either."""
     must_simulate: bool
@@ -29,22 +29,50 @@ class Overview(NamedTuple):
 
     def simulated_start(self, names: Iterable[str]) -> float | None:
         """A time at which these samples have gathered a week's dust, and which follows all that is stored."""
-        ready = [start + _WEEK_S for name in names if (start := self.samples[name].exposed_from)]
-        return max([*ready, *([self.last_time + 60] if self.last_time else [])], default=None)
+        starts = [self.samples[name].exposed_from for name in names]
+        candidates = [start + _WEEK_S for start in starts if start]
+        if self.last_time:
+            candidates.append(self.last_time + _PAUSE_S)
+        return max(candidates, default=None)
 
 
 def overview(config: Config, directory: str | os.PathLike[str]) -> Overview:
     campaign = Campaign(directory)
-    contents, by_config = campaign.contents(), will_be_simulated(config, False)
+    contents = campaign.contents()
+    simulated_by_config = will_be_simulated(config, False)
+    if campaign.simulated or simulated_by_config:
+        simulated = True
+    elif contents.tables:
+        simulated = False
+    else:
+        simulated = None
     return Overview(
-        samples_of(contents),
-        contents.of_kind("measurement"),
-        unfinished(contents),
-        {procedure: lacking_instruments(config, procedure) for procedure in NEEDS},
-        True if campaign.simulated or by_config else False if contents.tables else None,
-        campaign.simulated and by_config is False,
-        contents.span[1] if contents.span else None,
+        samples=samples_of(contents),
+        measurements=contents.of_kind("measurement"),
+        unfinished=unfinished(contents),
+        simulated=simulated,
+        must_simulate=campaign.simulated and simulated_by_config is False,
+        last_time=contents.span[1] if contents.span else None,
     )
+
+
+def sample_list(samples: Iterable[Sample], write_time: Callable[[float], str]) -> pd.DataFrame:
+    """A row for each sample, with its exposure's start as `write_time` words it."""
+    rows = []
+    for sample in samples:
+        start = write_time(sample.exposed_from) if sample.exposed_from else None
+        rows.append(sample._asdict() | {"exposed_from": start})
+    return pd.DataFrame(rows, columns=list(Sample._fields)).astype({"area_m2": float, "tilt": float})
+
+
+def measurement_list(
+    measurements: Iterable[Event], waiting: Container[Event], write_time: Callable[[float], str]
+) -> pd.DataFrame:
+    """A row for each measurement. `waiting` are those that are unfinished."""
+    rows = [
+        (entry.id, write_time(entry.time), entry.text, entry.subject, entry not in waiting) for entry in measurements
+    ]
+    return pd.DataFrame(rows, columns=["number", "time", "procedure", "samples", "finished"])
 
 
 def stored_records(directory: str | os.PathLike[str], measurement: int) -> list[Record]:

@@ -19,6 +19,15 @@ STAYS_ON = 0.98  # of the dust; the rest falls off while the sample is mounted
 _HANDLING_S = 8
 _USUAL_EXPOSURE_S = 7 * 86400
 
+# Each pair is the mean and the standard deviation of a normal distribution.
+_FILTER_STEP = (0.003, 0.001)
+_GLASS_MG = (150_000, 500)
+_CLOTH_MG = (2500, 100)
+_DRYING_MG = (-5, 2)  # what all cloths of a measurement lose to the air
+_DRYING_SCATTER_MG = (0, 0.3)  # how each cloth differs from that
+_RAG_SCATTER_MG = (0, 0.08)
+_PLACEMENT_MG = (0, 0.05)  # nothing lies twice in the same place on the pan
+
 
 def true_dust_mg_m2(bench: Bench, sample: Sample, time: float) -> float:
     return bench.dust_mg_m2(sample.name, bool(sample.coating), sample.exposed_from or time - _USUAL_EXPOSURE_S, time)
@@ -54,7 +63,7 @@ class Hands:
                 dust = STAYS_ON * self._dust[details["sample"]] if details.get("state") == "soiled" else 0.0
                 bench.glass = Glass(dust) if details["in_beam"] else None
                 bench.mount, bench.fibre_lit = details.get("mount", "front"), True
-                bench.filter_step = bench.seeded(str(self._clock.now())).gauss(0.003, 0.001)
+                bench.filter_step = bench.seeded(str(self._clock.now())).gauss(*_FILTER_STEP)
                 bench.triggers = details.get("count", 0)
             case "polariser":
                 bench.polarisation = details["to"]
@@ -70,17 +79,21 @@ class Hands:
         self._operator.show(progress)
 
     def _mass(self, sample: str, label: str) -> float:
+        """What lies on the pan, in mg. Under a label that is not listed here, it is the glass with its dust."""
         seeded = self._bench.seeded
-        dust = self._dust[sample] * (self._samples[sample].area_m2 or 0) if sample in self._dust else 0.0
-        glass, cloth = seeded(sample).gauss(150_000, 500), seeded(sample, self._seed).gauss(2500, 100)
-        dried = seeded(self._seed, "air").gauss(-5, 2) + seeded(sample, self._seed, "air").gauss(0, 0.3)
-        mass = {
-            "glass before": glass + dust,
+        dust = 0.0  # a blank has none
+        if sample in self._dust:
+            dust = self._dust[sample] * (self._samples[sample].area_m2 or 0)
+        glass = seeded(sample).gauss(*_GLASS_MG)
+        cloth = seeded(sample, self._seed).gauss(*_CLOTH_MG)
+        drying = seeded(self._seed, "air").gauss(*_DRYING_MG)
+        drying += seeded(sample, self._seed, "air").gauss(*_DRYING_SCATTER_MG)
+        masses = {
             "glass after scan": glass + STAYS_ON * dust,
             "glass clean": glass,
             "rag before": cloth,
-            "rag after": cloth + STAYS_ON * dust + seeded(self._seed, "rag").gauss(0, 0.08),
+            "rag after": cloth + STAYS_ON * dust + seeded(self._seed, "rag").gauss(*_RAG_SCATTER_MG),
             "cloth before": cloth,
-            "cloth after": cloth + dust + dried,
-        }[label]
-        return mass + seeded(str(self._clock.now())).gauss(0, 0.05)  # it never lies twice in the same place
+            "cloth after": cloth + dust + drying,
+        }
+        return masses.get(label, glass + dust) + seeded(str(self._clock.now())).gauss(*_PLACEMENT_MG)

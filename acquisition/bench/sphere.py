@@ -1,7 +1,6 @@
 """The integrating-sphere scan: a calibration, the sample at each angle, and a closing calibration."""
 
 import contextlib
-import functools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -14,8 +13,9 @@ from .session import Session
 
 _ANGLE_TOLERANCE = 0.1
 _WAVELENGTH_TOLERANCE_NM = 0.5
+_TRIES_BEFORE_ASKING = 3
 _PLACES = {"front": "at the front port", "centre": "on the centre mount"}
-_TROUBLE = {
+_ADVICE = {
     Flag.UNLOCKED: "The lock-in has lost its reference. Check the chopper and its cable.",
     Flag.OVERLOAD: "The lock-in is overloaded on its largest range. Dim the lamp, and start a new scan.",
     Flag.UNSTABLE: "The signal does not settle. Check the lamp.",
@@ -23,15 +23,30 @@ _TROUBLE = {
 }
 
 
+def scan_stages(state: str) -> dict[str, str]:
+    """The stages that a scan of a "soiled" or "clean" sample goes through, each with its step in an outline."""
+    return {
+        f"{state} calibration": "Calibrate",
+        f"{state} sample": "Scan the sample",
+        f"{state} closing": "Calibrate again",
+    }
+
+
 def turn(session: Session, angle: float, planned: Sequence[float]) -> None:
-    """By hand, nothing is asked if the plan is for 0° alone. Else the sample may stand where the last scan left it."""
-    if stages := session.with_role(Stage):
+    """Turn the sample to `angle`, by the stage or else by asking.
+
+    Nothing is asked if all `planned` angles are 0°. Otherwise even 0° is asked for, as the sample may stand where the
+    last scan left it.
+    """
+    stages = session.with_role(Stage)
+    if stages:
         session.call(stages[0], lambda stage: stage.turn_to(angle))
     elif any(planned):
         session.ask(f"Turn the sample to {angle:g}°.", "turn", angle=angle)
 
 
 def scan(session: Session, sample: str, state: str, mount: str, angles: Sequence[float]) -> None:
+    """Scan the sample at each angle and polarisation. The shutter is closed afterwards, whatever happens."""
     try:
         for polarisation in dict.fromkeys(session.settings.polarisations):
             setup = {"sample": sample, "state": state, "mount": mount, "polarisation": polarisation}
@@ -55,18 +70,26 @@ class _Scan:
         session, setup = self._session, self._setup
         for angle in dict.fromkeys(self._angles):
             done = {row["wavelength"] for row in session.rows(SCAN_POINTS, **setup, label="sample", angle=angle)}
-            if left := [wavelength for wavelength in self._wavelengths if wavelength not in done]:
+            remaining = [wavelength for wavelength in self._wavelengths if wavelength not in done]
+            if remaining:
                 # Checked once for each angle, so that a slow scan does not swap the sample in and out at every point.
                 calibrated = self._calibrations()
-                self._points("calibration", [one for one in left if one not in calibrated], 0.0)
-                self._points("sample", left, angle)
-        last = {row["wavelength"]: row for row in session.rows(SCAN_POINTS, **setup, label="sample")}
+                uncalibrated = [wavelength for wavelength in remaining if wavelength not in calibrated]
+                self._points("calibration", uncalibrated, 0.0)
+                self._points("sample", remaining, angle)
         if session.settings.closing_calibration:
-            closed = self._calibrations()
-            still_open = [
-                one for one, row in last.items() if session.is_fresh(row) and closed.get(one, 0) < row["time"]
-            ]
-            self._points("calibration", sorted(still_open), 0.0, "closing")
+            self._points("calibration", self._lacking_closing_calibration(), 0.0, "closing")
+
+    def _lacking_closing_calibration(self) -> list[float]:
+        """The wavelengths whose last sample point is recent, and has no calibration after it."""
+        session = self._session
+        last_points = {row["wavelength"]: row for row in session.rows(SCAN_POINTS, **self._setup, label="sample")}
+        calibrated_at = self._calibrations()
+        return sorted(
+            wavelength
+            for wavelength, point in last_points.items()
+            if session.is_fresh(point) and calibrated_at.get(wavelength, 0) < point["time"]
+        )
 
     def _calibrations(self) -> dict[float, float]:
         """The time of each wavelength's latest calibration, also from an earlier measurement, if it is fresh."""
@@ -84,22 +107,24 @@ class _Scan:
             failures = 0
             while True:
                 session.show(step, done, len(self._wavelengths))
-                if not (flags := self._point(label, wavelength, angle)):
+                flags = self._point(label, wavelength, angle)
+                if not flags:
                     break
-                if (failures := failures + 1) % 3 == 0:
-                    session.ask(next(text for flag, text in _TROUBLE.items() if flag & flags), "fix")
+                failures += 1
+                if failures % _TRIES_BEFORE_ASKING == 0:
+                    session.ask(next(text for flag, text in _ADVICE.items() if flag & flags), "fix")
 
     def _arrange(self, label: str, angle: float) -> None:
+        """Have the polariser set, the sample moved into or out of the beam, and turned, as far as that is needed."""
         session, setup = self._session, self._setup
         if self._in_beam is None and setup["polarisation"] != "none":
             session.ask(f"Set the polariser to {setup['polarisation']}.", "polariser", to=setup["polarisation"])
         if self._in_beam != label:
-            what, place = f"{setup['sample']} ({setup['state']})", _PLACES[setup["mount"]]
-            text = (
-                f"Put {what} in the beam, {place}."
-                if label == "sample"
-                else f"Calibration: leave {what} at the sphere, but out of the beam."
-            )
+            sample = f"{setup['sample']} ({setup['state']})"
+            if label == "sample":
+                text = f"Put {sample} in the beam, {_PLACES[setup['mount']]}."
+            else:
+                text = f"Calibration: leave {sample} at the sphere, but out of the beam."
             session.ask(text, "beam", **setup, in_beam=label == "sample")
             self._in_beam = label
         if label == "sample" and angle != self._angle:
@@ -107,22 +132,34 @@ class _Scan:
             self._angle = angle
 
     def _point(self, label: str, wavelength: float, angle: float) -> Flag:
+        """Measure and store one point. Returns its flags."""
         session = self._session
-        monochromator = functools.partial(session.call, session.with_role(Monochromator)[0])
-        monochromator(lambda driver: driver.shine(wavelength))
+        monochromator = session.with_role(Monochromator)[0]
+        session.call(monochromator, lambda driver: driver.shine(wavelength))
         signal: Signal = session.call(session.with_role(Detector)[0], lambda detector: detector.measure_signal())
         # Asked afterwards, since a restart in between would have closed the shutter or moved the stage.
-        read, held = monochromator(lambda driver: (driver.wavelength(), driver.is_shining(wavelength)))
+        wavelength_read, is_shining = session.call(
+            monochromator, lambda driver: (driver.wavelength(), driver.is_shining(wavelength))
+        )
+        in_position = is_shining and abs(wavelength_read - wavelength) <= _WAVELENGTH_TOLERANCE_NM
         angle_read = math.nan
-        if label == "sample" and (stages := session.with_role(Stage)):
+        stages = session.with_role(Stage)
+        if label == "sample" and stages:
             angle_read = session.call(stages[0], lambda stage: stage.angle())
             if abs(angle_read - angle) > _ANGLE_TOLERANCE:
-                held = False
+                in_position = False
                 turn(session, angle, self._angles)
-        held = held and abs(read - wavelength) <= _WAVELENGTH_TOLERANCE_NM
-        flags = signal.flags | (Flag.GOOD if held else Flag.INSTRUMENT)
-        where = {"angle": angle, "angle_read": angle_read, "wavelength": wavelength, "wavelength_read": read}
+        flags = signal.flags if in_position else signal.flags | Flag.INSTRUMENT
         session.store(
-            SCAN_POINTS, **self._setup, **where, label=label, value=signal.value, value_u=signal.u, flags=flags
+            SCAN_POINTS,
+            **self._setup,
+            label=label,
+            angle=angle,
+            angle_read=angle_read,
+            wavelength=wavelength,
+            wavelength_read=wavelength_read,
+            value=signal.value,
+            value_u=signal.u,
+            flags=flags,
         )
         return flags

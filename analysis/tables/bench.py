@@ -279,6 +279,17 @@ MEASUREMENTS = TableDefinition(
     ],
 )
 
+LIVE_WEIGHINGS = TableDefinition(
+    "weighings",
+    "Weighings",
+    [
+        Column("sample", "Sample"),
+        Column("label", "Weighed"),
+        Column("gross", "Reading", "g", ".4f", 1e-3, "mg"),
+        Column("flags", "Status", derive=lambda rows: ["left out" if flags else "ok" for flags in rows["flags"]]),
+    ],
+)
+
 
 def bench_tables(frames: Mapping[str, pd.DataFrame]) -> dict[str, Table]:
     """The table of each result that has rows, by the result's name, such as "weeks", in the order of DEFINITIONS."""

@@ -7,20 +7,17 @@ import numpy as np
 import pandas as pd
 from PySide6.QtWidgets import QWidget
 
-from ....acquisition.store.layout import SCAN_POINTS, WEIGHINGS, Record
+from ....acquisition.bench.procedure import Procedure
+from ....acquisition.store.layout import SCAN_POINTS, SPECTRA, WEIGHINGS, Record
+from ....analysis.tables import definition
+from ....analysis.tables.bench import LIVE_WEIGHINGS
 from ...colours import colour
 from ..plot import Plot
 from ..shell import Shell
-from ..table import Shown, Table
+from ..table import Table
 from ..widgets import row
 
 _MOST_CURVES = 8
-_WEIGHINGS = {
-    "sample": Shown("Sample"),
-    "label": Shown("Weighed"),
-    "gross": Shown("Reading (g)", ".4f", 1e-3),
-    "note": Shown("Status"),
-}
 
 
 class _Curve(NamedTuple):
@@ -40,23 +37,25 @@ class LiveRows(QWidget):
         self._names: set[str] = set()
         self._growing: dict[str, _Curve] = {}
 
-    def begin(self, procedure: str) -> None:
+    def begin(self, procedure: Procedure) -> None:
         self._curves, self._masses, self._names, self._growing = [], [], set(), {}
         self.plot.clear()
-        self.plot.set_labels("Wavelength (nm)", "Lock-in signal (mV)" if procedure in ("glass", "scan") else "Signal")
+        scans = SCAN_POINTS in procedure.stores
+        self.plot.set_labels("Wavelength (nm)", "Lock-in signal (mV)" if scans else "Signal")
         self.plot.fit_view()
         self._show_scales(False)
-        self.plot.setVisible(procedure != "cloth")
-        self.weighings.setVisible(procedure in ("glass", "cloth"))
+        self.plot.setVisible(scans or SPECTRA in procedure.stores)
+        self.weighings.setVisible(WEIGHINGS in procedure.stores)
         self._list_masses()
 
     def add(self, records: Iterable[Record]) -> None:
         kinds = set()
         for record in records:
-            kinds.add(kind := record.key[0])
+            kind = record.key[0]
+            kinds.add(kind)
             values = record.values
             if kind == WEIGHINGS:
-                self._masses.append(values | {"note": "left out" if values["flags"] else "ok"})
+                self._masses.append(dict(values))
             elif values["flags"]:
                 continue
             elif kind == SCAN_POINTS:
@@ -69,8 +68,10 @@ class LiveRows(QWidget):
             self._draw()
 
     def _add_point(self, point: Mapping[str, Any]) -> None:
-        name = f"{point['state']}, " + (f"{point['angle']:g}°" if point["label"] == "sample" else "calibration")
-        name += f", {point['polarisation']}" * (point["polarisation"] != "none")
+        parts = [point["state"], f"{point['angle']:g}°" if point["label"] == "sample" else "calibration"]
+        if point["polarisation"] != "none":
+            parts.append(point["polarisation"])
+        name = ", ".join(parts)
         if name not in self._growing or point["wavelength"] <= self._growing[name].x[-1]:
             self._growing[name] = self._new_curve(name)
         self._growing[name].x.append(point["wavelength"])
@@ -87,7 +88,8 @@ class LiveRows(QWidget):
     def _new_curve(self, stem: str) -> _Curve:
         name, count = stem, 1
         while name in self._names:
-            name = f"{stem} ({(count := count + 1)})"
+            count += 1
+            name = f"{stem} ({count})"
         self._names.add(name)
         self._curves.append(_Curve(name, [], []))
         return self._curves[-1]
@@ -104,5 +106,5 @@ class LiveRows(QWidget):
             self.plot.line(*curve, colour(number), dashed="calibration" in curve.name)
 
     def _list_masses(self) -> None:
-        self.weighings.show_frame(pd.DataFrame(self._masses, columns=list(_WEIGHINGS)), _WEIGHINGS)
+        self.weighings.show_table(definition.Table("", LIVE_WEIGHINGS.columns, pd.DataFrame(self._masses)))
         self.weighings.scrollToBottom()

@@ -1,14 +1,16 @@
 """A measurement in hand: its steps, the prompt, the balance and the growing spectrum."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QLabel, QLineEdit, QProgressBar, QWidget
 
-from ....acquisition.bench.operator import typed_mass
-from ....acquisition.bench.steps import STEPS
+from ....acquisition.bench.operator import Progress, typed_mass
+from ....acquisition.bench.procedure import Procedure
+from ....acquisition.store.layout import WEIGHINGS
+from ....analysis.notation import MISSING, number
 from ..shell import Shell
 from ..tasks import Job
 from ..widgets import Card, button, column, label, panel, row
@@ -30,7 +32,9 @@ class RunPage(QWidget):
         self.operator: WindowOperator | None = None
         """None unless a measurement is running."""
         self._question: Question | None = None
-        self._asked_at, self._guard_s, self._procedure = 0.0, 0.0, ""
+        self._asked_at, self._guard_s = 0.0, 0.0
+        self._step_of_stage: Mapping[str, str] = {}
+        self._step_names: list[str] = []
         self.title, self.steps = label(look="heading", wrap=True), list[QLabel]()
         self._outline = column()
         self.simulated = panel(column(label("Simulated instruments", "heading")), "banner", 8)
@@ -49,7 +53,8 @@ class RunPage(QWidget):
         self.bar.setFixedHeight(6)
         self.live = LiveRows(shell)
         side = column(self.title, self.simulated, self._outline, None, self.automatic, row(self.pause, self.stop))
-        (side := panel(side, margin=6)).setFixedWidth(230)
+        side = panel(side, margin=6)
+        side.setFixedWidth(230)
         actions = self.mass, self.done, self.resume, self.results, self.back
         asking = panel(row((column(None, self.prompt, self.hint, None), 1), *actions), margin=12)
         asking.setMinimumHeight(112)
@@ -59,24 +64,25 @@ class RunPage(QWidget):
         self._timer.timeout.connect(self._refresh)
 
     def begin(
-        self, title: str, procedure: str, work: Callable[[WindowOperator], int], *, simulate: bool, marked: bool
+        self, procedure: Procedure, samples: str, work: Callable[[WindowOperator], int], *, simulate: bool, marked: bool
     ) -> None:
         """`work` runs the procedure. `marked` says that the instruments are simulators, perhaps on a real clock."""
         self.operator = operator = WindowOperator(simulate=simulate)
-        self._procedure, self._guard_s = procedure, 0.0 if marked else DOUBLE_CLICK_S
-        self.title.setText(title)
+        self._step_of_stage, self._step_names = procedure.steps, procedure.outline
+        self._guard_s = 0.0 if marked else DOUBLE_CLICK_S
+        self.title.setText(f"{procedure.title}\n{samples}")
         self.simulated.setVisible(marked)
         self.automatic.setVisible(simulate)
         self.automatic.setChecked(simulate and self.automatic.isChecked())
         for step in self.steps:
             step.hide()
             step.deleteLater()
-        self.steps = [label() for _ in dict.fromkeys(STEPS[procedure].values())]
+        self.steps = [label() for _ in self._step_names]
         for step in self.steps:
             self._outline.addWidget(step)
         self._mark_step(0)
         self.live.begin(procedure)
-        self.balance.setVisible(procedure in ("glass", "cloth"))
+        self.balance.setVisible(WEIGHINGS in procedure.stores)
         self.balance.say("-", "No reading yet")
         self._show_buttons(self.done)
         self._refresh()
@@ -105,8 +111,10 @@ class RunPage(QWidget):
     def _answer(self) -> None:
         if not (self.operator and self._question and self.done.isEnabled()):
             return
-        if (mass := typed_mass(self.mass.text()) if self._question.wants_mass else 0.0) is None:
-            return self.hint.setText("That is no number with g or mg. Type it as 152.3417 g.")
+        mass = typed_mass(self.mass.text()) if self._question.wants_mass else 0.0
+        if mass is None:
+            self.hint.setText("That is no number with g or mg. Type it as 152.3417 g.")
+            return
         self.operator.answer(self._question, mass)
         self._refresh()
 
@@ -116,26 +124,44 @@ class RunPage(QWidget):
             self._refresh()
 
     def _refresh(self) -> None:
-        if (operator := self.operator) is None:
+        operator = self.operator
+        if operator is None:
             return
         operator.automatic = self.automatic.isChecked()
         self.live.add([operator.records.popleft() for _ in range(len(operator.records))])
         self._show_prompt(operator)
         self.pause.setText("Go on" if operator.paused else "Pause")
-        if operator.last_prompt and (step := STEPS[self._procedure].get(operator.last_prompt.stage)):
-            self._mark_step(list(dict.fromkeys(STEPS[self._procedure].values())).index(step))
-        if progress := operator.progress:
+        if operator.last_prompt and operator.last_prompt.stage in self._step_of_stage:
+            self._mark_step(self._step_names.index(self._step_of_stage[operator.last_prompt.stage]))
+        progress = operator.progress
+        self._show_progress(progress)
+        self._show_balance(operator.weighing, progress)
+
+    def _show_progress(self, progress: Progress | None) -> None:
+        if progress:
             self.now.say(f"{progress.done + 1} of {progress.total}", progress.step.rstrip(","))
             self.bar.setRange(0, progress.total)
             self.bar.setValue(progress.done)
         else:
             self.now.say("-", "Waiting for you" if self._question else "")
             self.bar.reset()
-        seconds = progress.seconds_left if progress else None
-        self.time_left.say("-" if seconds is None else "{} min {:02} s".format(*divmod(round(seconds), 60)))
-        if (weighing := operator.weighing) and weighing.mass_mg is not None:
-            state = ("Stable" if weighing.stable else "Settling…") if progress is weighing else "The last reading"
-            self.balance.say(f"{weighing.mass_mg / 1000:z.4f} g".replace("nan g", "-"), state)
+        if progress is None or progress.seconds_left is None:
+            self.time_left.say("-")
+        else:
+            minutes, seconds = divmod(round(progress.seconds_left), 60)
+            self.time_left.say(f"{minutes} min {seconds:02} s")
+
+    def _show_balance(self, weighing: Progress | None, progress: Progress | None) -> None:
+        if weighing is None or weighing.mass_mg is None:
+            return
+        if progress is not weighing:
+            state = "The last reading"
+        elif weighing.stable:
+            state = "Stable"
+        else:
+            state = "Settling…"
+        grams = number(weighing.mass_mg, ".4f", 1e-3)
+        self.balance.say(grams if grams == MISSING else f"{grams} g", state)
 
     def _show_prompt(self, operator: WindowOperator) -> None:
         question = None if operator.stopping or operator.paused else operator.question
@@ -146,7 +172,8 @@ class RunPage(QWidget):
             wants_mass = bool(question and question.wants_mass)
             self.mass.setVisible(wants_mass)
             # Or the focus would pass from the disabled Done to Pause or Stop.
-            self.mass.setFocus() if wants_mass else self.setFocus()
+            focused = self.mass if wants_mass else self
+            focused.setFocus()
             self.hint.setText("Type the mass with its unit, g or mg." if wants_mass else "Press Done, or Enter.")
         self.done.setEnabled(question is not None and time.monotonic() - self._asked_at >= self._guard_s)
         if question:
@@ -162,22 +189,23 @@ class RunPage(QWidget):
             self.hint.setText("Each point is stored as it is taken.")
 
     def _mark_step(self, current: int) -> None:
-        names = dict.fromkeys(STEPS[self._procedure].values())
-        for number, (step, name) in enumerate(zip(self.steps, names, strict=True)):
-            step.setText(f"{number + 1}.  {name}" + "  ✓" * (number < current))
-            if (font := step.font()).bold() != (number == current):
-                font.setBold(number == current)
+        for index, (step, name) in enumerate(zip(self.steps, self._step_names, strict=True)):
+            tick = "  ✓" if index < current else ""
+            step.setText(f"{index + 1}.  {name}{tick}")
+            font = step.font()
+            if font.bold() != (index == current):
+                font.setBold(index == current)
                 step.setFont(font)
-            step.setEnabled(number <= current)
+            step.setEnabled(index <= current)
 
     def _show_buttons(self, *shown: QWidget) -> None:
-        for one in (self.mass, self.done, self.resume, self.results, self.back):
-            one.setVisible(one in shown)
-        for one in (self.pause, self.stop):
-            one.setEnabled(self.done in shown)
+        for widget in (self.mass, self.done, self.resume, self.results, self.back):
+            widget.setVisible(widget in shown)
+        for widget in (self.pause, self.stop):
+            widget.setEnabled(self.done in shown)
 
-    def _finished(self, number: int) -> None:
-        self._end(f"Measurement {number} is finished.", "All its readings are stored.", self.results)
+    def _finished(self, measurement: int) -> None:
+        self._end(f"Measurement {measurement} is finished.", "All its readings are stored.", self.results)
         self._mark_step(len(self.steps))
 
     def _interrupted(self, reason: str) -> None:

@@ -11,6 +11,8 @@ from ....config.schema import Config
 from ..shell import Shell
 from ..widgets import button, column, label, number_box, row
 
+_UNKNOWN_TILT = -0.1  # a spin box shows its special text at its minimum
+
 
 def site_clock(time: float | None, config: Config) -> str:
     return iso_time(time, config.site)[:16].replace("T", " ") if time else ""
@@ -30,9 +32,9 @@ class SampleDialog(QDialog):
         self.area = number_box(before.area_m2 or 0, 100, 6, " m²", lambda: None)
         self.area.setSpecialValueText("Not known")
         self.tilt = number_box(0, 90, 1, "°", lambda: None)
-        self.tilt.setMinimum(-0.1)
+        self.tilt.setMinimum(_UNKNOWN_TILT)
         self.tilt.setSpecialValueText("Not known")
-        self.tilt.setValue(-0.1 if before.tilt is None else before.tilt)
+        self.tilt.setValue(_UNKNOWN_TILT if before.tilt is None else before.tilt)
         self.exposed_from = QLineEdit(site_clock(before.exposed_from, config), placeholderText="2026-09-01 12:00")
         form = QFormLayout()
         form.addRow("Name", self.name)
@@ -43,7 +45,8 @@ class SampleDialog(QDialog):
         self.problem = label("Dust density needs the area: 17 × 17 cm is 0.0289 m².", "faint", wrap=True)
         self._save = button("Save", self._store, primary=True)
         self._save.setDefault(True)
-        self.setLayout(layout := column(form, (self.problem, 1), row(None, button("Cancel", self.reject), self._save)))
+        layout = column(form, (self.problem, 1), row(None, button("Cancel", self.reject), self._save))
+        self.setLayout(layout)
         layout.setContentsMargins(14, 14, 14, 14)
         self.resize(460, 270)
 

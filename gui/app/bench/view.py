@@ -2,37 +2,39 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
-import pandas as pd
 from PySide6.QtCore import QItemSelectionModel
 from PySide6.QtWidgets import QStackedWidget
 
 from ....acquisition.bench import measure, resume
-from ....acquisition.bench.overview import Overview, overview, stored_records
+from ....acquisition.bench.overview import Overview, measurement_list, overview, sample_list, stored_records
+from ....acquisition.bench.procedure import Procedure
+from ....acquisition.bench.procedures import all_procedures, find_procedure
 from ....acquisition.store.contents import Event
+from ....analysis.tables import definition
+from ....analysis.tables.bench import MEASUREMENTS, SAMPLES
+from ....config.errors import InputError
 from ....config.schema import Config
 from ..shell import Shell, View
-from ..table import Shown, Table
+from ..table import Table
 from ..widgets import ask, button, column, empty_state, label, panel, row
 from .operator import WindowOperator
-from .plan import PROCEDURES, Plan, PlanForm
+from .plan import Plan, PlanForm
 from .run import RunPage
 from .sample_dialog import SampleDialog, site_clock
 
-_SAMPLES = {
-    "name": Shown("Name"),
-    "coating": Shown("Coating"),
-    "area_m2": Shown("Area (m²)", "g"),
-    "tilt": Shown("Tilt (°)", "g"),
-    "exposed_from": Shown("Exposed from"),
-}
-_MEASUREMENTS = {name: Shown(name.capitalize()) for name in ("number", "begun", "procedure", "samples", "status")}
+
+class _OpenBench(NamedTuple):
+    config: Config
+    directory: Path
+    overview: Overview
 
 
 class BenchView(View):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell)
-        self._open: tuple[Config, Path, Overview] | None = None
+        self._open: _OpenBench | None = None
         self._measured_in: Path | None = None
         self._in_hand: Callable[[Event], bool] = lambda _: False
         """Tells the measurement that the run page shows from the others."""
@@ -74,7 +76,8 @@ class BenchView(View):
         if self.run.operator is None:
             return True
         text = "A bench measurement is running. If you stop it, all that was measured is kept, and you can resume it."
-        if agreed := ask(self, text, "Stop and close", "Keep measuring") == "Stop and close":
+        agreed = ask(self, text, "Stop and close", "Keep measuring") == "Stop and close"
+        if agreed:
             self.run.stop_measuring()
         return agreed
 
@@ -100,43 +103,55 @@ class BenchView(View):
             self._open = None
             return
 
-        def show(found: Overview) -> None:
-            if (config, directory) == (self.shell.config, self.shell.directory) and not self.run.operator:
-                if found.samples or not config.modules:  # a station has a bench only once it has samples
-                    self._show(config, directory, found)
-                else:
-                    self._open = None
+        def show(bench: Overview) -> None:
+            if (config, directory) != (self.shell.config, self.shell.directory) or self.run.operator:
+                return
+            if bench.samples or not config.modules:  # a station has a bench only once it has samples
+                self._show(config, directory, bench)
+            else:
+                self._open = None
 
         self.shell.tasks.run("Reading the samples", lambda _: overview(config, directory), show, key=self)
 
-    def _show(self, config: Config, directory: Path, found: Overview) -> None:
-        is_new = self._open is None or self._open[1] != directory
-        added = [] if is_new or not self._open else [one for one in found.samples if one not in self._open[2].samples]
-        chosen = [name for name in added or self._chosen_samples() if name in found.samples] or list(found.samples)[:1]
+    def _show(self, config: Config, directory: Path, bench: Overview) -> None:
+        is_new = self._open is None or self._open.directory != directory
+        selection = self._samples_to_select(bench, is_new)
         self.samples.clearSelection()
-        self._open = config, directory, found
-        self.plan.show_campaign(config, found, is_new=is_new)
-        self.simulated.setVisible(bool(found.simulated))
-        samples = [
-            one._asdict() | {"coating": one.coating or "bare", "exposed_from": site_clock(one.exposed_from, config)}
-            for one in found.samples.values()
-        ]
-        frame = pd.DataFrame(samples, columns=list(_SAMPLES)).astype({"area_m2": float, "tilt": float})
-        self.samples.show_frame(frame, _SAMPLES)
+        self._open = _OpenBench(config, directory, bench)
+        self.plan.show_campaign(config, bench, is_new=is_new)
+        self.simulated.setVisible(bool(bench.simulated))
+        self._fill_lists(config, bench)
         whole_row = QItemSelectionModel.SelectionFlag.Select | QItemSelectionModel.SelectionFlag.Rows
-        for name in chosen:
-            index = self.samples.model().index(list(found.samples).index(name), 0)
+        for name in selection:
+            index = self.samples.model().index(list(bench.samples).index(name), 0)
             self.samples.selectionModel().select(index, whole_row)
-        rows = [
-            (one.id, site_clock(one.time, config), PROCEDURES[one.text], one.subject, _status(one, found))
-            for one in reversed(found.measurements)
-        ]
-        self.measurements.show_frame(pd.DataFrame(rows, columns=list(_MEASUREMENTS)), _MEASUREMENTS)
-        self._waiting.setText(f"{len(found.unfinished)} unfinished" * bool(found.unfinished))
+        self._waiting.setText(f"{len(bench.unfinished)} unfinished" if bench.unfinished else "")
         self._on_selection()
-        self.run.offer_resume(directory == self._measured_in and any(map(self._in_hand, found.unfinished)))
+        self.run.offer_resume(directory == self._measured_in and any(map(self._in_hand, bench.unfinished)))
         if self._stack.currentWidget() is not self.run:
             self._stack.setCurrentWidget(self._home)
+
+    def _samples_to_select(self, bench: Overview, is_new: bool) -> list[str]:
+        """Those that were just added, or else those that were selected, or else the first."""
+        if self._open and not is_new:
+            added = [name for name in bench.samples if name not in self._open.overview.samples]
+            if added:
+                return added
+        still_there = [name for name in self._chosen_samples() if name in bench.samples]
+        return still_there or list(bench.samples)[:1]
+
+    def _fill_lists(self, config: Config, bench: Overview) -> None:
+        """Both lists keep their empty columns, which show what a sample still lacks."""
+
+        def site_time(time: float) -> str:
+            return site_clock(time, config)
+
+        samples = sample_list(bench.samples.values(), site_time)
+        measurements = measurement_list(reversed(bench.measurements), bench.unfinished, site_time)
+        titles = {name: procedure.title for name, procedure in all_procedures().items()}
+        measurements["procedure"] = measurements["procedure"].replace(titles)
+        self.samples.show_table(definition.Table(SAMPLES.title, SAMPLES.columns, samples))
+        self.measurements.show_table(definition.Table(MEASUREMENTS.title, MEASUREMENTS.columns, measurements))
 
     def _chosen_samples(self) -> list[str]:
         rows = sorted(index.row() for index in self.samples.selectionModel().selectedRows())
@@ -146,59 +161,74 @@ class BenchView(View):
         """The selected measurement, or without a selection the latest that is unfinished."""
         rows = self.measurements.selectionModel().selectedRows()
         numbers = {self.measurements.frame["number"][index.row()] for index in rows}
-        waiting = self._open[2].unfinished if self._open else []
-        return next((one for one in reversed(waiting) if one.id in numbers or not numbers), None)
+        waiting = self._open.overview.unfinished if self._open else []
+        return next((entry for entry in reversed(waiting) if entry.id in numbers or not numbers), None)
 
     def _on_selection(self) -> None:
-        self.plan.choose(chosen := self._chosen_samples())
+        chosen = self._chosen_samples()
+        self.plan.choose(chosen)
         self._change.setEnabled(len(chosen) == 1)
         self._resume.setEnabled(self._chosen_unfinished() is not None)
 
     def _change_sample(self) -> None:
-        for name in self._chosen_samples()[:1]:
-            self._describe(name)
+        chosen = self._chosen_samples()
+        if chosen:
+            self._describe(chosen[0])
 
     def _describe(self, name: str = "") -> None:
         if self._open:
-            config, directory, found = self._open
-            dialog = SampleDialog(self, self.shell, config, directory, found.samples.get(name), set(found.samples))
+            config, directory, bench = self._open
+            dialog = SampleDialog(self, self.shell, config, directory, bench.samples.get(name), set(bench.samples))
             dialog.finished.connect(self._load)
             dialog.open()
 
     def _measure(self, plan: Plan) -> None:
         if self._open:
-            config, directory, found = self._open
-            self._in_hand = lambda one: one not in found.measurements
+            config, directory, bench = self._open
+            self._in_hand = lambda entry: entry not in bench.measurements
             self._begin(
                 plan.procedure,
                 ", ".join(plan.samples),
-                lambda operator: measure(config, directory, plan.procedure, plan.samples, operator, **plan.options),
+                lambda operator: measure(
+                    config, directory, plan.procedure.name, plan.samples, operator, **plan.options
+                ),
             )
 
     def _resume_chosen(self) -> None:
-        if measurement := self._chosen_unfinished():
+        measurement = self._chosen_unfinished()
+        if measurement:
             self._go_on_with(measurement)
 
     def _resume_in_hand(self) -> None:
-        if self._open and (measurement := next(filter(self._in_hand, self._open[2].unfinished), None)):
+        waiting = self._open.overview.unfinished if self._open else []
+        measurement = next(filter(self._in_hand, waiting), None)
+        if measurement:
             self._go_on_with(measurement)
 
     def _go_on_with(self, measurement: Event) -> None:
         assert self._open
-        (config, directory, _), simulate = self._open, self.plan.simulating
+        config, directory, _ = self._open
+        simulate = self.plan.simulating
+        try:
+            procedure = find_procedure(measurement.text)
+        except InputError as error:
+            self.shell.said.emit(str(error))
+            return
 
         def work(operator: WindowOperator) -> int:
             operator.records.extend(stored_records(directory, measurement.id))
             return resume(config, directory, operator, number=measurement.id, simulate=simulate)
 
-        self._in_hand = lambda one: one.id == measurement.id
-        self._begin(measurement.text, measurement.subject, work)
+        self._in_hand = lambda entry: entry.id == measurement.id
+        self._begin(procedure, measurement.subject, work)
 
-    def _begin(self, procedure: str, samples: str, work: Callable[[WindowOperator], int]) -> None:
-        simulate, self._measured_in = self.plan.simulating, self._open and self._open[1]
-        marked = simulate or bool(self._open and self._open[2].simulated)
+    def _begin(self, procedure: Procedure, samples: str, work: Callable[[WindowOperator], int]) -> None:
+        assert self._open
+        self._measured_in = self._open.directory
+        simulate = self.plan.simulating
+        marked = simulate or bool(self._open.overview.simulated)
         self._stack.setCurrentWidget(self.run)
-        self.run.begin(f"{PROCEDURES[procedure]}\n{samples}", procedure, work, simulate=simulate, marked=marked)
+        self.run.begin(procedure, samples, work, simulate=simulate, marked=marked)
 
     def _on_ended(self) -> None:
         if self._measured_in == self.shell.directory:
@@ -211,10 +241,6 @@ class BenchView(View):
             self.shell.open(self._measured_in, "Review")
 
     def _leave_run(self) -> None:
-        current = self._open and self._open[1] == self.shell.directory
+        current = self._open and self._open.directory == self.shell.directory
         self._stack.setCurrentWidget(self._home if current else self._empty)
         self._load()
-
-
-def _status(measurement: Event, found: Overview) -> str:
-    return "unfinished" if measurement in found.unfinished else "finished"

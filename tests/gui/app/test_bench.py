@@ -96,7 +96,7 @@ def test_samples_are_added_and_changed(qtbot, window, open_bench):
     settle(qtbot, window)
     assert samples_of(Campaign(window.shell.directory).contents())["coated 1"][:3] == ("coated 1", "silica", 0.04)
     assert view.plan.start.isEnabled()
-    view.plan.angles.setText("10, 95")
+    view.plan.field("angles").setText("10, 95")
     assert not view.plan.start.isEnabled()
 
 
@@ -177,7 +177,7 @@ def test_without_a_balance_masses_are_typed(qtbot, window, open_bench):
     view = open_bench(parse_config(re.sub(r"(?s)\[instruments.(balance|lock.?in)\].*?\n\n", "", CONFIG.text)))
     assert "needs a detector" in view.plan.advice.text() and not view.plan.start.isEnabled()
     pick(view.plan.procedure, "Cloth wipes")
-    view.plan.blanks.setValue(0)
+    view.plan.field("blanks").setValue(0)
     view.plan.simulate.click()  # this one needs no instrument, so it can be real
     click(qtbot, view, "Start")
     assert not view.run.simulated.isVisible() and not view.run.automatic.isVisible()
