@@ -18,6 +18,7 @@ class Method(enum.StrEnum):
 
 
 def example_file(name: str | None, save: Path | None, *, given: bool) -> Path | None:
+    """The file of the example that is named, if one is, copied to `save`. `given` says that a file is named too."""
     from ..config import InputError
     from ..config.examples import EXAMPLES, example_path
 

@@ -1,25 +1,18 @@
-"""`dust`."""
+"""`dust`: dust densities from a table of weighings or from a campaign, or a summary of an element analysis."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from .bench_arguments import Method, Save, example_file
 from .bench_results import show_campaign
-from .output import Json, bullets, print_json, records_table, say, warn
+from .output import Json, bullets, print_json, show_table, warn
 from .reading import reads_files, tell
 
 if TYPE_CHECKING:
     from ..acquisition.readers import ReadOptions
-
-
-_REASONS = {
-    "below detection limit": "the dust can't be told from none. Wipe a larger area, or wait longer.",
-    "lost mass": "it got lighter by more than the uncertainty. Check the order of the masses, and the blanks.",
-    "incomplete": "a mass before or after is missing.",
-    "glass and rag disagree": "the glass's loss and the rag's gain differ, and the uncertainty is widened for it.",
-}
+    from ..analysis.files.weighings import Dust
 
 
 @reads_files
@@ -48,61 +41,58 @@ def dust(
     """
     from ..config import InputError
 
-    if not (path := example_file(example, save, given=file is not None) or file):
+    path = example_file(example, save, given=file is not None) or file
+    if path is None:
         raise InputError("name a table of weighings, or try `sundust dust --example cloths`.")
     if (path / "campaign.json").is_file():
-        unused = {"offset": offset is not None, "readability": readability is not None, "area_u": area_u}
-        return show_campaign(path, topic="dust", method=method.value, unused=unused, as_json=as_json)
+        given = {"offset": offset is not None, "readability": readability is not None, "area_u": area_u != 0}
+        file_settings = [name for name, is_given in given.items() if is_given]
+        show_campaign(path, topic="dust", method=method.value, file_settings=file_settings, as_json=as_json)
+        return
 
     from ..acquisition.readers.bench_tables import read_bench_table
     from ..acquisition.readers.files import errors_naming_file
-    from ..analysis._common import as_records
     from ..analysis.files.weighings import dust_results
 
     kind, rows, notes = read_bench_table(path, options)
     tell(path, notes)
     with errors_naming_file(path):
-        found = dust_results(
+        results = dust_results(
             kind, rows, method=method.value, offset=offset, readability=readability, area_u=area_u / 100
         )
-    for warning in found.warnings:
+    for warning in results.warnings:
         warn(warning)
-    tables = {name: as_records(one) for name, one in found.tables.items()}
+    if as_json:
+        _print_document(results, kind, method.value)
+    else:
+        _show(results, kind)
+
+
+def _print_document(results: "Dust", kind: str, method: str) -> None:
+    from ..analysis._common import as_records
+
     if kind == "elements":
-        return print_json({"kind": kind} | tables) if as_json else _show_elements(tables["elements"])
-    result = {
-        "kind": kind,
-        "method": method.value,
-        "readability_mg": found.readability_mg,
-        "samples": tables["densities"],
-        "means": tables["means"],
-    }
-    print_json(result) if as_json else _show(result)
-
-
-def _show(result: dict[str, Any]) -> None:
-    samples = result["samples"]
-    density = {"mg/m²": ("density_mg_m2", ".1f"), "u": ("density_u_mg_m2", ".1f")}
-    density |= {"Limit": ("detection_limit_mg_m2", ".1f"), "Total": ("total_mg_m2", ".1f")}
-    records_table(
-        f"Dust by {result['kind']}, weighed to {result['readability_mg']:g} mg",
-        samples,
-        {"Date": ("date",), "Sample": ("sample",), "Blank mg": ("blank_mg", ".1f"), "Dust mg": ("dust_mg", ".2f")}
-        | density
-        | {"Per day": ("rate_mg_m2_day", ".1f"), "Status": ("status",)},
+        print_json({"kind": kind, "elements": as_records(results.tables["elements"])})
+        return
+    print_json(
+        {
+            "kind": kind,
+            "method": method,
+            "readability_mg": results.readability_mg,
+            "samples": as_records(results.tables["densities"]),
+            "means": as_records(results.tables["means"]),
+        }
     )
-    heads = {"Date": ("date",), "Coating": ("coating",), "Samples": ("samples", ".0f")}
-    records_table("Mean by coating", result["means"], heads | density)
-    total = " Total adds what fell off during the scan." * (result["kind"] == "glass")
-    say(
-        f"\nu is the standard uncertainty and Limit the detection limit.{total}",
-        "dim",
-    )
-    statuses = {row["status"] for row in samples}
-    bullets("Status", [f"{status}: {reason}" for status, reason in _REASONS.items() if status in statuses])
 
 
-def _show_elements(elements: list[dict[str, Any]]) -> None:
-    shares = {"Mean % of mass": ("mean_share", ".1f", 100), "u": ("mean_share_u", ".1f", 100)}
-    columns = {"Element": ("element",)} | shares | {"Points above 5 %": ("points_above", ".0f")}
-    records_table(f"Elements at {elements[0]['points']} points on dust", elements, columns)
+def _show(results: "Dust", kind: str) -> None:
+    from ..analysis.findings.bench import density_status_reasons
+    from ..analysis.tables.bench import DENSITIES, ELEMENTS, MEANS
+
+    if kind == "elements":
+        show_table(ELEMENTS.fill(results.tables["elements"]))
+        return
+    densities = results.tables["densities"]
+    show_table(DENSITIES.fill(densities, title=f"Dust by {kind}, weighed to {results.readability_mg:g} mg"))
+    show_table(MEANS.fill(results.tables["means"]))
+    bullets("Status", [f"{status}: {reason}" for status, reason in density_status_reasons(densities).items()])

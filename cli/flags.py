@@ -7,6 +7,7 @@ from typer.core import TyperGroup
 _FLAG_OF_SETTING = {
     "added_back": "--add-back",
     "alpha_isc": "--alpha",
+    "area_m2": "--area",
     "calibrations": "--calibration",
     "columns": "--column",
     "gamma_pdc": "--gamma",

@@ -1,14 +1,13 @@
-"""`optics`."""
+"""`optics`: transmittance and what it costs a cell, from spectra, weekly results or a campaign."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..analysis.notation import SYMBOLS
 from .bench_arguments import Method, Save, example_file
 from .bench_results import show_campaign
-from .output import Json, bullets, print_json, records_table, say, warn
+from .output import Json, bullets, print_json, show_table, warn
 from .reading import files_in, reads_files, tell
 
 if TYPE_CHECKING:
@@ -61,7 +60,8 @@ def optics(
     """
     from ..config import InputError
 
-    paths = [found] if (found := example_file(example, save, given=bool(files))) else files or []
+    example_path = example_file(example, save, given=bool(files))
+    paths = [example_path] if example_path else list(files or [])
     if bool(paths) == bool(theory):
         raise InputError("name files or give --theory, one of the two. Or try `sundust optics --example weeks`.")
     from ..analysis.files.optics import Spectral, optics_results
@@ -89,11 +89,11 @@ def optics(
         method=method.value,
     )
     if is_campaign:
-        usual = vars(OpticsRequest(method=request.method))
-        unused = {name: (value or None) != (usual[name] or None) for name, value in vars(request).items()} | {
-            "out": out
-        }
-        return show_campaign(paths[0], topic="optics", method=method.value, unused=unused, as_json=as_json)
+        file_settings = [name for name in request.changed_settings() if name != "method"]
+        if out:
+            file_settings.append("out")
+        show_campaign(paths[0], topic="optics", method=method.value, file_settings=file_settings, as_json=as_json)
+        return
     results, sources = optics_results(request, options)
     for source in sources:
         tell(source.name, source.table.notes)
@@ -107,92 +107,57 @@ def optics(
         results.tables["spectra"].to_csv(out, index=False, float_format="%.7g")
         warn(f"Wrote {out}.", "dim")
     if isinstance(results, Spectral):
-        document, show = _spectral_document(results, method.value), _show_spectra
+        if as_json:
+            print_json(_spectral_document(results, method.value))
+        else:
+            _show_spectra(results)
+    elif as_json:
+        print_json(_weekly_document(results, method.value))
     else:
-        document, show = _weekly_document(results, method.value), _show_weeks
-    print_json(document) if as_json else show(document)
+        _show_weeks(results)
 
 
 def _spectral_document(results: "Spectral", method: str) -> dict[str, Any]:
     from ..analysis._common import as_records
     from ..analysis.optics import band_irradiance
 
-    names = ("weighted", "soiling_ratios", "efficiency_loss", "spectra")
-    return {
-        "kind": results.kind,
-        "method": method,
-        **({} if results.drift is None else {"drift": results.drift}),
-        "band_nm": results.band,
-        "irradiance_w_m2": band_irradiance(results.band),
-        **{name: as_records(results.tables[name]) if name in results.tables else [] for name in names},
-    }
+    document: dict[str, Any] = {"kind": results.kind, "method": method}
+    if results.drift is not None:
+        document["drift"] = results.drift
+    document["band_nm"] = results.band
+    document["irradiance_w_m2"] = band_irradiance(results.band)
+    for name in ("weighted", "soiling_ratios", "efficiency_loss", "spectra"):
+        document[name] = as_records(results.tables[name]) if name in results.tables else []
+    return document
 
 
 def _weekly_document(results: "Weekly", method: str) -> dict[str, Any]:
     from ..analysis._common import as_records
+    from ..analysis.tables.bench import LOSS_PER_SLOPE
 
     return {
         "kind": "weekly",
         "method": method,
-        "lines": [line._asdict() | {"loss_points_per_10_mg_m2": -1000 * line.slope} for line in results.lines],
+        "lines": [line._asdict() | {"loss_points_per_10_mg_m2": LOSS_PER_SLOPE * line.slope} for line in results.lines],
         "predictions": as_records(results.predictions),
         "coatings": as_records(results.coatings),
     }
 
 
-def _show_weeks(result: dict[str, Any]) -> None:
-    coating, status = {"Coating": ("coating",)}, {"Status": ("status",)}
-    slope = {"Loss": ("slope", ".3f", -1000), "u": ("slope_u", ".3f", 1000), "Limit": ("detection_limit", ".3f", 1000)}
-    rest = {"Δτ at 0": ("intercept", ".2f", 100), "R²": ("r_squared", ".2f"), "Rows": ("points", ".0f")}
-    records_table("Transmittance lost, in points per 10 mg/m²", result["lines"], coating | slope | rest | status)
-    interval = {"Δτ": ("delta_tau", ".2f", 100), "95 % from": ("low", ".2f", 100), "to": ("high", ".2f", 100)}
-    records_table(
-        "Predicted Δτ, in points",
-        [
-            row | {"note": "outside the densities seen" if row["extrapolated"] else None}
-            for row in result["predictions"]
-        ],
-        coating | {"mg/m²": ("density_mg_m2", "g")} | interval | {"Note": ("note",)},
-    )
-    for quantity, title, layout in (
-        ("density_mg_m2", "Dust, in mg/m²", (".1f", 1)),
-        ("delta_tau", "Δτ, in points", (".2f", 100)),
-    ):
-        gap = {"Bare": "reference_mean", "Difference": "difference", "u": "difference_u", "Limit": "detection_limit"}
-        records_table(
-            f"{title}: against bare glass, week by week",
-            [row for row in result["coatings"] if row["quantity"] == quantity],
-            coating | {name: (key, *layout) for name, key in gap.items()} | {"Weeks": ("weeks", ".0f")} | status,
-        )
-    say("\nu is the standard uncertainty, and Limit the least effect that would show with 95 % confidence.", "dim")
+def _show_weeks(results: "Weekly") -> None:
+    from ..analysis.optics.weeks import lines_table
+    from ..analysis.tables.bench import COATINGS, LINES, PREDICTIONS
+
+    show_table(LINES.fill(lines_table(results.lines)))
+    show_table(PREDICTIONS.fill(results.predictions))
+    show_table(COATINGS.fill(results.coatings))
 
 
-def _show_spectra(result: dict[str, Any]) -> None:
-    def series(rows: list[dict[str, Any]]) -> dict[str, tuple[Any, ...]]:
-        polarised = any(row["polarisation"] != "unpolarised" for row in rows)
-        return {"Angle": ("angle", "g")} | ({"Polarisation": ("polarisation",)} if polarised else {})
+def _show_spectra(results: "Spectral") -> None:
+    from ..analysis.findings.bench import spectral_notes
+    from ..analysis.tables.bench import EFFICIENCY_LOSS, SOILING_RATIOS, WEIGHTED
 
-    def points(heading: str, key: str, layout: str) -> dict[str, tuple[Any, ...]]:
-        errors = {"u": ("u" if key == "value" else f"{key}_u", layout, 100), "Limit": ("detection_limit", layout, 100)}
-        return {heading: (key, layout, 100)} | errors | {"Status": ("status",)}
-
-    means, ratios, losses = result["weighted"], result["soiling_ratios"], result["efficiency_loss"]
-    records_table(
-        "Weighted by AM1.5G photons, {:g}-{:g} nm".format(*result["band_nm"]),
-        [row | {"quantity": SYMBOLS[row["quantity"]]} for row in means],
-        {"Quantity": ("quantity",)} | series(means) | points("%", "value", ".2f"),
-    )
-    records_table(
-        "Expected soiling ratio",
-        [row | {"technology": "generic " * row["generic"] + row["technology"]} for row in ratios],
-        {"Cell": ("technology",)} | series(ratios) | points("%", "soiling_ratio", ".2f"),
-    )
-    cell = {"Cell": ("cell",), "η %": ("efficiency", ".1f", 100)}
-    records_table("Efficiency lost", losses, cell | series(losses) | points("Points", "value", ".3f"))
-    notes = [f"The sky changed by {result['drift']:+.1%} during the sequence."] if "drift" in result else []
-    if any(row["quantity"] == "delta_tau" and row["status"] == "within the uncertainty" for row in means):
-        notes.append("A Δτ within the uncertainty shows neither a loss nor that there is none.")
-    if partial := [row["coverage"] for row in means if row["status"] in ("partial band", "outside the band")]:
-        notes.append(f"A spectrum covers only {min(partial):.0%} of the band's photons. --band narrows the band.")
-    say("\nu is the standard uncertainty, and Limit the detection limit.", "dim")
-    bullets("Notes", notes)
+    show_table(WEIGHTED.fill(results.tables["weighted"]))
+    show_table(SOILING_RATIOS.fill(results.tables.get("soiling_ratios")))
+    show_table(EFFICIENCY_LOSS.fill(results.tables.get("efficiency_loss")))
+    bullets("Notes", spectral_notes(results.tables["weighted"], results.band, results.drift))

@@ -66,7 +66,9 @@ def find_sample(contents: Contents, name: str, *, needs_area: bool) -> Sample:
             f"There is no sample '{name}'. {suggest(name, samples)} Or add it first (`sundust bench sample`)."
         )
     if needs_area and not samples[name].area_m2:
-        raise InputError(f"Dust density needs the area of '{name}'. Add that to the sample (`sundust bench sample`).")
+        raise InputError(
+            f"Dust density needs the area of '{name}'. Add that to the sample: `sundust bench sample` takes `area_m2`."
+        )
     return samples[name]
 
 

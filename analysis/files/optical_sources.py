@@ -12,100 +12,125 @@ from ...acquisition.readers.options import ReadOptions
 from ...acquisition.readers.scans import counts_in, scan_in
 from ...acquisition.readers.spectra import spectra_in
 from ...acquisition.readers.table import FileTable
-from ...config.errors import InputError
+from ...config.errors import InputError, Setting
 from ..optics.ellipsometer import ellipsometer_reflectance
 from ..optics.fibre import fibre_transmittance, join_spectra
 from ..optics.spectrum import COLUMNS, tidy
 from ..optics.sphere import LAMP_DRIFT_U, absorptance, delta_transmittance, difference, sphere_ratio
 
+_FIELD_STEPS = 4
+_MOST_SPECTROMETERS = 2
+
 
 class Source(NamedTuple):
+    """A file that has been read, and perhaps the one column of it that is meant."""
+
     name: str
     table: FileTable
     options: ReadOptions
     column: str | None = None
 
     def scan(self, *, share: bool) -> pd.DataFrame:
+        """As a spectrum. With `share` its values are fractions, such as τ, and else raw signals."""
         with errors_naming_file(self.name):
             return tidy(scan_in(self.table, self.options, share=share, name=self.column))
 
     def counts(self) -> tuple[np.ndarray, np.ndarray]:
+        """A spectrometer's wavelengths and signal."""
         with errors_naming_file(self.name):
             return counts_in(self.table, self.options, self.column)
 
     def part(self, *names: str) -> list["Source"]:
         """The column of one of these names as a source of its own, if there is one."""
-        return [self._replace(column=found)] if (found := column_called(self.table, *names)) else []
+        column = column_called(self.table, *names)
+        return [self._replace(column=column)] if column else []
 
 
 def sphere(scans: Sequence[Source], calibrations: Sequence[Source]) -> pd.DataFrame:
     """Several files are more angles and polarisations, or repeats."""
     if not calibrations:
-        ratio = tidy(pd.concat([one.scan(share=True) for one in scans]))
+        ratio = tidy(pd.concat([source.scan(share=True) for source in scans]))
         # A finished ratio does not show how far the lamp drifted after its calibration.
         drift = (LAMP_DRIFT_U * ratio["value"].abs() - ratio["common_u"]).clip(lower=0)
         return ratio.assign(u=np.hypot(ratio["u"], drift), common_u=np.hypot(ratio["common_u"], drift))
-    signal, lamp = (pd.concat([one.scan(share=False) for one in files]) for files in (scans, calibrations))
+    signal = pd.concat([source.scan(share=False) for source in scans])
+    lamp = pd.concat([source.scan(share=False) for source in calibrations])
     return sphere_ratio(signal, lamp)
 
 
 def ellipsometer(sources: Sequence[Source]) -> pd.DataFrame:
-    with errors_naming_file(", ".join(one.name for one in sources)):
-        return ellipsometer_reflectance([found for one in sources for found in spectra_in(one.table, one.options)])
+    with errors_naming_file(", ".join(source.name for source in sources)):
+        spectra = [spectrum for source in sources for spectrum in spectra_in(source.table, source.options)]
+        return ellipsometer_reflectance(spectra)
 
 
 def fibre(
     samples: Sequence[Source], darks: Sequence[Source], references: Sequence[Source], overlap: tuple[float, float]
 ) -> pd.DataFrame:
     """Files belong to one spectrometer if they have the same wavelengths. A file may hold all three spectra."""
-    darks = darks or [part for one in samples for part in one.part("dark")]
-    references = references or [part for one in samples for part in one.part("reference")]
-    by_grid: dict[bytes, tuple[list[np.ndarray], ...]] = {}
-    exposures: dict[bytes, float] = {}
-    for role, sources in enumerate((darks, references, samples)):
+    roles = {
+        "dark": darks or [part for source in samples for part in source.part("dark")],
+        "reference": references or [part for source in samples for part in source.part("reference")],
+        "sample": samples,
+    }
+    # A spectrometer is known by the bytes of its wavelengths.
+    spectrometers: dict[bytes, dict[str, list[np.ndarray]]] = {}
+    integration_s: dict[bytes, float] = {}
+    for role, sources in roles.items():
         for source in sources:
             wavelength, signal = source.counts()
-            by_grid.setdefault(grid := wavelength.tobytes(), ([], [], []))[role].append(signal)
-            if (seconds := source.table.metadata.get("integration_s")) and exposures.setdefault(
-                grid, seconds
-            ) != seconds:
+            grid = wavelength.tobytes()
+            spectrometers.setdefault(grid, {}).setdefault(role, []).append(signal)
+            seconds = source.table.metadata.get("integration_s")
+            if not seconds:
+                continue
+            first_seconds = integration_s.setdefault(grid, seconds)
+            if seconds != first_seconds:
                 raise InputError(
-                    f"{source.name}: its integration time is {seconds:g} s, and another file's {exposures[grid]:g} s. "
+                    f"{source.name}: its integration time is {seconds:g} s, and another file's {first_seconds:g} s. "
                     "Take dark, reference and sample with the same."
                 )
-    if len(by_grid) > 2 or not all(all(roles) for roles in by_grid.values()):
-        raise InputError("give a --dark, a --reference and a sample with the same wavelengths for each spectrometer.")
-    spectra = [fibre_transmittance(np.frombuffer(grid), *roles) for grid, roles in by_grid.items()]
-    return join_spectra(*spectra, overlap=overlap)[COLUMNS] if len(spectra) == 2 else spectra[0]
+    is_complete = all(signals.keys() == roles.keys() for signals in spectrometers.values())
+    if len(spectrometers) > _MOST_SPECTROMETERS or not is_complete:
+        raise InputError(
+            f"give a {Setting('dark')}, a {Setting('reference')} and a sample with the same wavelengths "
+            "for each spectrometer."
+        )
+    spectra = [
+        fibre_transmittance(np.frombuffer(grid), signals["dark"], signals["reference"], signals["sample"])
+        for grid, signals in spectrometers.items()
+    ]
+    return spectra[0] if len(spectra) == 1 else join_spectra(*spectra, overlap=overlap)[COLUMNS]
 
 
 def field_steps(sources: Sequence[Source]) -> tuple[np.ndarray, np.ndarray]:
     """The wavelengths, and the spectra by step, repeat and pixel."""
-    if not sources or len(sources) % 4:
+    if not sources or len(sources) % _FIELD_STEPS:
         raise InputError(
             f"the field sequence is sky, dirty, clean, sky, with as many files of each, but there are {len(sources)}. "
             "Give 4, 8 or 12 in that order."
         )
-    grids, signals = zip(*(one.counts() for one in sources), strict=True)
+    grids, signals = zip(*(source.counts() for source in sources), strict=True)
     for source, grid in zip(sources, grids, strict=True):
         if not np.array_equal(grid, grids[0]):
             raise InputError(f"{source.name}: its wavelengths differ from the first file's. Use one instrument.")
-    return grids[0], np.reshape(signals, (4, len(sources) // 4, -1))
+    return grids[0], np.reshape(signals, (_FIELD_STEPS, len(sources) // _FIELD_STEPS, -1))
 
 
 def quantities(
-    scans: Sequence[pd.DataFrame], centre_mount: bool, specular: pd.DataFrame | None
+    scans: Sequence[pd.DataFrame], *, centre_mount: bool, specular: pd.DataFrame | None
 ) -> dict[str, pd.DataFrame]:
     """All that follows from a sample's scan, and the clean glass's if there is one."""
-    sample, *clean = (scan[COLUMNS] for scan in scans)
+    sample = scans[0][COLUMNS]
+    clean = scans[1][COLUMNS] if len(scans) > 1 else None
     if not centre_mount:
-        if not clean:
+        if clean is None:
             return {"tau": sample}
-        delta = delta_transmittance(sample, clean[0], step_nm=None)
-        return {"tau_clean": clean[0], "tau_soiled": sample, "delta_tau": delta}
-    found = {"tau_plus_rho": sample, "alpha": absorptance(sample)}
-    if clean:
-        found["delta_alpha"] = difference(found["alpha"], absorptance(clean[0]))
+        return {"tau_clean": clean, "tau_soiled": sample, "delta_tau": delta_transmittance(sample, clean, step_nm=None)}
+    spectra = {"tau_plus_rho": sample, "alpha": absorptance(sample)}
+    if clean is not None:
+        spectra["delta_alpha"] = difference(spectra["alpha"], absorptance(clean))
     if specular is not None:
-        found |= {"rho": specular, "tau_clean": difference(clean[0] if clean else sample, specular)}
-    return found
+        spectra["rho"] = specular
+        spectra["tau_clean"] = difference(sample if clean is None else clean, specular)
+    return spectra

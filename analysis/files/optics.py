@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -10,24 +10,39 @@ from ...acquisition.readers import ReadOptions
 from ...acquisition.readers.bench_tables import bench_table_in
 from ...acquisition.readers.files import errors_naming_file
 from ...acquisition.readers.spectra import has_spectra
-from ...config.errors import InputError
+from ...config.errors import InputError, Setting
 from .._common import check_method
 from ..optics import TECHNOLOGIES, efficiency_loss, soiling_ratios, weighted
 from ..optics.spectrum import with_unpolarised
 from .optical_sources import Source
-from .optics_request import OpticsRequest, Reader
-from .spectra import measured
+from .optics_request import OpticsRequest, SourceReader
+from .spectra import spectra_of_files
 from .weeks import Weekly, weekly_results
+
+_BAND = (350, 1100)
+_THEORY_BAND = (400, 1100)  # where the index of BK7 is known
 
 
 class Spectral(NamedTuple):
+    """The results of spectra from files.
+
+    Attributes
+    ----------
+    kind : str
+        "theory", "field", "ellipsometer", "fibre" or "scan".
+    band : pair of float
+        The range that is weighted over [nm].
+    drift : float or None
+        In a field sequence, the second sky over the first, less one.
+    tables : dict of DataFrame
+        "spectra" and "weighted", and with a Δτ "soiling_ratios" and "efficiency_loss".
+    warnings : list of str
+    """
+
     kind: str
-    """ "theory", "field", "ellipsometer", "fibre" or "scan"."""
     band: tuple[float, float]
     drift: float | None
-    """Of the sky, in a field sequence."""
     tables: dict[str, pd.DataFrame]
-    """ "spectra" and "weighted", and with a Δτ "soiling_ratios" and "efficiency_loss"."""
     warnings: list[str]
 
 
@@ -36,17 +51,16 @@ def optics_results(
 ) -> tuple[Spectral | Weekly, list[Source]]:
     """The results, and the files that were read, whose tables hold the notes. Without `roles`, names tell columns."""
     check_method(request.method, "ogaard" if request.field else "pedersen")
-    reader = Reader(options, roles or {})
+    reader = SourceReader(options, roles or {})
     samples = reader.read(request.files)
     if samples and not has_spectra(samples[0].table) and "wavelength" not in options.columns.values():
         request.allow("weekly", "predict")
         rows = pd.concat(map(_weeks_in, samples))
         return weekly_results(rows, method=request.method, predict=request.predict, bare=request.bare), reader.sources
-    band = request.band or (400 if request.theory else 350, 1100)
-    found = measured(request, reader, samples, band)
-    return Spectral(
-        found.kind, band, found.drift, _tables(request, reader, found.spectra, band), [*found.warnings]
-    ), reader.sources
+    band = request.band or (_THEORY_BAND if request.theory else _BAND)
+    measured = spectra_of_files(request, reader, samples, band)
+    tables = _tables(request, reader, measured.spectra, band)
+    return Spectral(measured.kind, band, measured.drift, tables, list(measured.warnings)), reader.sources
 
 
 def _weeks_in(source: Source) -> pd.DataFrame:
@@ -59,25 +73,40 @@ def _weeks_in(source: Source) -> pd.DataFrame:
 
 
 def _tables(
-    request: OpticsRequest, reader: Reader, spectra: Mapping[str, pd.DataFrame], band: tuple[float, float]
+    request: OpticsRequest, reader: SourceReader, spectra: Mapping[str, pd.DataFrame], band: tuple[float, float]
 ) -> dict[str, pd.DataFrame]:
-    generic, file = request.eqe.lower() in map(str.lower, TECHNOLOGIES), Path(request.eqe)
-    if not generic and not file.is_file():
-        raise InputError(f"--eqe {request.eqe} is neither a file nor one of {', '.join(TECHNOLOGIES)}.")
-    curve = request.eqe if generic else reader.read([file])[0].scan(share=True)
-    weighting: dict[str, Any] = {"band": band, "method": "default" if request.field else request.method}
-    spectra = {name: with_unpolarised(one) for name, one in spectra.items()}
-    points = [one.assign(quantity=name) for name, one in spectra.items()]
-    means = [weighted(one, **weighting).assign(quantity=name) for name, one in spectra.items()]
+    cell, eqe = _cell(request.eqe, reader)
+    method = "default" if request.field else request.method  # Øgaard's method has no weighting of its own
+    spectra = {quantity: with_unpolarised(spectrum) for quantity, spectrum in spectra.items()}
+    points, means = [], []
+    for quantity, spectrum in spectra.items():
+        points.append(spectrum.assign(quantity=quantity))
+        means.append(weighted(spectrum, band=band, method=method).assign(quantity=quantity))
     tables = {
         "spectra": pd.concat(points, ignore_index=True).drop(columns="clean", errors="ignore"),
         "weighted": pd.concat(means, ignore_index=True),
     }
-    if (delta := spectra.get("delta_tau")) is not None:
-        delta = plain if len(plain := delta[delta["polarisation"] == "unpolarised"]) else delta
-        eqes = {name: name for name in TECHNOLOGIES} | ({} if generic else {file.name: curve})
-        loss = efficiency_loss(delta, eqe=curve, efficiency=request.efficiency, **weighting)
-        cell = f"generic {request.eqe}" if generic else file.name
-        tables["soiling_ratios"] = soiling_ratios(delta, eqes=eqes, band=band)
-        tables["efficiency_loss"] = loss.assign(cell=cell, efficiency=request.efficiency)
+    if "delta_tau" not in spectra:
+        return tables
+    delta_tau = spectra["delta_tau"]
+    is_unpolarised = delta_tau["polarisation"] == "unpolarised"
+    if is_unpolarised.any():
+        delta_tau = delta_tau[is_unpolarised]
+    eqes: dict[str, str | pd.DataFrame] = {technology: technology for technology in TECHNOLOGIES}
+    if isinstance(eqe, pd.DataFrame):
+        eqes[cell] = eqe
+    loss = efficiency_loss(delta_tau, eqe=eqe, efficiency=request.efficiency, band=band, method=method)
+    tables["soiling_ratios"] = soiling_ratios(delta_tau, eqes=eqes, band=band)
+    tables["efficiency_loss"] = loss.assign(cell=cell, efficiency=request.efficiency)
     return tables
+
+
+def _cell(eqe: str, reader: SourceReader) -> tuple[str, str | pd.DataFrame]:
+    """The cell's name, and its quantum efficiency: a technology, or the spectrum in a file."""
+    if eqe.lower() in map(str.lower, TECHNOLOGIES):
+        return f"generic {eqe}", eqe
+    path = Path(eqe)
+    if not path.is_file():
+        raise InputError(f"{Setting('eqe', eqe)} is neither a file nor one of {', '.join(TECHNOLOGIES)}.")
+    (source,) = reader.read([path])
+    return path.name, source.scan(share=True)

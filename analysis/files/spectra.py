@@ -1,75 +1,113 @@
-"""From the files of an optical measurement to its spectra, by the kind of instrument."""
+"""Tell from the request and the files which instrument took an optical measurement, and make its spectra."""
 
 from typing import NamedTuple
 
 import pandas as pd
 
-from ...config.errors import InputError
+from ...config.errors import InputError, Setting
 from .. import optics
-from . import optical_sources as from_files
+from ..optics.sphere import step_is_corrected
+from . import optical_sources
 from .optical_sources import Source
-from .optics_request import OpticsRequest, Reader
+from .optics_request import OpticsRequest, SourceReader
+
+_FORMATS_WITHOUT_FILTERS = ("Ocean Optics", "Spectral Evolution")
+_LARGEST_SKY_DRIFT = 0.05
+_SMALLEST_NOTED_STEP = 0.001
 
 
-class Measured(NamedTuple):
+class FileSpectra(NamedTuple):
     kind: str
     spectra: dict[str, pd.DataFrame]
+    """By quantity."""
     drift: float | None = None
     warnings: tuple[str, ...] = ()
 
 
-def measured(request: OpticsRequest, reader: Reader, samples: list[Source], band: tuple[float, float]) -> Measured:
+def spectra_of_files(
+    request: OpticsRequest, reader: SourceReader, samples: list[Source], band: tuple[float, float]
+) -> FileSpectra:
+    """`samples` are the request's `files`, which are read already."""
     if request.theory:
         request.allow("theory")
-        spectra = optics.glass_theory(list(request.theory))
-        return Measured("theory", dict(zip(("tau", "rho", "alpha"), spectra, strict=True)))
-    cleans = reader.read(request.clean) or reader.chosen("clean", samples)
-    alone = len(samples) == 1 and not cleans and not reader.roles
-    if alone and (soiled := samples[0].part("soiled", "dirty", "tau_soiled")):
-        samples, cleans = soiled, samples[0].part("clean", "tau_clean")
+        glass = optics.glass_theory(list(request.theory))
+        return FileSpectra("theory", {"tau": glass.transmittance, "rho": glass.reflectance, "alpha": glass.absorptance})
+    samples, cleans = _samples_and_cleans(request, reader, samples)
     if request.field:
         return _field(request, samples, band)
-    if samples[0].table.traits.is_ellipsometer:
-        request.allow("ellipsometer", "clean")
-        rho = from_files.ellipsometer(samples)
-        change = {"delta_rho": optics.difference(rho, from_files.ellipsometer(cleans))} if cleans else {}
-        return Measured("ellipsometer", {"rho": rho} | change)
+    if samples[0].table.format == "Woollam":
+        return _ellipsometer(request, samples, cleans)
+    glasses = [samples, cleans] if cleans else [samples]
     darks = reader.read(request.dark) or reader.chosen("dark", samples)
-    lamps = reader.read(request.reference) or reader.chosen("reference", samples)
-    if darks or lamps or (not reader.roles and samples[0].part("dark") and samples[0].part("reference")):
+    references = reader.read(request.reference) or reader.chosen("reference", samples)
+    holds_both = not reader.roles and samples[0].part("dark") and samples[0].part("reference")
+    if darks or references or holds_both:
         request.allow("fibre", "clean", "dark", "reference")
-        scans = [from_files.fibre(one, darks, lamps, request.overlap) for one in (samples, cleans) if one]
-        return Measured("fibre", from_files.quantities(scans, False, None))
-    return _sphere(request, reader, [one for one in (samples, cleans) if one])
+        scans = [optical_sources.fibre(sources, darks, references, request.overlap) for sources in glasses]
+        return FileSpectra("fibre", optical_sources.quantities(scans, centre_mount=False, specular=None))
+    return _sphere(request, reader, glasses)
 
 
-def _field(request: OpticsRequest, samples: list[Source], band: tuple[float, float]) -> Measured:
-    wavelength, steps = from_files.field_steps(samples)
-    sky = optics.field_transmittance(wavelength, *steps, band=band, method=request.method)
+def _samples_and_cleans(
+    request: OpticsRequest, reader: SourceReader, samples: list[Source]
+) -> tuple[list[Source], list[Source]]:
+    """The clean glass has files of its own, or a column that the user chose, or one that its name gives away."""
+    cleans = reader.read(request.clean) or reader.chosen("clean", samples)
+    if len(samples) == 1 and not cleans and not reader.roles:
+        soiled = samples[0].part("soiled", "dirty", "tau_soiled")
+        if soiled:
+            return soiled, samples[0].part("clean", "tau_clean")
+    return samples, cleans
+
+
+def _ellipsometer(request: OpticsRequest, samples: list[Source], cleans: list[Source]) -> FileSpectra:
+    request.allow("ellipsometer", "clean")
+    spectra = {"rho": optical_sources.ellipsometer(samples)}
+    if cleans:
+        spectra["delta_rho"] = optics.difference(spectra["rho"], optical_sources.ellipsometer(cleans))
+    return FileSpectra("ellipsometer", spectra)
+
+
+def _field(request: OpticsRequest, samples: list[Source], band: tuple[float, float]) -> FileSpectra:
+    wavelength, steps = optical_sources.field_steps(samples)
+    glass = optics.field_transmittance(wavelength, *steps, band=band, method=request.method)
     request.allow("field", "field")
-    doubt = "The skies differ by over 5 %, or a glass is brighter than they are. Is the order of the files right?"
-    warnings = (doubt,) if abs(sky.drift) > 0.05 or sky.summary["value"].max() > 1 else ()
-    spectra = {"tau_clean": sky.clean, "tau_soiled": sky.dirty, "delta_tau": sky.delta_tau}
-    return Measured("field", spectra, sky.drift, warnings)
+    warnings = ()
+    if abs(glass.drift) > _LARGEST_SKY_DRIFT or glass.summary["value"].max() > 1:
+        warnings = (
+            "The skies differ by over 5 %, or a glass is brighter than they are. Is the order of the files right?",
+        )
+    spectra = {"tau_clean": glass.clean, "tau_soiled": glass.dirty, "delta_tau": glass.delta_tau}
+    return FileSpectra("field", spectra, glass.drift, warnings)
 
 
-def _sphere(request: OpticsRequest, reader: Reader, sides: list[list[Source]]) -> Measured:
+def _sphere(request: OpticsRequest, reader: SourceReader, glasses: list[list[Source]]) -> FileSpectra:
+    """`glasses` are the sample's files and then, if there are any, the clean glass's."""
     request.allow("scan", "clean", "calibration", "centre_mount", "ellipsometer", "delta_tau")
-    lamps = reader.read(request.calibration)
-    scans = [from_files.sphere(one, lamps) for one in sides]
-    if request.step and not sides[0][0].table.traits.is_array_spectrometer:
-        # Pedersen corrects the clean scan only.
-        for at in range(len(scans))[-1 if request.method == "pedersen" else 0 :]:
-            scans[at] = optics.correct_step(scans[at], step_nm=request.step, method=request.method)
-            if (size := scans[at]["step"].abs().max()) > 0.001:
-                note = f"A step of up to {100 * size:.2f} points near {request.step:g} nm was taken out."
-                sides[at][0].table.notes.append(note)
-    specular = from_files.ellipsometer(reader.read(request.ellipsometer)) if request.ellipsometer else None
-    spectra = from_files.quantities(scans, request.centre_mount or specular is not None, specular)
+    calibrations = reader.read(request.calibration)
+    has_step = bool(request.step) and glasses[0][0].table.format not in _FORMATS_WITHOUT_FILTERS
+    scans = []
+    for sources in glasses:
+        scan = optical_sources.sphere(sources, calibrations)
+        # A scan that comes alone counts as clean.
+        if has_step and step_is_corrected(request.method, is_clean=sources is glasses[-1]):
+            scan = optics.correct_step(scan, step_nm=request.step, method=request.method)
+            step = scan["step"].abs().max()
+            if step > _SMALLEST_NOTED_STEP:
+                note = f"A step of up to {100 * step:.2f} points near {request.step:g} nm was taken out."
+                sources[0].table.notes.append(note)
+        scans.append(scan)
+    specular = optical_sources.ellipsometer(reader.read(request.ellipsometer)) if request.ellipsometer else None
+    centre_mount = request.centre_mount or specular is not None
+    spectra = optical_sources.quantities(scans, centre_mount=centre_mount, specular=specular)
     if request.delta_tau:
         if specular is None:
-            raise InputError("--delta-tau is added to the clean τ of a centre-mount scan. Give --ellipsometer too.")
-        (given,) = reader.read([request.delta_tau])
-        change = (given.part("delta_tau") or [given])[0].scan(share=True)
-        spectra |= {"delta_tau": change, "tau_soiled": optics.soiled_transmittance(spectra["tau_clean"], change)}
-    return Measured("scan", spectra)
+            raise InputError(
+                f"{Setting('delta_tau')} is added to the clean τ of a centre-mount scan. "
+                f"Give {Setting('ellipsometer')} too."
+            )
+        (source,) = reader.read([request.delta_tau])
+        (source,) = source.part("delta_tau") or [source]
+        spectra["delta_tau"] = source.scan(share=True)
+        spectra["tau_soiled"] = optics.soiled_transmittance(spectra["tau_clean"], spectra["delta_tau"])
+    return FileSpectra("scan", spectra)

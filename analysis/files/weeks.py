@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ...config.errors import InputError
+from ...config.errors import InputError, Setting
 from ..campaign.bench import BenchResults
 from ..optics import LossLine, compare_coatings, loss_lines
+from ..optics.weeks import lines_table
 
 _WEEK = ["date", "sample", "coating", "days", "rain", "density_mg_m2", "density_u_mg_m2", "delta_tau", "delta_tau_u"]
 
@@ -21,11 +22,19 @@ class Weekly(NamedTuple):
 
     def as_bench(self, notes: Sequence[str]) -> BenchResults:
         """As a campaign would give them."""
-        lines = pd.DataFrame(self.lines).drop(columns="density_range_mg_m2", errors="ignore")
-        weeks, none = self.rows.reindex(columns=_WEEK), pd.DataFrame()
+        weeks = self.rows.reindex(columns=_WEEK)
         weeks["coating"] = weeks["coating"].fillna("unnamed") if "coating" in self.rows else "all"
         weeks["sample"] = weeks["sample"].fillna("unnamed") if "sample" in self.rows else weeks["coating"]
-        return BenchResults(none, none, none, none, weeks, lines, self.coatings, [*notes, *self.warnings])
+        return BenchResults(
+            spectra=pd.DataFrame(),
+            weighted=pd.DataFrame(),
+            soiling_ratios=pd.DataFrame(),
+            densities=pd.DataFrame(),
+            weeks=weeks,
+            lines=lines_table(self.lines),
+            coatings=self.coatings,
+            notes=[*notes, *self.warnings],
+        )
 
 
 def weekly_results(
@@ -40,6 +49,7 @@ def weekly_results(
         coatings = compare_coatings(rows, reference=bare.lower())
     except InputError as error:
         coatings = pd.DataFrame()
-        warnings.append(f"The coatings are not compared (see --bare): {error}")
+        warnings.append(f"The coatings are not compared (see {Setting('bare')}): {error}")
     predicted = [line.predict(list(predict)).assign(coating=line.coating) for line in lines]
-    return Weekly(rows, lines, pd.concat(predicted or [pd.DataFrame()], ignore_index=True), coatings, warnings)
+    predictions = pd.concat(predicted, ignore_index=True) if predicted else pd.DataFrame()
+    return Weekly(rows, lines, predictions, coatings, warnings)

@@ -1,27 +1,122 @@
-"""A bench's results in plain sentences. Every ± is a 95 % interval.
+"""A bench's results in plain sentences and headline figures. Every ± is a 95 % interval.
 
-A few weeks give few degrees of freedom, so that is Student's: the detection limit, not twice the uncertainty.
+A few weeks give few degrees of freedom, so the interval of a slope or of a difference between coatings is Student's:
+the detection limit, not twice the uncertainty.
 """
 
+from typing import NamedTuple
+
+import pandas as pd
+
 from ..campaign.bench import BenchResults
-from ..notation import with_margin
+from ..notation import MISSING, with_margin
+from ..optics import LossLine
+from ..tables.bench import DELTA_TAU, DUST, LOSS
+from ..tables.definition import Column, as_text
+
+_MOST_HEADLINES = 3
+
+_DENSITY_STATUS_REASONS = {
+    "below detection limit": "the dust can't be told from none. Wipe a larger area, or wait longer.",
+    "lost mass": "it got lighter by more than the uncertainty. Check the order of the masses, and the blanks.",
+    "incomplete": "a mass before or after is missing.",
+    "glass and rag disagree": "the glass's loss and the rag's gain differ, and the uncertainty is widened for it.",
+}
+
+
+class Headline(NamedTuple):
+    """One figure that stands by itself, on a card in the app or a tile in the report."""
+
+    label: str
+    value: str
+    detail: str
 
 
 def bench_findings(results: BenchResults) -> list[str]:
+    """What dust costs on each coating, and how much more or less dust each coating holds than bare glass."""
     sentences = []
-    for line in results.lines.to_dict("records"):
-        if line["status"] != "too few points":
-            slope = f"{with_margin(line['slope'], line['detection_limit'], '.3f', -1000)} points of light"
-            verdict = f"R² {line['r_squared']:.2f}" if line["status"] == "ok" else "within the uncertainty"
-            sentences.append(
-                f"On {line['coating']} glass, 10 mg/m² of dust costs {slope} ({line['points']} scans, {verdict})."
-            )
+    for line in results.fitted_lines().values():
+        verdict = f"R² {line.r_squared:.2f}" if line.status == "ok" else "within the uncertainty"
+        sentences.append(
+            f"On {line.coating} glass, 10 mg/m² of dust costs {_loss(line)} of light ({line.points} scans, {verdict})."
+        )
     for row in results.coatings.to_dict("records"):
-        if row["quantity"] == "density_mg_m2" and row["status"] != "too few weeks":
+        if row["quantity"] == DUST.key and row["status"] != "too few weeks":
             verdict = "a significant difference" if row["status"] == "ok" else "no significant difference"
-            gap = with_margin(abs(row["difference"]), row["detection_limit"], ".0f")
+            difference = with_margin(abs(row["difference"]), row["detection_limit"], ".0f")
+            direction = "more" if row["difference"] > 0 else "less"
             sentences.append(
-                f"The {row['coating']} glass held {gap} mg/m² {'more' if row['difference'] > 0 else 'less'} dust than "
+                f"The {row['coating']} glass held {difference} mg/m² {direction} dust than "
                 f"bare glass over {row['weeks']} weeks: {verdict}."
             )
     return sentences
+
+
+def latest_headlines(results: BenchResults) -> list[Headline]:
+    """For someone who is still measuring: what dust costs so far, and the latest dust and Δτ."""
+    lines = list(results.fitted_lines().values())
+    bare_lines = [line for line in lines if line.coating == "bare"]
+    if lines:
+        headlines = [_cost_headline((bare_lines or lines)[0])]
+    else:
+        advice = "It takes three weeks with both a weighing and a scan."
+        headlines = [Headline("10 mg/m² of dust costs", MISSING, advice)]
+    for label, column in (("Latest dust", DUST), ("Latest Δτ", DELTA_TAU)):
+        weeks = results.weeks.dropna(subset=[column.key])
+        if len(weeks):
+            headlines.append(_week_headline(label, column, weeks.iloc[-1]))
+        else:
+            headlines.append(Headline(label, MISSING, "Not measured yet."))
+    return headlines
+
+
+def campaign_headlines(results: BenchResults) -> list[Headline]:
+    """For a reader of the whole campaign: what dust costs on up to two coatings, and the worst weeks."""
+    significant = [line for line in results.fitted_lines().values() if line.status == "ok"]
+    headlines = [_cost_headline(line) for line in significant[: _MOST_HEADLINES - 1]]
+    weighed = results.weeks.dropna(subset=[DUST.key])
+    if len(weighed):
+        headlines.append(_week_headline("Most dust", DUST, weighed.iloc[weighed[DUST.key].argmax()]))
+    scanned = results.weeks.dropna(subset=[DELTA_TAU.key])
+    if len(scanned):
+        headlines.append(_week_headline("Lowest Δτ", DELTA_TAU, scanned.iloc[scanned[DELTA_TAU.key].argmin()]))
+    return headlines[:_MOST_HEADLINES]
+
+
+def _loss(line: LossLine) -> str:
+    return f"{LOSS.text(line.slope, line.detection_limit)} {LOSS.unit}"
+
+
+def _cost_headline(line: LossLine) -> Headline:
+    detail = f"of light, on {line.coating} glass"
+    if line.status != "ok":
+        detail += f": {line.status}"
+    return Headline("10 mg/m² of dust costs", _loss(line), detail)
+
+
+def _week_headline(label: str, column: Column, week: pd.Series) -> Headline:
+    value = f"{column.text(week[column.key], week.get(column.u))} {column.unit}"
+    known = [as_text(week[key]) for key in ("sample", "date") if pd.notna(week[key])]
+    return Headline(label, value, ", ".join(known))
+
+
+def density_status_reasons(densities: pd.DataFrame) -> dict[str, str]:
+    """What each status among these densities means, other than "ok"."""
+    statuses = set(densities.get("status", ()))
+    return {status: reason for status, reason in _DENSITY_STATUS_REASONS.items() if status in statuses}
+
+
+def spectral_notes(weighted: pd.DataFrame, band: tuple[float, float], drift: float | None) -> list[str]:
+    """What to know of spectra from files: their `band` in nm, the sky's `drift` in a field sequence, and any doubts."""
+    notes = [f"Weighted over {band[0]:g}-{band[1]:g} nm."]
+    if drift is not None:
+        notes.append(f"The sky changed by {drift:+.1%} during the sequence.")
+    delta_tau = weighted[weighted["quantity"] == DELTA_TAU.key]
+    if (delta_tau["status"] == "within the uncertainty").any():
+        notes.append("A Δτ within the uncertainty shows neither a loss nor that there is none.")
+    partial = weighted[weighted["status"].isin(["partial band", "outside the band"])]
+    if len(partial):
+        notes.append(
+            f"A spectrum covers only {partial['coverage'].min():.0%} of the band's photons. `band` narrows the band."
+        )
+    return notes

@@ -46,6 +46,11 @@ def sphere_ratio(
     return frame.assign(value=value, u=u, common_u=common)[COLUMNS].dropna(subset="value").reset_index(drop=True)
 
 
+def step_is_corrected(method: str, *, is_clean: bool) -> bool:
+    """Whether a scan's filter step is taken out. Pedersen corrects only the clean scans, and the default all."""
+    return is_clean or method != "pedersen"
+
+
 def correct_step(
     spectrum: pd.DataFrame,
     *,
@@ -121,9 +126,10 @@ def delta_transmittance(
     Each scan's own filter step is taken out, unless `step_nm` is None. Method "pedersen" does so for the clean only.
     """
     check_method(method, "pedersen")
-    if step_nm is not None:
+    if step_nm is not None and step_is_corrected(method, is_clean=True):
         clean = correct_step(clean, step_nm=step_nm, method=method)
-        soiled = soiled if method == "pedersen" else correct_step(soiled, step_nm=step_nm)
+    if step_nm is not None and step_is_corrected(method, is_clean=False):
+        soiled = correct_step(soiled, step_nm=step_nm, method=method)
     return combined(soiled, clean, -1).rename(columns={"other": "clean"})
 
 

@@ -67,6 +67,11 @@ def loss_lines(weeks: pd.DataFrame, *, method: str = "default", level: float = 0
     return lines
 
 
+def lines_table(lines: list[LossLine]) -> pd.DataFrame:
+    """A row for each line. The range of densities is left out, as a pair of numbers fits no cell."""
+    return pd.DataFrame(lines).drop(columns="density_range_mg_m2", errors="ignore")
+
+
 def _labelled(weeks: pd.DataFrame) -> pd.DataFrame:
     weeks = weeks.reset_index(drop=True)
     alone = pd.Series([f"row {row}" for row in weeks.index], dtype=object)

@@ -34,7 +34,7 @@ def run(*arguments):
     for flags in ([], ["--json"]):
         done = CliRunner().invoke(app, ["optics", *map(str, arguments), *flags], catch_exceptions=False)
         assert done.exit_code == 0, done.output
-        assert "standard uncertainty" in done.stdout or flags
+        assert "± is a 95 % interval" in done.stdout or flags
     return json.loads(done.stdout)
 
 

@@ -1,19 +1,20 @@
-"""Spectra by wavelength, and their sunlight-weighted means by angle."""
+"""The page on which the user picks a sample, a quantity and a date, and sees those spectra and their weighted means."""
 
 from typing import Any
 
 import pandas as pd
 from PySide6.QtWidgets import QWidget
 
-from ...colours import colour
+from ....analysis.notation import SYMBOLS
+from ....analysis.tables.bench import WEIGHTED
+from ...figures.bench_spectra import Curves, chosen_angles_figure, chosen_spectra_figure
 from ..plot import Plot
 from ..shell import Shell
 from ..table import Table
 from ..widgets import choice, column, label, refill, row
-from .bench_tables import QUANTITIES, show_table
 
 _EVERY_DATE = "All"
-_MOST_CURVES, _MOST_BY_ANGLE = 16, 4
+_QUANTITY_OF_SYMBOL = {symbol: quantity for quantity, symbol in SYMBOLS.items()}
 
 
 class SpectraPage(QWidget):
@@ -21,13 +22,12 @@ class SpectraPage(QWidget):
 
     def __init__(self, shell: Shell, spectra: pd.DataFrame, weighted: pd.DataFrame) -> None:
         super().__init__()
-        self._spectra, self._weighted = _labelled(spectra), _labelled(weighted)
+        self._spectra, self._weighted = _with_occasion(spectra), _with_occasion(weighted)
         self.sample = choice(self._spectra["sample"].unique(), self._show)
         self.quantity, self.date = choice((), self._show), choice((), self._show)
-        self.by_wavelength = Plot(shell, "By wavelength", "Wavelength (nm)", "")
-        self.by_angle = Plot(shell, "By angle", "Angle of incidence (°)", "")
+        self.by_wavelength, self.by_angle = Plot(shell, "", "", ""), Plot(shell, "", "", "")
         self.table = Table()
-        means = column(label("Weighted by sunlight (AM1.5G photons)", "heading"), (self.table, 1))
+        means = column(label(f"{WEIGHTED.title} (AM1.5G photons)", "heading"), (self.table, 1))
         filters = [label("Quantity"), self.quantity]
         if "measurement" in spectra:
             filters = [label("Sample"), self.sample, *filters, label("Measured"), self.date]
@@ -41,54 +41,49 @@ class SpectraPage(QWidget):
         self._show()
 
     def _show(self) -> None:
-        own = self._spectra[self._spectra["sample"] == self.sample.currentText()]
-        order = [*QUANTITIES.values(), *own["symbol"].unique()]
-        refill(self.quantity, sorted(own["symbol"].unique(), key=order.index))
+        of_sample = self._spectra[self._spectra["sample"] == self.sample.currentText()]
+        measured = set(of_sample["quantity"])
+        refill(self.quantity, [symbol for quantity, symbol in SYMBOLS.items() if quantity in measured])
         symbol = self.quantity.currentText()
-        refill(self.date, [_EVERY_DATE, *own.loc[own["symbol"] == symbol, "when"].unique()[::-1]])
-        spectra, weighted = self._chosen(self._spectra), self._chosen(self._weighted)
-        axis = f"{symbol} ({'points' if symbol.startswith('Δ') else '%'})"
-        self.by_wavelength.clear()
-        self.by_wavelength.set_labels("Wavelength (nm)", axis)
-        curves = _named(spectra, ["when", "angle", "polarisation"], symbol)
-        cut = f", the last {_MOST_CURVES} of {len(curves)}" * (len(curves) > _MOST_CURVES)
-        self.by_wavelength.title.setText(f"By wavelength{cut}")
-        for number, (name, one) in enumerate(curves[-_MOST_CURVES:]):
-            x, y, u = one["wavelength"], 100 * one["value"], 100 * one["u"]
-            self.by_wavelength.line(name, x, y, colour(number), u=u, dashed=number // 8 % 2 == 1)
-        self.by_angle.clear()
-        self.by_angle.set_labels("Angle of incidence (°)", axis)
-        turned = weighted[weighted.groupby("when")["angle"].transform("nunique") > 1]
-        self.by_angle.setVisible(len(turned) > 0)
-        groups = _named(turned, ["when", "polarisation"], "Weighted by sunlight")
-        for number, (name, one) in enumerate(groups[-_MOST_BY_ANGLE:]):
-            self.by_angle.points(name, one["angle"], 100 * one["value"], colour(number), u=100 * one["u"], shape=number)
-        self.by_wavelength.fit_view()
-        self.by_angle.fit_view()
-        show_table(self.table, "weighted", weighted.drop(columns=["sample", "coating"], errors="ignore"))
+        quantity = _QUANTITY_OF_SYMBOL[symbol]
+        occasions = of_sample.loc[of_sample["quantity"] == quantity, "occasion"].unique()
+        refill(self.date, [_EVERY_DATE, *occasions[::-1]])
 
-    def _chosen(self, frame: pd.DataFrame) -> pd.DataFrame:
-        keep = (frame["sample"] == self.sample.currentText()) & (frame["symbol"] == self.quantity.currentText())
-        return frame[
-            keep if self.date.currentText() == _EVERY_DATE else keep & (frame["when"] == self.date.currentText())
-        ]
+        spectra = self._chosen_rows(self._spectra, quantity)
+        curves = _curves(spectra, ["occasion", "angle", "polarisation"], symbol)
+        self.by_wavelength.draw(chosen_spectra_figure(quantity, curves))
+
+        weighted = self._chosen_rows(self._weighted, quantity)
+        at_several_angles = weighted[weighted.groupby("occasion")["angle"].transform("nunique") > 1]
+        curves = _curves(at_several_angles, ["occasion", "polarisation"], WEIGHTED.title)
+        self.by_angle.draw(chosen_angles_figure(quantity, curves))
+        self.by_angle.setVisible(len(at_several_angles) > 0)
+        self.table.show_table(WEIGHTED.fill(weighted.drop(columns=["sample", "coating"], errors="ignore")))
+
+    def _chosen_rows(self, frame: pd.DataFrame, quantity: str) -> pd.DataFrame:
+        rows = frame[(frame["sample"] == self.sample.currentText()) & (frame["quantity"] == quantity)]
+        if self.date.currentText() == _EVERY_DATE:
+            return rows
+        return rows[rows["occasion"] == self.date.currentText()]
 
 
-def _labelled(frame: pd.DataFrame) -> pd.DataFrame:
-    frame = frame.assign(symbol=frame["quantity"].replace(QUANTITIES))
+def _with_occasion(frame: pd.DataFrame) -> pd.DataFrame:
+    """Adds `occasion`: the date, with the measurement's number where a date has several."""
     if "measurement" not in frame:
-        return frame.assign(sample="", when="")
-    day = frame["date"].astype(str)
-    shared = frame.groupby(["sample", "quantity", "date"])["measurement"].transform("nunique") > 1
-    return frame.assign(when=day.mask(shared, day + " no. " + frame["measurement"].astype(str)))
+        return frame.assign(sample="", occasion="")
+    date = frame["date"].astype(str)
+    is_shared = frame.groupby(["sample", "quantity", "date"])["measurement"].transform("nunique") > 1
+    return frame.assign(occasion=date.mask(is_shared, date + " no. " + frame["measurement"].astype(str)))
 
 
-def _named(frame: pd.DataFrame, keys: list[str], otherwise: str) -> list[tuple[str, pd.DataFrame]]:
-    """Each group, named by what tells it from the others."""
-    if not (varying := [key for key in keys if frame[key].nunique(dropna=False) > 1]):
-        return [(otherwise, frame)]
+def _curves(frame: pd.DataFrame, keys: list[str], only_name: str) -> Curves:
+    """The rows grouped by `keys`, each group named by what tells it from the others."""
+    varying = [key for key in keys if frame[key].nunique(dropna=False) > 1]
+    if not varying:
+        return [(only_name, frame)]
     groups: Any = frame.groupby(varying, dropna=False)
-    return [
-        (", ".join(f"{value:g}°" if isinstance(value, float) else value for value in values), own)
-        for values, own in groups
-    ]
+    curves = []
+    for values, rows in groups:
+        parts = [f"{value:g}°" if key == "angle" else value for key, value in zip(varying, values, strict=True)]
+        curves.append((", ".join(parts), rows))
+    return curves

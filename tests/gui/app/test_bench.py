@@ -239,10 +239,11 @@ def test_the_review_shows_the_results(qtbot, window, tmp_path):
     assert spectra.by_angle.series["Weighted by sunlight"]["y"].tolist() == (100 * last["value"]).tolist()
 
     weeks = review.page("Dust by week")
-    assert weeks.density.series["g"]["y"].tolist() == results.weeks["density_mg_m2"].tolist()
-    assert pixels_of(weeks.density, BLUE) > 50
+    assert weeks.plots[0].series["g"]["y"].tolist() == results.weeks["density_mg_m2"].tolist()
+    assert pixels_of(weeks.plots[0], BLUE) > 50
 
     tables = review.page("Bench tables")
-    assert tables.table.text_at(2, 4) == f"{results.weeks['density_mg_m2'][2]:.1f}"
+    week = results.weeks.iloc[2]
+    assert tables.table.text_at(2, 4) == f"{week.density_mg_m2:.1f} ± {2 * week.density_u_mg_m2:.1f}"
     pick(tables.which, "Soiling ratio by cell")
     assert len(tables.table.frame) == len(results.soiling_ratios)
