@@ -29,7 +29,7 @@ _DAY_S = 86400
 
 @dataclass
 class BenchResults:
-    """The result tables of a bench. Ratios are fractions, Δτ is negative for a loss, and `_u` is a standard uncertainty.
+    """A bench's result tables. Ratios are fractions, Δτ is negative for a loss, and `_u` is a standard uncertainty.
 
     Attributes
     ----------
@@ -246,7 +246,7 @@ def _lost_mass_notes(densities: pd.DataFrame, method: str) -> list[str]:
 
 
 def _weeks(exposures: pd.DataFrame, densities: pd.DataFrame, weighted: pd.DataFrame) -> pd.DataFrame:
-    """Each exposure with its density and its Δτ: that of the smallest angle, in unpolarised light if it was measured."""
+    """Each exposure with its density and its Δτ: that of the smallest angle, in unpolarised light if there is one."""
     density = densities.reindex(columns=[*_KEY, "density_mg_m2", "density_u_mg_m2", "detection_limit_mg_m2"])
     names = {"value": "delta_tau", "u": "delta_tau_u", "detection_limit": "delta_tau_detection_limit"}
     delta_tau = weighted.reindex(columns=[*_KEY, "quantity", "angle", "polarisation", *names])
