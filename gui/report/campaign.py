@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 
 from ...acquisition.store.campaign import Campaign
-from ...analysis._common import as_records
 from ...analysis.campaign.bench import BenchResults
 from ...analysis.campaign.results import CampaignSummary
 from ...analysis.campaign.summary import bench_summary, campaign_summary
@@ -95,10 +94,9 @@ def campaign_report(
         ]
         quality = [Bullets("Notes", notes), *station.quality(summary)]
         if bench_results is not None:
-            tables = {name: as_records(frame) for name, frame in bench_results.tables().items()}
-            page.tiles += bench.tiles(tables)
-            page.sections += bench.sections(tables)
-            quality += bench.quality(tables)
+            page.tiles += bench.tiles(bench_results)
+            page.sections += bench.sections(bench_results)
+            quality += bench.quality(bench_results)
         page.sections += [
             Section("Data quality", [*quality, report_table(log_entries), report_table(cleanings, fold_over=10)]),
             Section("Settings", _settings(summary, config, settings, with_bench=bench_results is not None)),
