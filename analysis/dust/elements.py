@@ -9,16 +9,43 @@ from ...config.errors import InputError
 def element_summary(
     shares: pd.DataFrame, on_glass: np.ndarray | None = None, *, threshold: float = 0.05, detection_k: float = 3.0
 ) -> pd.DataFrame:
-    """The mean share of the mass for each element, and at how many points it is above `threshold`.
+    """The mean share of the dust's mass for each element, from X-ray point analyses.
 
-    `shares` has a row for each point and a column of fractions for each element; NaN, not detected, counts as zero.
-    Points that are true in `on_glass` are left out. Each point counts the same, whatever its grain's size, and the
-    beam also reaches the glass under a small grain.
+    Parameters
+    ----------
+    shares : DataFrame
+        A row for each point and a column for each element [fraction]. NaN, not detected, counts as zero.
+    on_glass : array of bool, optional
+        The points that lie on bare glass. They are left out.
+    threshold : float
+        The share above which a point counts in `points_above` [fraction].
+    detection_k : float
+        The detection limit, in standard uncertainties.
 
-    Gives `element`, `mean_share`, `mean_share_u` (from the points' scatter), `detection_limit`, `points_above` and
-    `points`, the largest share first.
+    Returns
+    -------
+    DataFrame
+        `element`, `mean_share`, `mean_share_u` (from the points' scatter), `detection_limit`, `points_above` and
+        `points`, the largest share first.
+
+    Notes
+    -----
+    Each point counts the same, whatever its grain's size, and the beam also reaches the glass under a small grain.
+
+    References
+    ----------
+    .. [1] H. B. Pedersen, master's thesis, Norwegian University of Life Sciences, 2015, section 5.6.2.
     """
-    dust = (shares if on_glass is None else shares[~np.asarray(on_glass, bool)]).astype(float).fillna(0)
+    if not isinstance(shares, pd.DataFrame):
+        raise InputError("the shares must be a DataFrame, with a row for each point and a column for each element.")
+    if on_glass is not None:
+        if np.shape(on_glass) != (len(shares),):
+            raise InputError("on_glass needs one value for each point.")
+        shares = shares[~np.asarray(on_glass, bool)]
+    try:
+        dust = shares.astype(float).fillna(0)
+    except (TypeError, ValueError):
+        raise InputError("the shares must be numbers. Leave out any column that is no element.") from None
     if dust.empty:
         raise InputError("no point lies on dust. Add the points that were aimed at grains.")
     if ((dust < 0) | (dust > 1)).to_numpy().any():

@@ -10,21 +10,44 @@ from ...acquisition.readers.spectra import Spectrum
 from ...config.errors import InputError
 from .spectrum import tidy
 
+_REFLECTANCE_LABEL = re.compile(r"[ps]r\w*", re.IGNORECASE)
+
 
 def ellipsometer_reflectance(spectra: Sequence[Spectrum], *, scale_u: float = 0.01) -> pd.DataFrame:
-    """The spectrum of ρ for s and p, from what `read_spectra` gives for a Woollam file with `sR` and `pR` rows.
+    """The specular reflectance for s and p light, from an ellipsometer's intensity scan.
 
-    `scale_u` is the relative uncertainty of the intensity baseline. Psi and delta hold only the ratio of the two
-    reflections, tan²Ψ = Rp/Rs, so a file with nothing else is refused.
+    Parameters
+    ----------
+    spectra : sequence of Spectrum
+        What `read_spectra` gives for a Woollam file with `sR` and `pR` rows.
+    scale_u : float
+        The relative uncertainty of the intensity baseline [fraction].
+
+    Returns
+    -------
+    DataFrame
+        The spectrum of ρ [fraction].
+
+    Notes
+    -----
+    Psi and delta hold only the ratio of the two reflections, tan²Ψ = Rp/Rs, so a file with nothing else is refused.
+
+    References
+    ----------
+    .. [1] H. B. Pedersen, master's thesis, Norwegian University of Life Sciences, 2015, section 4.3.3.
     """
-    errors = {(one.label, one.angle): one for one in spectra}
+    if not isinstance(spectra, Sequence) or not all(isinstance(spectrum, Spectrum) for spectrum in spectra):
+        raise InputError("give the list of spectra that read_spectra makes of an ellipsometer's file.")
+    by_label_and_angle = {(spectrum.label, spectrum.angle): spectrum for spectrum in spectra}
     parts = []
-    for one in spectra:
-        if re.fullmatch(r"(?i)[ps]r\w*", one.label):
-            error, common = errors.get((f"{one.label} error", one.angle)), scale_u * np.abs(one.value)
-            u = np.hypot(np.interp(one.wavelength, error.wavelength, error.value), common) if error else np.nan
-            series = {"wavelength": one.wavelength, "angle": one.angle, "polarisation": one.label[0]}
-            parts.append(pd.DataFrame(series | {"value": one.value, "u": u, "common_u": common}))
+    for spectrum in spectra:
+        if not _REFLECTANCE_LABEL.fullmatch(spectrum.label):
+            continue
+        error = by_label_and_angle.get((f"{spectrum.label} error", spectrum.angle))
+        common = scale_u * np.abs(spectrum.value)
+        u = np.hypot(np.interp(spectrum.wavelength, error.wavelength, error.value), common) if error else np.nan
+        series = {"wavelength": spectrum.wavelength, "angle": spectrum.angle, "polarisation": spectrum.label[0]}
+        parts.append(pd.DataFrame(series | {"value": spectrum.value, "u": u, "common_u": common}))
     if not parts:
         raise InputError(
             "it has no pR or sR rows. Psi and delta give only the ratio of p to s reflection, not how much light is "

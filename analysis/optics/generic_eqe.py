@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError, suggest
+from .spectrum import require_spectrum
 
 _EQE = {
     "c-Si": {300: 0.2, 350: 0.5, 400: 0.75, 500: 0.92, 600: 0.95, 900: 0.92, 1000: 0.8, 1100: 0.35, 1200: 0},
@@ -16,10 +17,13 @@ TECHNOLOGIES = tuple(_EQE)
 
 
 def eqe_at(eqe: str | pd.DataFrame, wavelength: np.ndarray) -> np.ndarray:
-    """Zero outside the curve."""
+    """The external quantum efficiency of a technology or of a measured spectrum, and zero outside its range."""
     if isinstance(eqe, str):
-        if not (points := {name.lower(): curve for name, curve in _EQE.items()}.get(eqe.lower())):
+        by_lower_case = {name.lower(): curve for name, curve in _EQE.items()}
+        points = by_lower_case.get(eqe.lower())
+        if points is None:
             raise InputError(f"'{eqe}' is no cell technology. {suggest(eqe, TECHNOLOGIES)}")
         return np.interp(wavelength, list(points), list(points.values()), 0, 0)
+    require_spectrum(eqe)
     curve = eqe.dropna(subset=["wavelength", "value"]).sort_values("wavelength")
     return np.interp(wavelength, curve["wavelength"], curve["value"].clip(lower=0), 0, 0)

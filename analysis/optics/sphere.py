@@ -1,13 +1,29 @@
 """Scans with an integrating sphere (Pedersen 2015, sections 3.1 and 4.3)."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
 from .._common import check_method
-from .spectrum import COLUMNS, combined, each_series, own_variance, tidy
+from .spectrum import COLUMNS, combined, each_series, independent_variance, require_spectrum, tidy
 
 LAMP_DRIFT_U = 0.001
+
+_CALIBRATION_KEY = ["wavelength", "polarisation"]
+_LEAST_POINTS_EACH_SIDE = 2  # of a step
+_LEAST_POINTS_FOR_PARABOLA = 8  # with fewer, the curve under the step is a straight line
+_OTHER_PLACE_PENALTY = 6  # in variances: a step off its nominal place must fit clearly better, or noise would choose it
+_POINTS_FOR_LEVEL = 3
+_LEAST_LEVEL_IN_STEPS = 10  # a signal nearer to zero has its step subtracted, not scaled
+
+
+class _Step(NamedTuple):
+    edge: int
+    """The index of the first point above it."""
+    size: float
+    u: float
 
 
 def sphere_ratio(
@@ -17,33 +33,66 @@ def sphere_ratio(
     *,
     drift_u: float = LAMP_DRIFT_U,
 ) -> pd.DataFrame:
-    """Sample signal over calibration signal: τ at the front port, τ + ρ on the centre mount.
+    """Sample signal over calibration signal: τ at the front port, or τ + ρ on the centre mount.
 
-    One calibration serves all angles of its polarisation. `drift_u` is the relative change of the lamp between the
-    scans. With `calibration_after` the drift is measured instead and taken out: along a line in time if all three
-    have a column `time` in seconds, and else as the mean of the two.
+    Parameters
+    ----------
+    sample : DataFrame
+        The spectrum of the detector's signal with the sample in the beam, in any unit.
+    calibration : DataFrame
+        The same with the sample out of the beam. One serves all angles of its polarisation.
+    calibration_after : DataFrame, optional
+        A second calibration, which measures the lamp's drift. That is taken out along a line in time if all three
+        have a column `time` [s], and else as the mean of the two.
+    drift_u : float
+        Without `calibration_after`: the relative change of the lamp between the scans [fraction].
+
+    Returns
+    -------
+    DataFrame
+        A spectrum [fraction].
+
+    References
+    ----------
+    .. [1] H. B. Pedersen, master's thesis, Norwegian University of Life Sciences, 2015, sections 3.1 and 4.3.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> lamp = pd.DataFrame({"wavelength": [500, 600], "value": [2.0, 4.0]})
+    >>> sphere_ratio(lamp.assign(value=[1.8, 3.68]), lamp)["value"].round(3).tolist()
+    [0.9, 0.92]
     """
-    keys = ["wavelength", "polarisation"]
-    scans = [scan for scan in (calibration, calibration_after) if scan is not None]
-    before, *after = (tidy(scan.assign(angle=np.nan)).query("value > 0").set_index(keys) for scan in scans)
     frame = tidy(sample)
-    points = pd.MultiIndex.from_frame(frame[keys])
-    before = before.reindex(points).reset_index()
+    before = _calibration_at(frame, calibration)
     if before["value"].isna().all():
         raise InputError("the calibration has no signal at the scan's wavelengths and polarisation. Calibrate again.")
-    lamp, lamp_var, drift = before["value"], (before["u"] / before["value"]) ** 2, drift_u
-    if after and (gain := (last := after[0].reindex(points).reset_index())["value"] / lamp).notna().any():
-        timed = all("time" in scan for scan in (frame, before, last))
-        share = ((frame["time"] - before["time"]) / (last["time"] - before["time"])).fillna(0.5) if timed else 0.5
-        usual = gain.dropna().groupby(frame["polarisation"]).transform("median").reindex(frame.index)
-        usual = usual.fillna(gain.median())
-        both = (1 - share) ** 2 * lamp_var + share**2 * (last["u"] / last["value"]) ** 2
-        lamp, lamp_var = lamp * (1 + share * (gain.fillna(usual) - 1)), both.fillna(lamp_var)
-        drift = (usual - 1).abs() / np.sqrt(12)  # its course between the two is unknown
+    lamp = before["value"]
+    lamp_relative_var = (before["u"] / lamp) ** 2
+    drift = drift_u
+    after = None if calibration_after is None else _calibration_at(frame, calibration_after)
+    if after is not None and (after["value"] / lamp).notna().any():
+        gain = after["value"] / lamp
+        median_gain = gain.dropna().groupby(frame["polarisation"]).transform("median").reindex(frame.index)
+        median_gain = median_gain.fillna(gain.median())
+        elapsed = 0.5  # the share of the time from one calibration to the other
+        if all("time" in scan for scan in (frame, before, after)):
+            elapsed = ((frame["time"] - before["time"]) / (after["time"] - before["time"])).fillna(0.5)
+        interpolated_var = (1 - elapsed) ** 2 * lamp_relative_var + elapsed**2 * (after["u"] / after["value"]) ** 2
+        lamp = lamp * (1 + elapsed * (gain.fillna(median_gain) - 1))
+        lamp_relative_var = interpolated_var.fillna(lamp_relative_var)
+        drift = (median_gain - 1).abs() / np.sqrt(12)  # its course is unknown: a uniform distribution between the two
     value = frame["value"] / lamp
     common = np.hypot(value * drift, frame["common_u"] / lamp)
-    u = np.sqrt(own_variance(frame) / lamp**2 + value**2 * lamp_var + common**2)
+    u = np.sqrt(independent_variance(frame) / lamp**2 + value**2 * lamp_relative_var + common**2)
     return frame.assign(value=value, u=u, common_u=common)[COLUMNS].dropna(subset="value").reset_index(drop=True)
+
+
+def _calibration_at(scan: pd.DataFrame, calibration: pd.DataFrame) -> pd.DataFrame:
+    """The calibration's row for each point of the scan, with NaN where it has no signal."""
+    require_spectrum(calibration)
+    lit = tidy(calibration.assign(angle=np.nan)).query("value > 0").set_index(_CALIBRATION_KEY)
+    return lit.reindex(pd.MultiIndex.from_frame(scan[_CALIBRATION_KEY])).reset_index()
 
 
 def step_is_corrected(method: str, *, is_clean: bool) -> bool:
@@ -59,61 +108,107 @@ def correct_step(
     window_nm: float = 120.0,
     method: str = "default",
 ) -> pd.DataFrame:
-    """Takes out the step of a filter change, trusting the side above it. The column `step` says how large it was.
+    """Take out the step that a filter change leaves in a scan, trusting the side above it.
 
-    A parabola and a step within `search_nm` of `step_nm` are fitted to `window_nm` on each side, so that neither one
-    noisy point nor the dust's own slope passes for a step. Method "pedersen" subtracts the difference between the two
-    points at `step_nm`. A scan with too few points there is left as it is, with a `step` of NaN.
+    Parameters
+    ----------
+    spectrum : DataFrame
+        A spectrum.
+    step_nm : float
+        Where the filter changes [nm].
+    search_nm : float
+        How far from there the step may lie [nm].
+    window_nm : float
+        How far the fit reaches on each side [nm].
+    method : {"default", "pedersen"}
+        The default fits a parabola and a step, so that neither one noisy point nor the dust's own slope passes for a
+        step. "pedersen" subtracts the difference between the two points at `step_nm`.
+
+    Returns
+    -------
+    DataFrame
+        The spectrum, with the size of the step in a column `step`.
+
+    Notes
+    -----
+    A scan with too few points near `step_nm` is left as it is, with a `step` of NaN.
     """
     check_method(method, "pedersen")
     frame = tidy(spectrum).assign(step=np.nan)
-    for _, own in each_series(frame):
-        nm, value, variance = own["wavelength"].to_numpy(), own["value"].to_numpy(), own_variance(own)
+    for _, series in each_series(frame):
+        nm, value = series["wavelength"].to_numpy(), series["value"].to_numpy()
+        variance = independent_variance(series)
         if method == "pedersen":
-            if not 0 < (edge := int(np.searchsorted(nm, step_nm))) < len(nm):
-                continue
-            step, step_u, shape = value[edge - 1] - value[edge], np.sqrt(variance[edge - 1 : edge + 1].sum()), 1.0
+            step = _step_between_neighbours(nm, value, variance, step_nm)
         else:
-            if not (fit := _fit_step(nm, value, variance, step_nm, search_nm, window_nm)):
-                continue
-            edge, step, step_u = fit
-            level = np.median(value[max(edge - 3, 0) : edge])
-            shape = value / level if level > 10 * abs(step) else 1.0  # a filter scales the signal
-        below = (np.arange(len(nm)) < edge) * shape
-        frame.loc[own.index, "value"] = value - step * below
-        frame.loc[own.index, "step"] = step
+            step = _fitted_step(nm, value, variance, step_nm, search_nm, window_nm)
+        if step is None:
+            continue
+        share_of_step = np.where(np.arange(len(nm)) < step.edge, 1.0, 0.0)
+        level = np.median(value[max(step.edge - _POINTS_FOR_LEVEL, 0) : step.edge])
+        if method != "pedersen" and level > _LEAST_LEVEL_IN_STEPS * abs(step.size):
+            share_of_step *= value / level  # a filter scales the signal
+        frame.loc[series.index, "value"] = value - step.size * share_of_step
+        frame.loc[series.index, "step"] = step.size
         for name in ("u", "common_u"):
-            frame.loc[own.index, name] = np.hypot(own[name], np.nan_to_num(step_u) * below)
+            frame.loc[series.index, name] = np.hypot(series[name], np.nan_to_num(step.u) * share_of_step)
     return frame
 
 
-def _fit_step(
-    nm: np.ndarray, value: np.ndarray, variance: np.ndarray, step_nm: float, search_nm: float, window_nm: float
-) -> tuple[int, float, float] | None:
-    """The first point above the step, its size and the uncertainty of that."""
-    if (near := np.flatnonzero(np.abs(nm - step_nm) <= window_nm)).size < 4:
+def _step_between_neighbours(nm: np.ndarray, value: np.ndarray, variance: np.ndarray, step_nm: float) -> _Step | None:
+    edge = int(np.searchsorted(nm, step_nm))
+    if not 0 < edge < len(nm):
         return None
-    nominal = int(np.searchsorted(nm, step_nm))
+    return _Step(edge, value[edge - 1] - value[edge], np.sqrt(variance[edge - 1] + variance[edge]))
+
+
+def _fitted_step(
+    nm: np.ndarray, value: np.ndarray, variance: np.ndarray, step_nm: float, search_nm: float, window_nm: float
+) -> _Step | None:
+    """Least squares for a smooth curve plus a step, at each place where the step may be. The best fit wins."""
+    window = np.flatnonzero(np.abs(nm - step_nm) <= window_nm)
+    if len(window) < 2 * _LEAST_POINTS_EACH_SIDE:
+        return None
+    nominal_edge = int(np.searchsorted(nm, step_nm))
+    edges = {nominal_edge, *np.flatnonzero(np.abs(nm - step_nm) <= search_nm).tolist()}
     # Dispersion and scattering are nearly polynomials in 1/λ.
-    curve = np.vander(step_nm / nm[near] - 1, 3 if len(near) > 7 else 2)
-    noise, fits = float(np.nan_to_num(variance[near]).mean()), []
-    for edge in {nominal, *np.flatnonzero(np.abs(nm - step_nm) <= search_nm).tolist()}:
-        if 2 <= (near < edge).sum() <= len(near) - 2:
-            design = np.column_stack([near < edge, curve])
-            solver = np.linalg.pinv(design)
-            misfit = float(((value[near] - design @ (solver @ value[near])) ** 2).sum())
-            scatter = max(misfit / max(len(near) - design.shape[1], 1), noise)
-            # Another place must fit clearly better, or noise would choose it.
-            score = misfit + 6 * scatter * (edge != nominal)
-            fits.append((score, edge, float(solver[0] @ value[near]), float(np.sqrt(scatter * solver[0] @ solver[0]))))
-    return min(fits)[1:] if fits else None
+    degree = 2 if len(window) >= _LEAST_POINTS_FOR_PARABOLA else 1
+    polynomial = np.vander(step_nm / nm[window] - 1, degree + 1)
+    stated_variance = float(np.nan_to_num(variance[window]).mean())
+    scores: dict[_Step, float] = {}
+    for edge in sorted(edges):
+        is_below = window < edge
+        if min(is_below.sum(), (~is_below).sum()) < _LEAST_POINTS_EACH_SIDE:
+            continue
+        design = np.column_stack([is_below, polynomial])
+        solver = np.linalg.pinv(design)
+        misfit = float(((value[window] - design @ (solver @ value[window])) ** 2).sum())
+        point_variance = max(misfit / max(len(window) - design.shape[1], 1), stated_variance)
+        step = _Step(edge, float(solver[0] @ value[window]), float(np.sqrt(point_variance * solver[0] @ solver[0])))
+        scores[step] = misfit if edge == nominal_edge else misfit + _OTHER_PLACE_PENALTY * point_variance
+    return min(scores, key=lambda step: scores[step], default=None)
 
 
 def difference(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
-    """First less second, at the angles, polarisations and wavelengths that both cover.
+    """One spectrum less another, at the angles, polarisations and wavelengths that both cover.
 
-    (τ + ρ) less specular ρ is clean τ (eq. 27); (τ + ρ) less τ is ρ; soiled less clean is Δρ or Δα. The second is
-    interpolated if its wavelengths differ. If only one of the two is polarised, the result is unpolarised.
+    (τ + ρ) less specular ρ is clean τ; (τ + ρ) less τ is ρ; soiled less clean is Δρ or Δα.
+
+    Parameters
+    ----------
+    first : DataFrame
+        A spectrum.
+    second : DataFrame
+        The spectrum to subtract. It is interpolated if its wavelengths differ.
+
+    Returns
+    -------
+    DataFrame
+        A spectrum. If only one of the two is polarised, it is unpolarised.
+
+    References
+    ----------
+    .. [1] H. B. Pedersen, master's thesis, Norwegian University of Life Sciences, 2015, eq. 27.
     """
     return combined(first, second, -1)[COLUMNS]
 
@@ -121,9 +216,34 @@ def difference(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
 def delta_transmittance(
     soiled: pd.DataFrame, clean: pd.DataFrame, *, step_nm: float | None = 550.0, method: str = "default"
 ) -> pd.DataFrame:
-    """Δτ from two spectra of τ (eq. 26), with the clean τ in a column `clean`.
+    """Δτ, the transmittance of soiled glass less that of clean glass.
 
-    Each scan's own filter step is taken out, unless `step_nm` is None. Method "pedersen" does so for the clean only.
+    Parameters
+    ----------
+    soiled : DataFrame
+        The spectrum of τ with dust [fraction].
+    clean : DataFrame
+        The spectrum of τ without [fraction].
+    step_nm : float or None
+        Where a filter change may have left a step, which is taken out of each scan [nm]. None leaves them as they are.
+    method : {"default", "pedersen"}
+        As for `correct_step`. "pedersen" corrects only the clean scan.
+
+    Returns
+    -------
+    DataFrame
+        The spectrum of Δτ, negative for a loss, with the clean τ in a column `clean`.
+
+    References
+    ----------
+    .. [1] H. B. Pedersen, master's thesis, Norwegian University of Life Sciences, 2015, eq. 26.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> clean = pd.DataFrame({"wavelength": [400, 700, 1000], "value": 0.92})
+    >>> delta_transmittance(clean.assign(value=[0.90, 0.91, 0.915]), clean)["value"].round(3).tolist()
+    [-0.02, -0.01, -0.005]
     """
     check_method(method, "pedersen")
     if step_nm is not None and step_is_corrected(method, is_clean=True):
@@ -134,11 +254,47 @@ def delta_transmittance(
 
 
 def soiled_transmittance(clean: pd.DataFrame, delta_tau: pd.DataFrame) -> pd.DataFrame:
-    """Clean τ, as from the centre mount and the ellipsometer, plus Δτ from the front port (eq. 28)."""
+    """The transmittance of soiled glass, as clean τ plus Δτ.
+
+    Parameters
+    ----------
+    clean : DataFrame
+        The spectrum of clean τ, as from the centre mount and the ellipsometer [fraction].
+    delta_tau : DataFrame
+        The spectrum of Δτ from the front port [fraction].
+
+    Returns
+    -------
+    DataFrame
+        A spectrum [fraction].
+
+    References
+    ----------
+    .. [1] H. B. Pedersen, master's thesis, Norwegian University of Life Sciences, 2015, eq. 28.
+    """
     return combined(clean, delta_tau, 1)[COLUMNS]
 
 
 def absorptance(centre_mount: pd.DataFrame) -> pd.DataFrame:
-    """α = 1 - (τ + ρ) (eq. 29). It reads high, as the sphere's light passes the sample more than once."""
+    """The absorptance, α = 1 - (τ + ρ).
+
+    Parameters
+    ----------
+    centre_mount : DataFrame
+        The spectrum of τ + ρ [fraction].
+
+    Returns
+    -------
+    DataFrame
+        A spectrum [fraction].
+
+    Notes
+    -----
+    It reads high, as the sphere's light passes the sample more than once.
+
+    References
+    ----------
+    .. [1] H. B. Pedersen, master's thesis, Norwegian University of Life Sciences, 2015, eq. 29.
+    """
     frame = tidy(centre_mount)[COLUMNS]
     return frame.assign(value=1 - frame["value"])

@@ -15,7 +15,6 @@ from ..widgets import Card, choice, column, empty_state, label, panel, row
 from .bench_spectra import SpectraPage
 from .bench_tables import TablesPage
 from .bench_undo import CampaignTablesPage
-from .pages import Pages
 
 OnMethod = Callable[[str], None] | None
 
