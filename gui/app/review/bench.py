@@ -13,8 +13,7 @@ from ..plot import Plot, clock_seconds
 from ..shell import Shell
 from ..widgets import Card, choice, column, empty_state, label, panel, row
 from .bench_spectra import SpectraPage
-from .bench_tables import TablesPage
-from .bench_undo import CampaignTablesPage
+from .bench_tables import CampaignTablesPage, TablesPage
 
 OnMethod = Callable[[str], None] | None
 
