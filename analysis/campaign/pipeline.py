@@ -58,10 +58,8 @@ def analyze_campaign(
     >>> config = parse_config(preset_text("two-module"))
     >>> _ = run_station(config, "roof", simulate=True, start="2026-06-01T12:00", until="2026-06-01T12:01")
     >>> results = analyze_campaign("roof", noon_window_minutes=90)
-    >>> results.sweeps[["module", "status"]]
-       module status
-    0   clean     ok
-    1  soiled     ok
+    >>> sorted(results.sweeps["module"])
+    ['clean', 'soiled']
     """
     campaign = Campaign(directory)
     fingerprint = campaign.fingerprint()

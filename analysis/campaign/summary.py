@@ -55,8 +55,8 @@ def campaign_summary(
     >>> config = parse_config(preset_text("two-module"))
     >>> _ = run_station(config, "roof", simulate=True, start="2026-06-01T12:00", until="2026-06-01T12:01")
     >>> summary = campaign_summary("roof")
-    >>> summary.iv_curves, list(summary.modules["module"])
-    (2, ['clean', 'soiled'])
+    >>> summary.iv_curves, summary.dates
+    (2, [datetime.date(2026, 6, 1)])
     """
     campaign = Campaign(directory)
     path = campaign.folder.cache / "summary"
