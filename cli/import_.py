@@ -44,7 +44,8 @@ def import_(
     for report in reports:
         tell(report["file"], report["notes"], report["columns"])
     if as_json:
-        reports = [report | {"notes": [with_flags(note) for note in report["notes"]]} for report in reports]
+        for report in reports:
+            report["notes"] = [with_flags(note) for note in report["notes"]]
         print_json({"rows_added": sum(report["rows_added"] for report in reports), "files": reports})
         return
     verb = "would add" if dry_run else "added"

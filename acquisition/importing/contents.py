@@ -1,8 +1,9 @@
-"""One file as the store's tables and events."""
+"""Decides what one file holds, and turns it into the store's tables and events."""
 
 import dataclasses
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,9 +27,16 @@ from .series import TimeSeries, seconds
 KINDS = ("series", "curves", "spectra", "cleanings")
 
 
+class StoredColumn(NamedTuple):
+    """A file's column, and where in the campaign it is stored."""
+
+    column: Column
+    stored_as: str
+
+
 @dataclass
 class FileContents:
-    """`read` fills the fields after the first five."""
+    """One file on its way into a campaign. `read` fills `kind`, `tables`, `events` and `columns`."""
 
     path: Path
     table: FileTable
@@ -39,25 +47,29 @@ class FileContents:
     kind: str = ""
     tables: dict[Key, Table] = field(default_factory=dict)
     events: list[Record] = field(default_factory=list)
-    columns: list[tuple[Column, str]] = field(default_factory=list)
-    """Each with where it is stored."""
+    columns: list[StoredColumn] = field(default_factory=list)
 
     def read(self, kind: str | None) -> None:
-        table, curves = self.table, None
-        if kind is None and not table.time and has_spectra(table):
-            kind = "spectra"
-        elif kind is None and is_cleaning_log(table, self.path.name):
-            kind = "cleanings"
-        elif kind == "curves" or (kind is None and may_be_curves(table, self.options)):
+        """`kind` is one of KINDS, or None to detect it."""
+        table = self.table
+        if kind == "spectra" or (kind is None and not table.time and has_spectra(table)):
+            self.kind = "spectra"
+            self._add_spectra()
+            return
+        if kind == "cleanings" or (kind is None and is_cleaning_log(table, self.path.name)):
+            self.kind = "cleanings"
+            self._add_cleanings()
+            return
+        if kind == "curves" or (kind is None and may_be_curves(table, self.options)):
             curves = curves_in(table, self.options, self.path.name)
-            if curves is None and kind:
-                raise InputError("it has no voltage and current. Say which columns hold them (`columns=NAME=voltage`).")
-            kind = "curves" if curves else kind
-        self.kind = kind or "series"
-        if curves:
-            self._add_curves(curves)
-        else:
-            {"series": self._add_series, "spectra": self._add_spectra, "cleanings": self._add_cleanings}[self.kind]()
+            if curves is not None:
+                self.kind = "curves"
+                self._add_curves(curves)
+                return
+        if kind == "curves":
+            raise InputError("it has no voltage and current. Say which columns hold them (`columns=NAME=voltage`).")
+        self.kind = "series"
+        self._add_series()
 
     @property
     def _zone(self) -> str | None:
@@ -96,7 +108,7 @@ class FileContents:
         options = dataclasses.replace(self.options, tz=self._zone)
         for channel in TimeSeries(table, options, self.config, self._name_in_config()).channels():
             self.tables[channel.key] = channel.table
-            self.columns.append((channel.column, "/".join(channel.key)))
+            self.columns.append(StoredColumn(channel.column, "/".join(channel.key)))
             if channel.module:
                 self._note_if_unknown(channel.module)
         if not self.tables:
@@ -107,28 +119,37 @@ class FileContents:
             self.table.notes.append(f"The config has no module '{module}' yet. {suggest(module, self.config.modules)}")
 
     def _add_curves(self, curves: Curves) -> None:
-        about = curves.about
-        times, owners = seconds(self._in_utc(about.get("time"))), self._modules_of(about)
-        light, back, cell = about.reindex(columns=["poa_global", "temp_module", "temp_cell"]).to_numpy(float).T
-        if "temp_cell" in about and "temp_module" not in about:
+        times = seconds(self._in_utc(curves.metadata.get("time")))
+        modules = self._modules_of(curves.metadata)
+        conditions = curves.metadata.reindex(columns=["poa_global", "temp_module", "temp_cell"])
+        poa_global, temp_module, temp_cell = conditions.to_numpy(float).T
+        if "temp_cell" in curves.metadata and "temp_module" not in curves.metadata:
             settings = self.config.analysis if self.config else AnalysisSettings()
             # Without irradiance, full sun is the best guess for the middays that are analysed.
-            back = cell - settings.back_to_cell_k * np.nan_to_num(light / 1000, nan=1)
+            suns = np.nan_to_num(poa_global / 1000, nan=1)
+            temp_module = temp_cell - settings.back_to_cell_k * suns
             self.table.notes.append(
                 "Its cell temperatures are stored as back temperatures, by the analysis's own relation."
             )
-        for owner, rows in owners.groupby(owners).indices.items():
-            nothing = np.full(len(rows), np.nan)
-            columns = {"time": times[rows], "duration": nothing, "temp_module": back[rows], "poa_before": light[rows]}
-            columns |= {"poa_after": nothing, "flags": np.zeros(len(rows), int)}
-            columns |= {name: padded([getattr(curves, name)[row] for row in rows]) for name in ("voltage", "current")}
-            self.tables[SWEEPS, str(owner)] = join([Table(columns)])
-            self._note_if_unknown(str(owner))
-        self.columns = [(column, SWEEPS) for column in curves.columns]
+        for module, rows in modules.groupby(modules).indices.items():
+            unknown = np.full(len(rows), np.nan)
+            columns = {
+                "time": times[rows],
+                "duration": unknown,
+                "temp_module": temp_module[rows],
+                "poa_before": poa_global[rows],
+                "poa_after": unknown,
+                "flags": np.zeros(len(rows), int),
+                "voltage": padded([curves.voltage[row] for row in rows]),
+                "current": padded([curves.current[row] for row in rows]),
+            }
+            self.tables[SWEEPS, str(module)] = join([Table(columns)])
+            self._note_if_unknown(str(module))
+        self.columns = [StoredColumn(column, SWEEPS) for column in curves.columns]
 
-    def _modules_of(self, about: pd.DataFrame) -> pd.Series:
+    def _modules_of(self, metadata: pd.DataFrame) -> pd.Series:
         """The given name replaces the file's, unless that would put several modules' curves together."""
-        in_file = about.get("module", pd.Series(None, about.index, dtype=object))
+        in_file = metadata.get("module", pd.Series(None, metadata.index, dtype=object))
         in_file = in_file.map(lambda label: module_called(label, self._modules) or label, na_action="ignore")
         name = self._name_in_config()
         if name is None and in_file.isna().all():
@@ -138,7 +159,7 @@ class FileContents:
                     f"By its path, its curves are of '{name}'. If they are not, give the module's name (`name`)."
                 )
         if name and in_file.nunique() <= 1:
-            return pd.Series(name, about.index)
+            return pd.Series(name, metadata.index)
         if name:
             self.table.notes.append("It holds curves of several modules, which keep the names that it gives them.")
             return in_file.fillna(name)
@@ -147,22 +168,28 @@ class FileContents:
         return in_file
 
     def _add_spectra(self) -> None:
-        if (time := time_measured(self.table, self._zone)) is None:
+        time = time_measured(self.table, self._zone)
+        if time is None:
             time = self.path.stat().st_mtime
             self.table.notes.append("It gives no time with a known zone, so the time of the file itself is stored.")
         common = {"time": time, "measurement": 0, "sample": self.name or self.path.stem, "flags": 0}
         common |= {"instrument": self.table.format, "integration": self.table.metadata.get("integration_s", np.nan)}
-        rows = [common | one._asdict() | {"value_unit": one.unit} for one in spectra_in(self.table, self.options)]
+        rows = [
+            common | spectrum._asdict() | {"value_unit": spectrum.unit}
+            for spectrum in spectra_in(self.table, self.options)
+        ]
         self.tables[SPECTRA,] = table_from_rows(SPECTRA, rows)
 
     def _add_cleanings(self) -> None:
         if self.config is None:
             raise InputError("a cleaning log needs a config that names the modules. Give one (`config`).")
-        if not (cleanings := cleanings_in(self.table)):
+        cleanings = cleanings_in(self.table)
+        if not cleanings:
             raise InputError("none of its rows is marked as a cleaning. Check that it is the right file.")
         times = seconds(self._in_utc(pd.Series([cleaning.time for cleaning in cleanings])))
+        default_targets = [self.name] if self.name else []
         for time, cleaning in zip(times.tolist(), cleanings, strict=True):
-            modules = cleaned_modules(self.config, cleaning.targets or ([self.name] if self.name else []))
+            modules = cleaned_modules(self.config, cleaning.targets or default_targets)
             self.events.append(cleaning_event(time, modules, cleaning.method, cleaning.text))
         if not self.name and not all(cleaning.targets for cleaning in cleanings):
             self.table.notes.append(

@@ -18,15 +18,21 @@ from ..readers.table import FileTable, labels, module_column, plain
 from ..store.layout import READINGS, Key, Table
 from .owners import module_called
 
-_OF_A_MODULE = {name: name for name in ("p_mp", "v_mp", "i_mp", "i_sc", "v_oc", "temp_module")} | {"power": "p_mp"}
-_LIGHT = ("irradiance", "poa_global", "poa_rear", "ghi")
+# The quantities that belong to one module, each with the name that it is stored under.
+_MODULE_QUANTITIES = {name: name for name in ("p_mp", "v_mp", "i_mp", "i_sc", "v_oc", "temp_module")} | {
+    "power": "p_mp"
+}
+_IRRADIANCES = ("irradiance", "poa_global", "poa_rear", "ghi")
 # A tracer's word for one of its inputs, but also a weather service's for a whole site.
 _STATION_KEY = re.compile(r"station(_?(id|no|nr|number))?")
+_ROWS_FOR_TIME_STEP = 10_000
 
 Rows = np.ndarray | slice
 
 
 class Channel(NamedTuple):
+    """The readings that one column gives to one of the store's tables, and the module that they are of, if any."""
+
     key: Key
     column: Column
     table: Table
@@ -34,6 +40,7 @@ class Channel(NamedTuple):
 
 
 def seconds(times: pd.DatetimeIndex) -> np.ndarray:
+    """Times as the store keeps them: seconds since 1970."""
     return times.to_numpy("datetime64[us]").view("int64") / 1e6
 
 
@@ -44,7 +51,7 @@ class TimeSeries:
         self._table, self._options, self._config, self._name = table, options, config, name
         self._modules = config.modules if config else {}
         self._times = seconds(pd.DatetimeIndex(table.frame[table.time]))
-        steps = np.diff(np.unique(self._times[:10_000]))
+        steps = np.diff(np.unique(self._times[:_ROWS_FOR_TIME_STEP]))
         self._step = float(np.median(steps)) if steps.size else 0.0
         self._owner_column, self._rows_by_owner = self._owners()
         self._module = name if name in self._modules else None
@@ -56,12 +63,13 @@ class TimeSeries:
         channels: dict[Key, Channel] = {}
         for column in self._ranked_columns():
             column, values = self._converted(column)
-            for module, own_name, rows in self._parts(column):
+            for module, column_label, rows in self._channels_of(column):
                 quantity = self._quantity(column, module)
-                key = (READINGS, module or self._channel_name(column, own_name), quantity)
+                key = (READINGS, module or self._channel_name(column, column_label), quantity)
                 if key in channels:  # a module's second column of this quantity
-                    key = (READINGS, own_name, quantity)
-                if (table := self._stored(column, quantity, self._times[rows], values[rows])).columns["time"].size:
+                    key = (READINGS, column_label, quantity)
+                table = self._as_table(column, quantity, self._times[rows], values[rows])
+                if table.columns["time"].size:
                     channels[key] = Channel(key, column, table, module)
         self._note_if_ownerless(list(channels.values()))
         return list(channels.values())
@@ -78,10 +86,10 @@ class TimeSeries:
         sensors = plane_sensors(self._table, columns, self._options)
         return [*sensors, *(column for column in columns if column not in sensors)]
 
-    def _channel_name(self, column: Column, own_name: str) -> str:
-        if column.quantity in _LIGHT and self._shares_sensor(column):
-            return own_name
-        return f"{self._name or self._module or ''} {own_name}".strip()
+    def _channel_name(self, column: Column, column_label: str) -> str:
+        if column.quantity in _IRRADIANCES and self._shares_sensor(column):
+            return column_label
+        return f"{self._name or self._module or ''} {column_label}".strip()
 
     def _shares_sensor(self, column: Column) -> bool:
         """Whether one module's file holds the site's irradiance, so that the other modules' files add to one record."""
@@ -94,7 +102,9 @@ class TimeSeries:
         return not (has_own_plane or group.pyranometer)
 
     def _note_if_ownerless(self, channels: list[Channel]) -> None:
-        powers = [one.column.name for one in channels if one.column.quantity == "p_mp" and one.module is None]
+        powers = [
+            channel.column.name for channel in channels if channel.column.quantity == "p_mp" and channel.module is None
+        ]
         if powers and self._modules:
             self._table.notes.append(
                 f"'{powers[0]}' belongs to no module of the config, so it is not analysed. "
@@ -138,23 +148,28 @@ class TimeSeries:
     def _converted(self, column: Column) -> tuple[Column, np.ndarray]:
         try:
             return column, values_of(self._table, column, self._options)
-        except InputError as doubt:
-            is_a_modules = self._module_of(column) or (self._rows_by_owner and column.quantity in _OF_A_MODULE)
-            if is_a_modules or option_for(self._table, column.name, self._options.columns):
+        except InputError as error:
+            belongs_to_module = self._module_of(column) or (
+                self._rows_by_owner and column.quantity in _MODULE_QUANTITIES
+            )
+            if belongs_to_module or option_for(self._table, column.name, self._options.columns):
                 raise
-            self._table.notes.append(f"Stored as written, and not analysed: {doubt}")
+            self._table.notes.append(f"Stored as written, and not analysed: {error}")
             return column._replace(quantity=None), self._table.frame[column.name].to_numpy()
 
-    def _parts(self, column: Column) -> Iterator[tuple[str | None, str, Rows]]:
+    def _channels_of(self, column: Column) -> Iterator[tuple[str | None, str, Rows]]:
         """A column's channels: the module that each is of, if any, a name of its own, and its rows."""
         if not self._rows_by_owner:
             yield self._module_of(column), column.name, slice(None)
-        elif column.quantity not in _OF_A_MODULE and (shared := self._shared_rows(column)) is not None:
-            yield None, column.name, shared
-        else:
-            for owner, rows in self._rows_by_owner.items():
-                module = (owner or self._module_of(column)) if column.quantity in _OF_A_MODULE else None
-                yield module, f"{owner} {column.name}".strip(), rows
+            return
+        belongs_to_module = column.quantity in _MODULE_QUANTITIES
+        shared_rows = None if belongs_to_module else self._shared_rows(column)
+        if shared_rows is not None:
+            yield None, column.name, shared_rows
+            return
+        for owner, rows in self._rows_by_owner.items():
+            module = (owner or self._module_of(column)) if belongs_to_module else None
+            yield module, f"{owner} {column.name}".strip(), rows
 
     def _shared_rows(self, column: Column) -> np.ndarray | None:
         """One row for each time, if all modules' rows agree there, as they do on the weather."""
@@ -163,11 +178,12 @@ class TimeSeries:
         return distinct.index.to_numpy() if distinct["time"].is_unique else None
 
     def _module_of(self, column: Column) -> str | None:
-        """From `columns` NAME=MODULE.QUANTITY, from a module's name within the column's, or from `name`."""
-        if column.quantity not in _OF_A_MODULE:
+        """From MODULE.QUANTITY in the options, from a module's name within the column's, or else the file's module."""
+        if column.quantity not in _MODULE_QUANTITIES:
             return None
-        if told := option_for(self._table, column.name, self._options.columns).rpartition(".")[0]:
-            return told
+        in_options = option_for(self._table, column.name, self._options.columns).rpartition(".")[0]
+        if in_options:
+            return in_options
         named = [module for module in self._modules if f" {words_of(module)} " in f" {words_of(column.name)} "]
         return max(named, key=len) if named else self._module
 
@@ -178,26 +194,35 @@ class TimeSeries:
                 f"If it is horizontal, say so (`columns={column.name}=ghi`)."
             )
             return "poa_global"
-        return _OF_A_MODULE[str(column.quantity)] if module else column.quantity or "value"
+        return _MODULE_QUANTITIES[str(column.quantity)] if module else column.quantity or "value"
 
-    def _stored(self, column: Column, quantity: str, times: np.ndarray, values: np.ndarray) -> Table:
-        # An empty cell must not hold its time against a later copy of the file that has the value.
-        if (empty := np.isnan(values)).any():
-            times, values = times[~empty], values[~empty]
+    def _as_table(self, column: Column, quantity: str, times: np.ndarray, values: np.ndarray) -> Table:
+        # Empty cells are not stored, so that a later copy of the file can fill them.
+        is_empty = np.isnan(values)
+        if is_empty.any():
+            times, values = times[~is_empty], values[~is_empty]
 
         def constant(value: float) -> np.ndarray:
             return np.broadcast_to(value, times.shape)
 
         flags = constant(0)
-        if limits := RANGES.get(quantity):
-            impossible = (values < limits.low) | (values > (np.inf if quantity == "rain" else limits.high))
+        if quantity in RANGES:
+            limits = RANGES[quantity]
+            highest = np.inf if quantity == "rain" else limits.high  # a row may hold a whole day's rain
+            impossible = (values < limits.low) | (values > highest)
             if impossible.any():
-                flags = impossible * np.uint16(Flag.RANGE)
+                flags = np.where(impossible, np.uint16(Flag.RANGE), np.uint16(0))
                 self._table.notes.append(
                     f"{impossible.sum()} value(s) of '{column.name}' are out of range, and flagged."
                 )
         is_instant = self._table.processing.get(column.name, "Smp").lower() == "smp"
-        columns = {"time": times, "duration": constant(0.0 if is_instant else self._step), "value": values}
-        columns |= {"count": constant(1), "flags": flags} | dict.fromkeys(("min", "max", "last"), constant(np.nan))
+        columns = {
+            "time": times,
+            "duration": constant(0.0 if is_instant else self._step),
+            "value": values,
+            "count": constant(1),
+            "flags": flags,
+        }
+        columns |= dict.fromkeys(("min", "max", "last"), constant(np.nan))
         unit = QUANTITIES[column.quantity].unit if column.quantity else column.unit or ""
         return Table(columns, unit.replace("fraction", "1"))

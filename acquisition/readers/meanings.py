@@ -56,8 +56,9 @@ def describe(table: FileTable, name: str, options: ReadOptions, quantity: str | 
     given = option_for(table, name, options.units)
     if not given:
         return _with_detected_unit(table, name, quantity, is_certain)
-    unit, choices = known_unit(given), units_of(quantity)
-    if unit not in choices:
+    unit, base = known_unit(given), UNITS[QUANTITIES[quantity].unit].base
+    if not _fits(unit, base):
+        choices = [choice for choice in UNITS if _fits(choice, base)]
         raise InputError(f"'{given}' is no unit of {quantity}. Choose from: {', '.join(choices)}.")
     return Column(name, quantity, unit, "given")
 
@@ -68,9 +69,10 @@ def option_for(table: FileTable, name: str, by_column: Mapping[str, str]) -> str
 
 
 def units_of(quantity: str) -> list[str]:
-    """The keys of UNITS that a quantity may be written in."""
+    """The keys of UNITS to offer for a quantity."""
     base = UNITS[QUANTITIES[quantity].unit].base
-    return [unit for unit in UNITS if _fits(unit, base)]
+    units = [name for name, unit in UNITS.items() if unit.base == base]
+    return [*units, "mm/h"] if quantity == "rain" else units
 
 
 def _fits(unit: str | None, base: str) -> bool:

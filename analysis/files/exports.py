@@ -1,4 +1,4 @@
-"""A station's or a plant's export, from its columns' roles and the settings as they were typed."""
+"""Analyses a soiling station's or a plant's file, given each column's role, and parses settings that were typed."""
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
@@ -27,7 +27,8 @@ def export_results(
 ) -> FleetResult:
     """`roles` gives each column's key in `KINDS[kind].roles`. `constants` are GROUP.NAME=NUMBER."""
     for key, role in KINDS[kind].roles.items():
-        if names := [name for name, own in roles.items() if own == key]:
+        names = [name for name in roles if roles[name] == key]
+        if names:
             settings[key] = names[0] if role.single else names
     if kind == "station":
         station = with_constants(StationSettings(**settings), constants)
@@ -37,19 +38,31 @@ def export_results(
 
 
 def calibrations_in(texts: Sequence[str]) -> dict[dt.date, float | None]:
-    """Each is DATE or DATE=FACTOR."""
-    parts = (text.partition("=") for text in texts)
-    return {_date(day): _number(factor) if factor else None for day, _, factor in parts}
+    """Each text is DATE or DATE=FACTOR."""
+    calibrations = {}
+    for text in texts:
+        day, _, factor = text.partition("=")
+        date = _date(day)
+        calibrations[date] = _number(factor) if factor else None
+    return calibrations
 
 
 def intervals_in(texts: Sequence[str]) -> list[tuple[dt.date, dt.date]]:
-    """Each is FIRST/LAST."""
-    return [(_date(first), _date(last)) for first, _, last in (text.partition("/") for text in texts)]
+    """Each text is FIRST/LAST."""
+    intervals = []
+    for text in texts:
+        first, _, last = text.partition("/")
+        intervals.append((_date(first), _date(last)))
+    return intervals
 
 
 def offsets_in(texts: Sequence[str]) -> dict[str, float]:
-    """Each is STATION=POINTS, or POINTS for all."""
-    return {name.strip() or "*": _number(points) for name, _, points in (text.rpartition("=") for text in texts)}
+    """Each text is STATION=POINTS, or POINTS for all stations, which gives the key "*"."""
+    offsets = {}
+    for text in texts:
+        station, _, points = text.rpartition("=")
+        offsets[station.strip() or "*"] = _number(points)
+    return offsets
 
 
 def _date(text: str) -> dt.date:

@@ -1,4 +1,4 @@
-"""I-V curves that stand block below another in a file, each perhaps under a title, a date and the header again."""
+"""I-V curves that stand one below another in a file, each perhaps under a title, a date and the header again."""
 
 import dataclasses
 import itertools
@@ -74,7 +74,7 @@ def read(text: FileText, options: ReadOptions, notes: list[str]) -> FileTable | 
     table = _read_points(lines, blocks, layout, options, notes_on_points)
     block_of_row = table.frame.pop(CURVE).to_numpy(int)
     headings, curve_of_block = _curves(blocks, table.frame[voltage].groupby(block_of_row), layout)
-    if len(headings) == 1 and len(blocks) > 1:  # block curve with stray lines in it
+    if len(headings) == 1 and len(blocks) > 1:  # one curve with stray lines in it
         return None
 
     notes += notes_on_points
@@ -163,7 +163,7 @@ def _has_own_time(block: _Block) -> bool:
 def _read_points(
     lines: list[str], blocks: list[_Block], layout: Layout, options: ReadOptions, notes: list[str]
 ) -> FileTable:
-    """All blocks as block table, with the block's position under `curve`."""
+    """All blocks as one table, with the block's position under `curve`."""
     numbered = [""] * len(lines)  # the other lines stay, empty, so that messages give the file's line numbers
     for position, block in enumerate(blocks):
         rows = slice(block.first_line, block.end_line)
@@ -265,7 +265,7 @@ def _names(titles: list[list[str]], layout: Layout, *, are_dated: bool) -> list[
 
 
 def _times(titles: list[list[str]], options: ReadOptions, notes: list[str]) -> pd.DatetimeIndex | None:
-    """Each curve's time, or None if too many have none. A date holds until the next block."""
+    """Each curve's time, or None if too many have none. A date holds until the next one."""
     stamps, date = [], None
     for lines in titles:
         text = "\n".join(lines)

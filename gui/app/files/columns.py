@@ -4,10 +4,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QHeaderView, QTableWidget, QTableWidgetItem
 
 from ....acquisition.readers.bench_tables import bench_quantities
-from ....acquisition.readers.meanings import Column, describe
+from ....acquisition.readers.meanings import Column, describe, units_of
 from ....acquisition.readers.options import ReadOptions
 from ....acquisition.readers.table import FileTable
-from ....analysis.files.roles import KINDS, guess_roles, units_of
+from ....analysis.files.guessing import guess_roles
+from ....analysis.files.roles import KINDS
 from ..widgets import choice
 from .fields import UNIT_TITLE, USE_TITLE
 
@@ -98,7 +99,8 @@ class ColumnTable(QTableWidget):
             column = describe(self._table, column.name, ReadOptions(), quantity)
         if column.name in self.units:
             column = column._replace(unit=self.units[column.name], basis="given")
-        units, box = units_of(quantity), self.boxes[column.name][1]
+        units = units_of(quantity) if quantity else []
+        box = self.boxes[column.name][1]
         box.clear()
         if not units:
             box.addItem(column.unit or "")

@@ -12,7 +12,8 @@ from ....acquisition.readers.files import errors_naming_file
 from ....acquisition.readers.meanings import Column
 from ....acquisition.readers.table import FileTable
 from ....acquisition.readers.zones import zone_of
-from ....analysis.files.roles import KINDS, check_roles, columns_of, guess_kind, with_roles
+from ....analysis.files.guessing import guess_kind
+from ....analysis.files.roles import KINDS, check_roles, columns_of, with_roles
 from ....config.errors import InputError
 from ..review.view import ReviewView
 from ..shell import Shell

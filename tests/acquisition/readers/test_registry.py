@@ -71,3 +71,12 @@ def test_arguments_of_the_wrong_type_are_refused(reader, tmp_path):
     path.write_text("a,b\n1,2\n")
     with pytest.raises(InputError, match="ReadOptions"):
         reader(path, options={"tz": "UTC"})
+
+
+@pytest.mark.parametrize(
+    "arguments", [{"files": 3}, {"files": [3]}, {"config": "site.toml"}, {"options": {"tz": "UTC"}}]
+)
+def test_an_import_refuses_arguments_of_the_wrong_type(arguments, tmp_path):
+    with pytest.raises(InputError, match=r"not (int|str|dict)"):
+        import_files(**{"files": "table.csv", "directory": tmp_path / "campaign"} | arguments)
+    assert not (tmp_path / "campaign").exists()

@@ -4,7 +4,7 @@ import pvlib
 import pytest
 
 from sundust.acquisition.readers import ReadOptions, read_table
-from sundust.analysis.files.roles import guess_kind
+from sundust.analysis.files.guessing import guess_kind
 from sundust.config.examples import example_path
 from sundust.gui.app.files import analysing
 from sundust.gui.app.files.dialog import FileDialog
