@@ -1,5 +1,6 @@
 """When cleaning pays."""
 
-from .plan import CleaningCase, CleaningPlan, cleaning_plan
+from .case import CleaningCase
+from .plan import CleaningPlan, cleaning_plan
 
 __all__ = ["CleaningCase", "CleaningPlan", "cleaning_plan"]

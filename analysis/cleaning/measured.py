@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError, suggest
-from .plan import CleaningCase, CleaningPlan, cleaning_plan
+from .case import CleaningCase
+from .plan import CleaningPlan, cleaning_plan
 
 if TYPE_CHECKING:  # a plan from a given rate need not load the soiling estimator
     from ..fleet.results import SeriesResult

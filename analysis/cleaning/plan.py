@@ -1,106 +1,70 @@
-"""When cleaning pays (Urrejola et al. 2016, section 5.4), from a soiling rate, prices and the site's rain.
-
-Energy is in kWh per kWp, and money in any one currency. Dust takes light along a line, up to `largest_loss`.
-"""
+"""Finds the cleaning period that pays best, from a soiling rate, prices and the site's rain."""
 
 import datetime as dt
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from ...config.analysis import CLEANING_RAIN_MM
 from ...config.errors import InputError
-from .._common import check_method
+from .._common import Mask
+from .case import HIGHEST_RATE, CleaningCase
+from .simulation import Outcomes, rain_scenarios, simulate
 
 _PRICES = (20.0, 40.0, 60.0, 100.0, 150.0, 200.0)
 _COSTS = (0.1, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0)
-_SCENARIOS = 40
-_LEAST_RAIN_DAYS = 28
-
-
-@dataclass(frozen=True, kw_only=True)
-class CleaningCase:
-    rate: float
-    """In %/day, positive for a loss."""
-    price: float
-    """For a MWh."""
-    cost: float
-    """Of one cleaning, for a kWp."""
-    daily_yield: float
-    """Of clean modules, in kWh per kWp."""
-    rate_u: float = 0.0
-    loss_now: float = 0.0
-    """As a fraction, on the day `today`."""
-    today: dt.date = field(default_factory=dt.date.today)
-    horizon_days: int | None = None
-    """By default two years; 90 days, one season, with the method "urrejola"."""
-    discount_rate: float = 0.1
-    """A fraction a year."""
-    cleaning_rain_mm: float = CLEANING_RAIN_MM
-    largest_loss: float = 0.5
-    method: str = "default"
-    """As published, "urrejola" knows no rain."""
-
-    def __post_init__(self) -> None:
-        check_method(self.method, "urrejola")
-        limits = {
-            "rate": 20,
-            "rate_u": 20,
-            "price": 1e9,
-            "cost": 1e9,
-            "daily_yield": 24,
-            "loss_now": 1,
-            "discount_rate": 1,
-            "cleaning_rain_mm": 1000,
-            "largest_loss": 1,
-        }
-        units = {
-            "rate": "%/day",
-            "daily_yield": "kWh per kWp and day",
-            "loss_now": "a fraction",
-            "discount_rate": "a fraction",
-            "largest_loss": "a fraction",
-        }
-        for name, limit in limits.items():
-            if not 0 <= getattr(self, name) <= limit:
-                raise InputError(
-                    f"The {name.replace('_', ' ')} must be from 0 to {limit:g} ({units.get(name, 'a number')})."
-                )
-        if not 2 <= self.days <= 3660:
-            raise InputError("The horizon must be from 2 to 3660 days.")
-
-    @property
-    def days(self) -> int:
-        return self.horizon_days if self.horizon_days is not None else 90 if self.method == "urrejola" else 730
+_LEAST_GAIN = 1e-9
+"""A smaller one is rounding."""
+_LEAST_NOTED_LOSS = 0.005
 
 
 @dataclass
 class CleaningPlan:
-    """Energy and money are for one kWp over the horizon. A period of None means that it is best not to clean."""
+    """When to clean. Energy and money are for one kWp over the horizon; a period of None means never.
+
+    Attributes
+    ----------
+    case : CleaningCase
+        What was planned for.
+    best_period : int or None
+        The days from one cleaning, or cleaning rain, to the next cleaning.
+    best_period_range : tuple of (int or None)
+        The best period at the rate plus and minus two standard uncertainties [days].
+    break_even_period : int or None
+        The shortest period that is no worse than never cleaning [days].
+    critical_period : int or None
+        The longest best period over all prices and costs of `grid` [days], as Urrejola et al. (2016) define it.
+    next_cleaning : datetime.date or None
+        The first day on which a cleaning pays, unless it rains first.
+    energy_lost_uncleaned : float
+        Without any cleaning [kWh].
+    money_lost_uncleaned : float
+        What that energy is worth, undiscounted.
+    energy_lost : float
+        With the best period [kWh].
+    gain : float
+        The discounted money that the best period earns over never cleaning, after its costs.
+    periods : pandas.DataFrame
+        For each `period` [days]: `cleanings`, `energy_lost` [kWh], `money_lost`, `cleaning_cost` and `gain`.
+    grid : pandas.DataFrame
+        For each `price` and `cost`: the `best_period` [days], NaN for never, and its `gain`.
+    notes : list of str
+        What was assumed.
+    """
 
     case: CleaningCase
     best_period: int | None
-    """Days from one cleaning, or cleaning rain, to the next cleaning."""
     best_period_range: tuple[int | None, int | None]
-    """At the rate plus and minus two standard uncertainties."""
     break_even_period: int | None
-    """The shortest period that is no worse than never cleaning."""
     critical_period: int | None
-    """The longest best period over all prices and costs of `grid`, as the study defines it."""
     next_cleaning: dt.date | None
-    """The first day on which a cleaning pays, unless it rains first."""
     energy_lost_uncleaned: float
     money_lost_uncleaned: float
     energy_lost: float
-    """With the best period."""
     gain: float
-    """Of the best period over never cleaning, after its costs."""
     periods: pd.DataFrame
-    """`period`, `cleanings`, `energy_lost`, `money_lost`, `cleaning_cost` and `gain`."""
     grid: pd.DataFrame
-    """`price`, `cost`, `best_period` and `gain`."""
     notes: list[str]
 
 
@@ -113,100 +77,122 @@ def cleaning_plan(
 ) -> CleaningPlan:
     """Compare each cleaning period with never cleaning, in discounted money.
 
-    `rain` is the site's daily record in mm. Its own sequence of wet and dry days is replayed from the same time of
-    year, and a little before and after, so that dry seasons count as they should.
+    Parameters
+    ----------
+    case : CleaningCase
+        The soiling rate, the yield and the prices.
+    rain : pandas.Series, optional
+        The site's rain record [mm in each row], with a DatetimeIndex. With under 28 values, no rain is assumed.
+    prices : sequence of float, optional
+        The prices of a MWh for the plan's `grid`.
+    costs : sequence of float, optional
+        The costs of cleaning a kWp for that grid.
+
+    Returns
+    -------
+    CleaningPlan
+        The best period [days], the next date, and the energy [kWh/kWp] and money at stake.
+
+    Notes
+    -----
+    The loss grows along a line, and a cleaning or a good rain removes all of it. The rate and the yield are the same
+    all year. The record's own sequence of wet and dry days is replayed from the same time of year, and a little before
+    and after, so that dry seasons count as they should. A day that the record lacks counts as dry.
+
+    References
+    ----------
+    E. Urrejola et al., "Effect of soiling and sunlight exposure on the performance ratio of photovoltaic technologies
+    in Santiago, Chile", Energy Conversion and Management 114, 338-347, 2016, section 5.4.
+
+    Examples
+    --------
+    >>> from sundust.analysis.cleaning import CleaningCase
+    >>> cleaning_plan(CleaningCase(rate=0.2, daily_yield=5, price=80, cost=0.5)).best_period
+    35
     """
-    notes: list[str] = []
-    washes = _rain_scenarios(case, rain, notes)
-    if case.loss_now >= 0.005:
+    _check_arguments(case, rain)
+    washes, notes = rain_scenarios(case, rain)
+    if case.loss_now >= _LEAST_NOTED_LOSS:
         notes.append(f"Today's loss of {case.loss_now:.1%} sets the next date. It is not in the energy and the money.")
-    periods, kept, lost, cleanings, visits = _simulate(case, washes)
-
-    def gains(price: float, cost: float, scale: np.ndarray = kept) -> np.ndarray:
-        return (scale - scale[-1]) * price / 1000 - visits * cost
-
-    def best(values: np.ndarray) -> int | None:
-        return int(periods[values.argmax()]) if values.max() > 1e-9 else None
-
-    gain = gains(case.price, case.cost)
-    rates = [min(max(case.rate + sign * 2 * case.rate_u, 0), 20) for sign in (1, -1)]
-    ends = [
-        best(gains(case.price, case.cost, _simulate(replace(case, rate=rate), washes)[1] if case.rate_u else kept))
-        for rate in rates
-    ]
-    cells = [(price, cost, best(one := gains(price, cost)), one.max()) for price in prices for cost in costs]
-    grid = pd.DataFrame(cells, columns=["price", "cost", "best_period", "gain"]).astype({"best_period": float})
-    table = pd.DataFrame({"period": periods, "cleanings": cleanings, "energy_lost": lost})
-    table = table.assign(money_lost=lost * case.price / 1000, cleaning_cost=cleanings * case.cost, gain=gain)
-    period = best(gain)
+    outcomes = simulate(case, washes)
+    gains = outcomes.gains(case.price, case.cost)
+    best_period = _best_period(outcomes, case.price, case.cost)
+    grid = _price_grid(outcomes, prices, costs)
+    lost_uncleaned = outcomes.energy_lost[-1]
     return CleaningPlan(
-        case,
-        period,
-        (ends[0], ends[1]),
-        int(periods[(gain >= 0).argmax()]) if period else None,
-        int(grid["best_period"].max()) if grid["best_period"].notna().any() else None,
-        _next_cleaning(case, washes, period),
-        float(lost[-1]),
-        float(lost[-1] * case.price / 1000),
-        float(lost[gain.argmax() if period else -1]),
-        float(max(gain.max(), 0)),
-        table[:-1],
-        grid,
-        notes,
+        case=case,
+        best_period=best_period,
+        best_period_range=_best_period_range(case, washes) if case.rate_u else (best_period, best_period),
+        break_even_period=int(outcomes.periods[(gains >= 0).argmax()]) if best_period else None,
+        critical_period=int(grid["best_period"].max()) if grid["best_period"].notna().any() else None,
+        next_cleaning=_next_cleaning(case, washes, best_period),
+        energy_lost_uncleaned=float(lost_uncleaned),
+        money_lost_uncleaned=float(lost_uncleaned * case.price / 1000),
+        energy_lost=float(outcomes.energy_lost[gains.argmax()] if best_period else lost_uncleaned),
+        gain=float(max(gains.max(), 0)),
+        periods=_period_table(case, outcomes),
+        grid=grid,
+        notes=notes,
     )
 
 
-def _rain_scenarios(case: CleaningCase, rain: pd.Series | None, notes: list[str]) -> np.ndarray:
-    """Whether rain washes the modules, by scenario and day from today."""
-    known = pd.Series(dtype=float) if rain is None or case.method == "urrejola" else rain.dropna().sort_index()
-    if len(known) < _LEAST_RAIN_DAYS:
-        notes.append("No rain is assumed. Where rain cleans the modules, cleaning pays less than this.")
-        return np.zeros((1, case.days), bool)
-    days = pd.DatetimeIndex(known.index).normalize()
-    wet = (
-        known.groupby(days).sum().reindex(pd.date_range(days[0], days[-1]), fill_value=0).to_numpy()
-        >= case.cleaning_rain_mm
-    )
-    if len(wet) < 365:
-        notes.append(f"The rain record has only {len(wet)} days, and is taken as typical of the whole year.")
-        starts = np.linspace(0, len(wet), _SCENARIOS, endpoint=False).astype(int)
-    else:
-        years = int(len(wet) / 365.25 + 0.01)
-        wet = wet[: round(years * 365.25)]
-        shifts = np.linspace(-20, 20, max(_SCENARIOS // years, 3))
-        today = (pd.Timestamp(case.today) - days[0]).days % 365.25
-        starts = (today + 365.25 * np.arange(years)[:, None] + shifts).ravel().round().astype(int)
-    return wet[(starts[:, None] + np.arange(case.days)) % len(wet)]
+def _check_arguments(case: object, rain: object) -> None:
+    if not isinstance(case, CleaningCase):
+        raise InputError(f"The case must be a CleaningCase, not a {type(case).__name__}.")
+    if rain is None:
+        return
+    if not isinstance(rain, pd.Series):
+        raise InputError(f"The rain must be a pandas Series, not a {type(rain).__name__}. Pick one column.")
+    if len(rain) and pd.api.types.is_numeric_dtype(rain.index):
+        raise InputError("The rain must be indexed by date, not by number.")
 
 
-def _simulate(case: CleaningCase, washes: np.ndarray) -> tuple[np.ndarray, ...]:
-    """For each period, the last of which is never: discounted energy, energy lost, cleanings, discounted cleanings."""
-    periods = np.append(np.arange(1, min(case.days, 366)), case.days + 1)
-    age = np.zeros((len(washes), len(periods)))
-    kept, lost, cleanings, visits = np.zeros((4, len(periods)))
-    for day in range(case.days):
-        worth = (1 + case.discount_rate) ** (-day / 365)
-        due = age >= periods
-        age[due] = 0
-        loss = case.daily_yield * np.minimum(age * case.rate / 100, case.largest_loss).mean(axis=0)
-        kept += worth * (case.daily_yield - loss)
-        lost += loss
-        cleanings += (share := due.mean(axis=0))
-        visits += worth * share
-        age = np.where(washes[:, day, None], 0, age + 1)
-    return periods, kept, lost, cleanings, visits
+def _best_period(outcomes: Outcomes, price: float, cost: float) -> int | None:
+    gains = outcomes.gains(price, cost)
+    return int(outcomes.periods[gains.argmax()]) if gains.max() > _LEAST_GAIN else None
 
 
-def _next_cleaning(case: CleaningCase, washes: np.ndarray, period: int | None) -> dt.date | None:
-    """Cleaning pays once today's loss, until the next rain or cleaning would have ended it, outweighs the cost."""
+def _best_period_range(case: CleaningCase, washes: Mask) -> tuple[int | None, int | None]:
+    def best_period_at(rate: float) -> int | None:
+        return _best_period(simulate(replace(case, rate=rate), washes), case.price, case.cost)
+
+    fastest = min(case.rate + 2 * case.rate_u, HIGHEST_RATE)
+    slowest = max(case.rate - 2 * case.rate_u, 0)
+    return best_period_at(fastest), best_period_at(slowest)
+
+
+def _price_grid(outcomes: Outcomes, prices: Sequence[float], costs: Sequence[float]) -> pd.DataFrame:
+    rows = [
+        (price, cost, _best_period(outcomes, price, cost), outcomes.gains(price, cost).max())
+        for price in prices
+        for cost in costs
+    ]
+    return pd.DataFrame(rows, columns=["price", "cost", "best_period", "gain"]).astype({"best_period": float})
+
+
+def _period_table(case: CleaningCase, outcomes: Outcomes) -> pd.DataFrame:
+    columns = {
+        "period": outcomes.periods,
+        "cleanings": outcomes.cleanings,
+        "energy_lost": outcomes.energy_lost,
+        "money_lost": outcomes.energy_lost * case.price / 1000,
+        "cleaning_cost": outcomes.cleanings * case.cost,
+        "gain": outcomes.gains(case.price, case.cost),
+    }
+    return pd.DataFrame(columns).iloc[:-1]  # the last stands for never
+
+
+def _next_cleaning(case: CleaningCase, washes: Mask, period: int | None) -> dt.date | None:
+    """Cleaning pays once the day's loss, until the next rain or cleaning would have ended it, outweighs the cost."""
     if period is None and not case.loss_now:
         return None
-    reach = period or case.days
+    days_ahead = period or case.days
+    # With a best period, it pays better still to wait until the loss has grown to that at the period's end.
+    loss_to_wait_for = 0.0 if period is None else min(period * case.rate / 100, case.largest_loss) - 1e-12
     for day in range(case.days):
         loss = min(case.loss_now + day * case.rate / 100, case.largest_loss)
-        dry_days = np.cumprod(~washes[:, day : day + reach], axis=1).sum(axis=1).mean()
-        pays = loss * dry_days * case.daily_yield * case.price / 1000 > case.cost
-        # With a period, waiting until its end pays better still.
-        if pays and (period is None or loss >= min(period * case.rate / 100, case.largest_loss) - 1e-12):
+        days_until_rain = np.cumprod(~washes[:, day : day + days_ahead], axis=1).sum(axis=1).mean()
+        money_saved = loss * days_until_rain * case.daily_yield * case.price / 1000
+        if money_saved > case.cost and loss >= loss_to_wait_for:
             return case.today + dt.timedelta(days=day)
     return None

@@ -1,4 +1,7 @@
-"""What `station` and `plant` share: many series in one call, and one results object for both."""
+"""What the analyses of soiling stations and of plants share: many series in one call, and the types of their results.
+
+A campaign's groups of modules have the same result type, `SeriesResult`.
+"""
 
 from .checks import Check
 from .effects import cleaning_effects, correlation, rainy_periods

@@ -1,4 +1,7 @@
-"""Days that run from one solar midnight to the next, found from the data, so that no site or zone is needed."""
+"""Sorts a file's rows into solar days, and takes daily statistics of them quickly.
+
+A solar day runs from one solar midnight to the next. Noon is found from the data, so no site or time zone is needed.
+"""
 
 from dataclasses import dataclass
 
@@ -9,9 +12,17 @@ from numpy.typing import NDArray
 
 from .._common import Array
 
+_MS_PER_HOUR = 3.6e6
+_DAILY_STEP_HOURS = 12
+"""Rows that lie further apart are daily values."""
+_BRIGHTEST_QUANTILE = 0.99
+"""In the search for noon, brighter readings count as this one, so that spikes weigh no more."""
+
 
 @dataclass(frozen=True)
 class SolarDays:
+    """The solar day and hour of each row of a file."""
+
     dates: pd.DatetimeIndex
     """Every date from the first to the last."""
     day: NDArray[np.intp]
@@ -30,55 +41,79 @@ class SolarDays:
         return np.where(np.bincount(self.day, known, len(self.dates)) > 0, sums, np.nan)
 
     def series(self, values: NDArray) -> pd.Series:
+        """One value a day, indexed by date."""
         return pd.Series(values, self.dates)
 
 
 def solar_days(times: pd.DatetimeIndex, light: Array | None = None) -> SolarDays:
     """`light` is anything that follows the sun. Without it, or with one row a day, the days are the clock's."""
-    # The least offset is standard time, so summer time makes no step.
-    offset = (times.tz_localize(None) - times.tz_convert(None)).min() if times.tz else pd.Timedelta(0)
-    clock = times.tz_convert(None) + offset if times.tz else times
-    hours = clock.as_unit("ms").asi8 / 3.6e6
+    clock = _standard_time(times)
+    hours = _hours_since_1970(clock)
     steps = np.diff(np.unique(hours))
-    step, noon, sun = float(np.median(steps)) if steps.size else 24.0, 12.0, hours
-    if step > 12 and times.tz:
-        sun = times.tz_localize(None).as_unit("ms").asi8 / 3.6e6
-    elif step <= 12 and light is not None and (lit := light > 0).any():
-        sun = hours + np.asarray(pvlib.solarposition.equation_of_time_spencer71(clock.day_of_year.to_numpy())) / 60
-        weight = np.minimum(light[lit], np.quantile(light[lit], 0.99)) ** 2
-        noon = float(np.angle(weight @ np.exp(2j * np.pi * sun[lit] / 24)) / (2 * np.pi) * 24 % 24)
-    day = np.floor((sun - noon + 12) / 24).astype(np.intp)
+    step = float(np.median(steps)) if steps.size else 24.0
+    noon = 12.0
+    if step > _DAILY_STEP_HOURS:
+        hours = _hours_since_1970(times.tz_localize(None))  # so that a row at midnight in summer keeps its date
+    elif light is not None and (light > 0).any():
+        equation_of_time_minutes = pvlib.solarposition.equation_of_time_spencer71(clock.day_of_year.to_numpy())
+        hours = hours + np.asarray(equation_of_time_minutes) / 60
+        noon = _hour_of_noon(hours, light)
+    day = np.floor((hours - noon + 12) / 24).astype(np.intp)
     dates = pd.date_range(pd.Timestamp(int(day.min()), unit="D"), periods=int(np.ptp(day)) + 1, name="date")
-    return SolarDays(dates, day - day.min(), sun - noon - 24 * day, noon, step)
+    return SolarDays(dates, day - day.min(), hours - noon - 24 * day, noon, step)
+
+
+def _standard_time(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """Clock times without a zone and without the steps of summer time. The least UTC offset is the standard one."""
+    if times.tz is None:
+        return times
+    utc = times.tz_convert(None)
+    return utc + (times.tz_localize(None) - utc).min()
+
+
+def _hours_since_1970(times: pd.DatetimeIndex) -> Array:
+    return times.as_unit("ms").asi8 / _MS_PER_HOUR
+
+
+def _hour_of_noon(hours: Array, light: Array) -> float:
+    """The circular mean of the hour of day, weighted by the square of the light."""
+    is_lit = light > 0
+    weights = np.minimum(light[is_lit], np.quantile(light[is_lit], _BRIGHTEST_QUANTILE)) ** 2
+    angle = np.angle(weights @ np.exp(2j * np.pi * hours[is_lit] / 24))
+    return float(angle / (2 * np.pi) * 24 % 24)
 
 
 class Grid:
-    """The rows about noon as a table of one line a day, which makes daily statistics quick for a whole fleet."""
+    """The rows within `hours` of noon, as a table of one line a day. It makes daily statistics quick for a fleet."""
 
     def __init__(self, days: SolarDays, hours: float) -> None:
         rows = np.flatnonzero(abs(days.hour) <= hours)
         rows = rows[np.argsort(days.day[rows], kind="stable")]
         day = days.day[rows]
-        place = np.arange(len(rows)) - np.searchsorted(day, day)
-        self._rows = np.full((len(days.dates), place.max(initial=0) + 1), -1)
-        self._rows[day, place] = rows
+        place_in_day = np.arange(len(rows)) - np.searchsorted(day, day)
+        self._rows = np.full((len(days.dates), place_in_day.max(initial=0) + 1), -1)  # -1 marks an empty cell
+        self._rows[day, place_in_day] = rows
         self.hour = self.of(days.hour)
 
     def of(self, values: NDArray) -> Array:
+        """A column of the file as such a table. Empty cells are NaN."""
         return np.where(self._rows >= 0, values[self._rows], np.nan)
 
 
 def row_quantile(table: Array, share: float = 0.5) -> Array:
     """Like np.nanquantile along each row, but quick, and silent about an empty row."""
-    ordered, last = np.sort(table, axis=1), np.maximum(np.count_nonzero(~np.isnan(table), axis=1) - 1, 0)
-    place, rows = share * last, np.arange(len(table))
-    below = place.astype(int)
-    low, high = ordered[rows, below], ordered[rows, np.minimum(below + 1, last)]
-    return low + (place - below) * (high - low)
+    ordered = np.sort(table, axis=1)  # NaN comes last
+    last_known = np.maximum(np.count_nonzero(~np.isnan(table), axis=1) - 1, 0)
+    position = share * last_known
+    below = position.astype(int)
+    above = np.minimum(below + 1, last_known)
+    rows = np.arange(len(table))
+    low, high = ordered[rows, below], ordered[rows, above]
+    return low + (position - below) * (high - low)
 
 
 def row_mean(table: Array, weights: NDArray) -> Array:
-    """Over the cells with a weight above 0."""
+    """The weighted mean of each row, over the cells with a weight above 0."""
     used = (weights > 0) & np.isfinite(table)
     total = np.where(used, weights, 0).sum(axis=1)
     return np.where(used, table * weights, 0).sum(axis=1) / np.where(total > 0, total, np.nan)

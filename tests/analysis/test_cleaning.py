@@ -74,3 +74,17 @@ def test_the_command_plans_from_a_campaign(demo):
         True,
     )
     assert "--daily-yield" in sundust("clean-plan", "--price", 100, "--cost", 1, "--rate", 0.2).stderr
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: case(rate="fast"),
+        lambda: cleaning_plan({"rate": 0.2}),
+        lambda: cleaning_plan(case(), [0.0] * 40),
+        lambda: cleaning_plan(case(), pd.Series(np.zeros(40))),
+    ],
+)
+def test_a_wrong_type_raises_our_error(call):
+    with pytest.raises(InputError):
+        call()
