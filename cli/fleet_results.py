@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from .flags import with_flags
 from .output import bullets, say, show_table, warn
 from .reading import tell
 
@@ -17,6 +18,7 @@ def show(file: Path, result: "FleetResult", *, as_json: bool, daily: bool) -> No
     """`daily` says whether the JSON lists every day."""
     from ..analysis.findings.fleet import NO_WARNINGS
 
+    _name_flags_in(result)
     tell(file, result.notes, result.columns)
     if as_json:
         for warning in result.warnings:
@@ -32,6 +34,18 @@ def show(file: Path, result: "FleetResult", *, as_json: bool, daily: bool) -> No
         _show_lone_series(series[0])
     else:
         _show_dirtiest(series)
+
+
+def _name_flags_in(result: "FleetResult") -> None:
+    """Word the settings in its sentences as this command's flags, so that the JSON and the report have them too."""
+    sentence_lists = [result.findings, result.warnings, result.notes]
+    for series in result.series.values():
+        sentence_lists.append(series.soiling.notes)
+        series.checks = [check._replace(text=with_flags(check.text)) for check in series.checks]
+        if series.error:
+            series.error = with_flags(series.error)
+    for sentences in sentence_lists:
+        sentences[:] = [with_flags(sentence) for sentence in sentences]
 
 
 def _show_dirtiest(series: list["SeriesResult"]) -> None:

@@ -54,7 +54,7 @@ def rain_panels(rain: pd.Series | None) -> list[Panel]:
     if rain is None or not (rain > 0).any():
         return []
     bars = Bars("Rain", at_midday(rain.index), rain.to_numpy(float), RAIN, in_legend=False)
-    return [Panel("Rain\n(mm/day)", [bars], "Rain", height=_RAIN_PANEL_HEIGHT)]
+    return [Panel("Rain (mm)", [bars], "Rain", height=_RAIN_PANEL_HEIGHT)]
 
 
 def _marks(series: SeriesResult, fleet_median: pd.Series | None) -> list[Mark]:
