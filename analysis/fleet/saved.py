@@ -17,7 +17,7 @@ from .results import EVENT_TABLES, SOILING_FIGURES, FleetResult, Performance, Pl
 
 Document = Mapping[str, Any]
 
-_DATE_COLUMNS = ("date", "start", "end", "logged")
+_DATE_COLUMNS = ["date", "start", "end", "logged"]
 _DAILY_NUMBERS = ["index", "baseline", "soiling_ratio", "soiling_ratio_u"]
 _REQUIRED_KEYS = ("name", "soiling_rate", "soiling_rate_u", "daily")
 _SUMMARY_FIGURES = (

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from PySide6.QtCore import QObject, Signal
 
 from ....analysis.cleaning import CleaningPlan
@@ -135,11 +134,3 @@ def day_at(x: float) -> dt.date:
     """The date at a place on a time axis."""
     days = min(max(x // DAY, -_FARTHEST_DAY), _FARTHEST_DAY)
     return dt.date(1970, 1, 1) + dt.timedelta(days=days)
-
-
-Document = dict[str, Any]
-
-
-def frame_of(records: list[Document], *columns: str) -> pd.DataFrame:
-    frame = pd.DataFrame(records)
-    return frame.assign(**{name: frame[name].astype(float) if name in frame else np.nan for name in columns})
