@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ...config.analysis import CLEANING_RAIN_MM
 from .._common import Array
 from .evidence import Mask
 
@@ -74,7 +75,7 @@ class ModuleSet:
     """Whether that factor is known to be 1."""
     is_transposed: bool = False
     """Whether the irradiance was measured in another plane."""
-    cleaning_rain_mm: float = 3.5
+    cleaning_rain_mm: float = CLEANING_RAIN_MM
     heavy_rain_mm: float = 10.0
     ageing_u: float = 0.003
     """The standard deviation of a module's ageing among its like, as a fraction a year."""

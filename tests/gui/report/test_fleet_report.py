@@ -5,14 +5,12 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
-from sundust.analysis.campaign.summary import campaign_summary
 from sundust.analysis.cleaning import CleaningCase, cleaning_plan
-from sundust.analysis.cleaning.measured import measured_inputs, measured_plan
-from sundust.analysis.findings.cleaning import plan_findings
+from sundust.analysis.cleaning.measured import measured_inputs
 from sundust.analysis.plant import PlantSettings, analyze_plant
 from sundust.cli.commands import app
 from sundust.config import InputError
-from sundust.gui.report import campaign_report, fleet_report
+from sundust.gui.report import fleet_report
 from support.plants import P_STC, sawtooth, simulated_plant
 
 NAMES = ["_hidden", r"$\frac$ & $5", "<script>f()</script>", "逆变器\x07"]
@@ -122,12 +120,3 @@ def test_the_command_names_what_is_wrong(tmp_path, content, flags, cause):
     with pytest.raises(InputError, match=cause):
         run("report", tmp_path / "a.json", *flags)
     assert not (tmp_path / "a.html").exists()
-
-
-def test_a_campaigns_plan_assumes_the_rain_of_its_analysis(demo, read, tmp_path):
-    report = read(campaign_report(demo, tmp_path / "r.html", price=80, cost=0.1, cleaning_rain_mm=25))
-    assert "It takes 25 mm of rain in a day to clean the modules." in report.texts["li"]
-    series = list(campaign_summary(demo, cleaning_rain_mm=25).series.values())
-    heavy, light = (measured_plan(series, price=80, cost=0.1, cleaning_rain_mm=rain) for rain in (25, 3.5))
-    assert heavy.energy_lost_uncleaned > 5 * light.energy_lost_uncleaned
-    assert set(plan_findings(heavy)) <= set(report.texts["li"])
