@@ -107,7 +107,10 @@ def _draw_mark(axes: Any, mark: definition.Mark, time_axis: bool) -> Any:
             across = 2 * np.nan_to_num(np.asarray(mark.x_u, float))
             axes.errorbar(x, y, xerr=across, fmt="none", ecolor=mark.colour, lw=0.9)
         marker = _MARKERS[mark.shape % len(_MARKERS)]
-        return dots(axes, x, y, mark.colour, marker=marker, markersize=3 if mark.small else 5)
+        size = 3 if mark.small else 5
+        if mark.large:
+            size = 9
+        return dots(axes, x, y, mark.colour, marker=marker, markersize=size)
     style = "--" if mark.dashed else "-"
     if mark.u is None:
         return axes.plot(x, y, color=mark.colour, linestyle=style)[0]

@@ -38,7 +38,8 @@ class Choices(NamedTuple):
 Showing = Callable[[Shell], tuple[Pages, Report | None]]
 """Called on the UI thread."""
 
-_FOR_WEEKS = {"predict", "bare", "files"}
+_SETTINGS_OF_WEEKS = {"predict", "bare", "files"}
+"""Of the bench's fields, those for weekly results. `method` is for any table, and the rest are for weighings."""
 
 
 def analyse(choices: Choices, job: Job) -> Showing:
@@ -83,49 +84,72 @@ def _curves(choices: Choices, job: Job) -> Showing:
 
 
 def _bench_table(choices: Choices) -> Showing:
-    kind, rows, notes = read_bench_table(choices.path, choices.options)
+    table_kind, rows, notes = read_bench_table(choices.path, choices.options)
+    is_weekly = table_kind == "weeks"
     with errors_naming_file(choices.path):
-        unused = [key for key in choices.facts if key != "method" and (key in _FOR_WEEKS) != (kind == "weeks")]
-        if unused:
-            raise InputError(f"it is a table of {kind}, which takes no `{unused[0]}`.")
-    if kind == "weeks":
+        for key in choices.facts:
+            is_for_weeks = key in _SETTINGS_OF_WEEKS
+            if key != "method" and is_for_weeks != is_weekly:
+                raise InputError(f"it is a table of {table_kind}, which takes no `{key}`.")
+    if is_weekly:
         return _optics(choices)
     with errors_naming_file(choices.path):
-        dust = dust_results(kind, rows, **choices.facts)
+        dust = dust_results(table_kind, rows, **choices.facts)
     if dust.readability_mg is not None:
         notes.append(f"The balance's last digit is taken as {dust.readability_mg:g} mg.")
-    return lambda shell: (table_pages(shell, Tables(dust.tables, notes + dust.warnings)), None)
+    tables = Tables(dust.tables, all_with_field_titles(choices.kind, notes + dust.warnings))
+    return lambda shell: (table_pages(shell, tables), None)
 
 
-def _weekly(found: Weekly, notes: list[str]) -> Showing:
-    bench = found._replace(warnings=all_with_field_titles("bench", found.warnings)).as_bench(notes)
-    more = {"Predicted Δτ": lambda: TablesPage({"predictions": found.predictions})} if len(found.predictions) else {}
-    return lambda shell: ({**bench_pages(shell, bench), **more}, None)
+def _weekly(weekly: Weekly, notes: list[str]) -> Showing:
+    weekly = weekly._replace(warnings=all_with_field_titles("bench", weekly.warnings))
+    bench = weekly.as_bench(all_with_field_titles("bench", notes))
+
+    def show(shell: Shell) -> tuple[Pages, None]:
+        pages = dict(bench_pages(shell, bench))
+        if len(weekly.predictions):
+            pages["Predicted Δτ"] = lambda: TablesPage({"predictions": weekly.predictions})
+        return pages, None
+
+    return show
 
 
 def _optics(choices: Choices) -> Showing:
     path, kind, options, roles, facts = choices
     facts = dict(facts)
-    angles, files = facts.pop("theory", ()), [path, *facts.pop("files", ())]
+    theory_angles = facts.pop("theory", ())
+    files = [path, *facts.pop("files", ())]
     if kind == "field":
         files = files_in([facts.pop("folder", path.parent)])
     request = OpticsRequest(files=list(dict.fromkeys(files)), field=kind == "field", **facts)
-    found, sources = optics_results(request, options, roles)
+    result, sources = optics_results(request, options, roles)
     notes = [note for source in sources for note in source.table.notes]
-    if isinstance(found, Weekly):
-        return _weekly(found, notes)
-    theory = glass_theory_page(angles, band=request.band, method=request.method) if angles else None
-    return lambda shell: ({**table_pages(shell, _tables(found, notes)), **(theory(shell)[0] if theory else {})}, None)
+    if isinstance(result, Weekly):
+        return _weekly(result, notes)
+    tables = _spectral_tables(kind, result, notes)
+    show_theory = glass_theory_page(theory_angles, band=request.band, method=request.method) if theory_angles else None
+
+    def show(shell: Shell) -> tuple[Pages, None]:
+        pages = dict(table_pages(shell, tables))
+        if show_theory:
+            theory_pages, _ = show_theory(shell)
+            pages.update(theory_pages)
+        return pages, None
+
+    return show
 
 
 def glass_theory_page(angles: Sequence[float], **weighting: Any) -> Showing:
-    found = optics_results(OpticsRequest(theory=angles, **weighting), ReadOptions())[0]
-    assert isinstance(found, Spectral)
-    tables = _tables(found, ["Computed for 2 mm of BK7."])
+    """Clean glass at these angles of incidence, in degrees. `weighting` may give the `band` and the `method`."""
+    result, _ = optics_results(OpticsRequest(theory=angles, **weighting), ReadOptions())
+    assert isinstance(result, Spectral)
+    tables = _spectral_tables("transmittance", result, ["Computed for 2 mm of BK7."])
     return lambda shell: ({"Glass theory": lambda: spectra_page(shell, tables)}, None)
 
 
-def _tables(found: Spectral, notes: list[str]) -> Tables:
-    drift = "" if found.drift is None else f" The sky changed by {found.drift:+.1%} during the sequence."
-    band = "Weighted over {:g}-{:g} nm.".format(*found.band)
-    return Tables(found.tables, [*notes, band + drift, *found.warnings])
+def _spectral_tables(kind: str, result: Spectral, notes: list[str]) -> Tables:
+    low, high = result.band
+    summary = f"Weighted over {low:g}-{high:g} nm."
+    if result.drift is not None:
+        summary += f" The sky changed by {result.drift:+.1%} during the sequence."
+    return Tables(result.tables, all_with_field_titles(kind, [*notes, summary, *result.warnings]))

@@ -22,11 +22,15 @@ from ..sweep_plots import draw_sweep
 from ..table import Table
 from ..widgets import Card, choice, column, label, panel, row
 
-_MOST_NOTES, _MOST_NAMED, _MOST_SPECTRA = 4, 16, 40
+_MOST_NOTES = 4
+_MOST_NAMED_SAMPLES = 16
+_MOST_SPECTRA = 40
 _COLOURS = 8
 
 
 class Tables(NamedTuple):
+    """The result tables of a file of weighings or spectra, and the notes to show below them."""
+
     tables: dict[str, pd.DataFrame]
     """By the names that TablesPage knows."""
     notes: list[str]
@@ -86,6 +90,8 @@ def _power_text(fit: Any) -> str:
 
 
 class RawSpectraPage(QWidget):
+    """A file's spectra as they are, one column at a time."""
+
     def __init__(self, shell: Shell, spectra: list[Spectrum]) -> None:
         super().__init__()
         self._spectra = spectra
@@ -106,30 +112,33 @@ class RawSpectraPage(QWidget):
 
 
 class DensitiesPage(QWidget):
-    def __init__(self, shell: Shell, found: Tables) -> None:
+    """The dust density of each weighed sample, above the tables."""
+
+    def __init__(self, shell: Shell, result: Tables) -> None:
         super().__init__()
-        densities = found.tables["densities"].reset_index(drop=True)
-        named = len(densities) <= _MOST_NAMED
-        self.plot = Plot(shell, "Dust density", "Sample" if named else "Sample, in the order below", "Dust (mg/m²)")
-        for number, (coating, own) in enumerate(densities.groupby("coating", sort=False, dropna=False)):
+        densities = result.tables["densities"].reset_index(drop=True)
+        are_named = len(densities) <= _MOST_NAMED_SAMPLES
+        x_label = "Sample" if are_named else "Sample, in the order below"
+        self.plot = Plot(shell, "Dust density", x_label, "Dust (mg/m²)")
+        for number, (coating, samples) in enumerate(densities.groupby("coating", sort=False, dropna=False)):
             name = coating if isinstance(coating, str) else "Samples"
-            density, u = own["density_mg_m2"], own["density_u_mg_m2"]
-            self.plot.points(name, own.index + 1, density, colour(number), u=u, shape=number, size=9)
+            density, u = samples["density_mg_m2"], samples["density_u_mg_m2"]
+            self.plot.points(name, samples.index + 1, density, colour(number), u=u, shape=number, size=9)
         self.plot.item.setXRange(0.5, len(densities) + 0.5)
-        if named:
+        if are_named:
             self.plot.item.getAxis("bottom").setTicks([list(enumerate(densities["sample"].astype(str), 1))])
-        self.tables = TablesPage(found.tables)
-        self.setLayout(column((self.plot, 1), (self.tables, 1), _notes(found.notes)))
+        self.tables = TablesPage(result.tables)
+        self.setLayout(column((self.plot, 1), (self.tables, 1), _notes(result.notes)))
 
 
-def spectra_page(shell: Shell, found: Tables) -> QWidget:
+def spectra_page(shell: Shell, result: Tables) -> QWidget:
     return panel(
-        column((SpectraPage(shell, found.tables["spectra"], found.tables["weighted"]), 1), _notes(found.notes))
+        column((SpectraPage(shell, result.tables["spectra"], result.tables["weighted"]), 1), _notes(result.notes))
     )
 
 
-def table_pages(shell: Shell, found: Tables) -> Pages:
-    if "densities" in found.tables:
-        return {"Dust": lambda: DensitiesPage(shell, found)}
-    pages = {"Spectra": lambda: spectra_page(shell, found)} if "spectra" in found.tables else {}
-    return pages | {"Tables": lambda: panel(column((TablesPage(found.tables), 1), _notes(found.notes)))}
+def table_pages(shell: Shell, result: Tables) -> Pages:
+    if "densities" in result.tables:
+        return {"Dust": lambda: DensitiesPage(shell, result)}
+    pages = {"Spectra": lambda: spectra_page(shell, result)} if "spectra" in result.tables else {}
+    return pages | {"Tables": lambda: panel(column((TablesPage(result.tables), 1), _notes(result.notes)))}
