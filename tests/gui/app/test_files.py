@@ -167,11 +167,12 @@ def test_weekly_results_and_elements(qtbot, window):
     review = analysed(qtbot, window, opened(qtbot, window, example_path("weeks")))
     bare = as_json("optics", example_path("weeks"))["lines"][0]
     assert review.page("Bench findings").cost.figure.text().startswith(f"{bare['loss_points_per_10_mg_m2']:.3f}")
-    assert pixels_of(review.page("Dust by week").density, VERMILION) > 50
+    assert pixels_of(review.page("Dust by week").plots[0], VERMILION) > 50
     review = analysed(qtbot, window, opened(qtbot, window, example_path("elements")))
     first = as_json("dust", example_path("elements"))["elements"][0]
     table = review.page("Tables").findChild(TablesPage).table
-    assert [table.text_at(0, 0), table.text_at(0, 1)] == [first["element"], f"{100 * first['mean_share']:.1f}"]
+    share = f"{100 * first['mean_share']:.1f} ± {200 * first['mean_share_u']:.1f}"
+    assert [table.text_at(0, 0), table.text_at(0, 1)] == [first["element"], share]
 
 
 def test_reading_can_be_corrected(qtbot, window, tmp_path):

@@ -6,6 +6,7 @@ import pvlib
 import pytest
 from PySide6.QtWidgets import QInputDialog
 
+from sundust.analysis.tables.bench import SYMBOLS
 from sundust.config.examples import example_path
 from sundust.gui.app.files.dialog import FileDialog
 from sundust.gui.app.review.bench_spectra import SpectraPage
@@ -65,7 +66,9 @@ def table(review, title):
 
 
 def means(review):
-    return table(review, "Weighted by sunlight").query("polarisation == 'unpolarised'").set_index("quantity")["value"]
+    """By the quantity's symbol, as the table shows it."""
+    weighted = table(review, "Weighted by sunlight").query("polarisation == 'unpolarised'")
+    return weighted.set_index("quantity")["value"].rename(SYMBOLS)
 
 
 def test_raw_scans_with_a_band_an_eqe_and_theory(fill, analyse):
