@@ -64,8 +64,9 @@ def _describe(value: Any, arrays: dict[str, Any]) -> Any:
     if dataclasses.is_dataclass(value):
         fields = {field.name: _describe(getattr(value, field.name), arrays) for field in dataclasses.fields(value)}
         return ["record", type(value).__name__, fields]
-    if hasattr(value, "_asdict"):
-        fields = {name: _describe(item, arrays) for name, item in value._asdict().items()}
+    field_names = getattr(value, "_fields", None)  # those of a named tuple
+    if field_names is not None:
+        fields = {name: _describe(getattr(value, name), arrays) for name in field_names}
         return ["record", type(value).__name__, fields]
     if isinstance(value, dict):
         return ["dict", [[_describe(key, arrays), _describe(item, arrays)] for key, item in value.items()]]

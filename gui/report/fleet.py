@@ -9,6 +9,7 @@ from ...analysis.findings.fleet import NO_WARNINGS, RELATIVE_PR, fleet_headlines
 from ...analysis.fleet.results import FleetResult, SeriesResult
 from ...analysis.fleet.saved import fleet_from_document
 from ...analysis.fleet.summary import dirtiest_first
+from ...analysis.notation import counted
 from ...analysis.tables.fleet import columns_table, event_tables, pr_fall_table, season_table, year_table
 from ...analysis.tables.series import DAYS_LEFT_OUT, check_table, day_status_table, series_notes_table, series_table
 from ..figures.fleet import range_figure, seasonal_pr_figure, spread_figure
@@ -17,7 +18,7 @@ from .cleaning import cleaning_advice, economics
 from .drawing import draw, report_style
 from .page import Block, Bullets, Page, Section, Tile, checked_target, write
 from .series import interval_table, left_out_table, soiling_picture
-from .tables import counted, report_table
+from .tables import report_table
 
 _MOST_LISTED = 20
 _LEAST_FOR_A_BOX = 5
