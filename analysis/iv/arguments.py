@@ -1,4 +1,4 @@
-"""The caller's arguments as the plain arrays that the kernel takes."""
+"""Check the arguments of `fit_curves`, and convert them to the plain arrays that its compiled kernel takes."""
 
 from typing import Any
 
@@ -20,7 +20,8 @@ def as_curves(voltage: Any, current: Any) -> tuple[Array, Array]:
         raise InputError(
             f"voltage holds {len(volts)} curves but current holds {len(amps)}. Give one row of each per curve."
         )
-    if len(unequal := np.flatnonzero(volt_counts != amp_counts)):
+    unequal = np.flatnonzero(volt_counts != amp_counts)
+    if len(unequal):
         row = unequal[0]
         raise InputError(
             f"Curve {row} has {volt_counts[row]} voltages but {amp_counts[row]} currents. "
@@ -31,18 +32,21 @@ def as_curves(voltage: Any, current: Any) -> tuple[Array, Array]:
 
 def as_conditions(count: int, cells_in_series: Any, temp_cell: Any, irradiance_change: Any) -> Array:
     """One row per curve of cells in series, cell temperature and irradiance change, with NaN for unknown."""
-    conditions = np.empty((count, 3))
-    conditions[:, 0] = cells = _per_curve(cells_in_series, "cells_in_series", count)
+    cells = _per_curve(cells_in_series, "cells_in_series", count)
     temp = _per_curve(temp_cell, "temp_cell", count)
-    conditions[:, 2] = _per_curve(irradiance_change, "irradiance_change", count)
+    change = _per_curve(irradiance_change, "irradiance_change", count)
 
-    if len(wrong := cells[(cells < 1) | np.isinf(cells) | (cells > np.floor(cells))]):
+    wrong = cells[(cells < 1) | np.isinf(cells) | (cells > np.floor(cells))]
+    if len(wrong):
         raise InputError(f"cells_in_series is {wrong[0]:g}. Give a whole number from 1 up, or leave it out.")
     low, high = TEMP_CELL_RANGE
     impossible = (temp < low) | (temp > high)
     if temp.ndim == 0 and impossible:
         raise InputError(f"temp_cell is {temp:g}, outside {low:g} to {high:g} °C. Give it in °C, or leave it out.")
+    conditions = np.empty((count, 3))
+    conditions[:, 0] = cells
     conditions[:, 1] = np.where(impossible, np.nan, temp)  # a failed sensor must not stop a batch
+    conditions[:, 2] = change
     return conditions
 
 
@@ -55,6 +59,7 @@ def _as_floats(values: Any) -> Array:
 
 
 def _as_rows(values: Any, name: str) -> tuple[Array, NDArray[np.intp]]:
+    """One curve a row, and each curve's number of points."""
     try:
         rows = _as_floats(values)
     except (TypeError, ValueError):
@@ -68,6 +73,7 @@ def _as_rows(values: Any, name: str) -> tuple[Array, NDArray[np.intp]]:
 
 
 def _pad(values: Any, name: str) -> tuple[Array, NDArray[np.intp]]:
+    """As `_as_rows`, for curves of unequal lengths."""
     problem = f"{name} is not a list of numbers or of curves. Give numbers only, with NaN for a missing reading."
     try:
         curves = [_as_floats(curve) for curve in values]

@@ -1,4 +1,4 @@
-"""The fitted curve, for plots and residuals."""
+"""The current of a fitted diode model at any voltage, for plots and residuals."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,44 +11,78 @@ from ...config.errors import InputError
 from .._common import Array
 
 PARAMETERS = (
-    *("photocurrent", "saturation_current", "saturation_current_2"),
-    *("resistance_series", "resistance_shunt", "nNsVth", "nNsVth_2"),
+    "photocurrent",
+    "saturation_current",
+    "saturation_current_2",
+    "resistance_series",
+    "resistance_shunt",
+    "nNsVth",
+    "nNsVth_2",
 )
+MAX_NEWTON_STEPS = 100
+TOLERANCE = 1e-12  # of the thermal voltage
 
 
 def model_current(fit_row: Any, voltage: ArrayLike) -> Array:
-    """The current (A, positive when generating) of one row of `fit_curves` at each voltage (V).
+    """Solve a fitted diode model for the current at each voltage.
 
-    The row may be a Series, a dict, a named tuple or a frame of one row.
+    With U = V + I·Rs, the current solves I = Iph - I01·(exp(U/a1) - 1) - I02·(exp(U/a2) - 1) - U/Rsh, where a1 and a2
+    are ``nNsVth`` and ``nNsVth_2``. That is eq. 7 of [1]_, with its signs corrected.
 
-    With U = V + I·Rs, it solves I = Iph - I01·(exp(U/a1) - 1) - I02·(exp(U/a2) - 1) - U/Rsh, where a1 and a2 are
-    ``nNsVth`` and ``nNsVth_2``. Reverse breakdown is not modelled. A row without parameters gives NaN.
+    Parameters
+    ----------
+    fit_row : pandas.Series, dict, named tuple or DataFrame of one row
+        One row of the result of `fit_curves`.
+    voltage : array-like
+        [V].
+
+    Returns
+    -------
+    numpy.ndarray
+        Current [A], positive when generating. NaN for a row without diode parameters.
+
+    Notes
+    -----
+    Reverse breakdown is not modelled.
+
+    References
+    ----------
+    .. [1] M. B. Øgaard, "Effect of soiling on the performance of photovoltaic modules in Kalkbult, South Africa",
+       master's thesis, Norwegian University of Life Sciences, 2016.
+
+    Examples
+    --------
+    >>> row = {"photocurrent": 9.0, "saturation_current": 1e-10, "saturation_current_2": 0.0}
+    >>> row |= {"resistance_series": 0.3, "resistance_shunt": 300.0, "nNsVth": 1.5, "nNsVth_2": 3.0}
+    >>> model_current(row, [0, 20]).round(2).tolist()
+    [8.99, 8.92]
     """
-    light, first, second, series, shunt, thermal, thermal_2 = _parameters(fit_row)
-    if second == 0:
-        thermal_2 = thermal
+    photocurrent, saturation, saturation_2, r_series, r_shunt, thermal, thermal_2 = _parameters(fit_row)
+    if saturation_2 == 0:
+        thermal_2 = thermal  # a one-diode fit has none
     try:
-        v = np.asarray(voltage, dtype=np.float64)
+        voltage = np.asarray(voltage, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise InputError("voltage is not numeric. Give a number or an array of them, in V.") from error
 
-    def junction(u: Array) -> tuple[Array, Array]:
-        rise, rise_2 = np.expm1(u / thermal), np.expm1(u / thermal_2)
-        conductance = first * (rise + 1) / thermal + second * (rise_2 + 1) / thermal_2 + 1 / shunt
-        return light - first * rise - second * rise_2 - u / shunt, conductance
+    def current_and_conductance(junction_voltage: Array) -> tuple[Array, Array]:
+        growth, growth_2 = np.expm1(junction_voltage / thermal), np.expm1(junction_voltage / thermal_2)
+        current = photocurrent - saturation * growth - saturation_2 * growth_2 - junction_voltage / r_shunt
+        conductance = saturation * (growth + 1) / thermal + saturation_2 * (growth_2 + 1) / thermal_2 + 1 / r_shunt
+        return current, conductance
 
     with np.errstate(all="ignore"):
-        # Two upper bounds on U: from above, Newton's method can't overshoot.
-        without_diodes = v + series * (light - np.minimum(v, 0) / shunt)
-        all_in_diode = thermal * np.log1p((light + np.maximum(v, 0) / series) / first)
-        u = np.fmin(without_diodes, all_in_diode)
-        for _ in range(100):
-            current, conductance = junction(u)
-            step = (v + current * series - u) / (1 + series * conductance)
-            u = u + step
-            if not np.any(np.abs(step) > 1e-12 * thermal):
+        # Start from the lower of two upper bounds on U: from above, Newton's method can't overshoot.
+        without_diodes = voltage + r_series * (photocurrent - np.minimum(voltage, 0) / r_shunt)
+        all_in_diode = thermal * np.log1p((photocurrent + np.maximum(voltage, 0) / r_series) / saturation)
+        junction_voltage = np.fmin(without_diodes, all_in_diode)
+        for _ in range(MAX_NEWTON_STEPS):
+            current, conductance = current_and_conductance(junction_voltage)
+            step = (voltage + current * r_series - junction_voltage) / (1 + r_series * conductance)
+            junction_voltage = junction_voltage + step
+            if not np.any(np.abs(step) > TOLERANCE * thermal):
                 break
-        return junction(u)[0]
+        return current_and_conductance(junction_voltage)[0]
 
 
 def _parameters(fit_row: Any) -> list[np.float64]:

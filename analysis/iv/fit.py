@@ -1,4 +1,4 @@
-"""The public I-V fit."""
+"""Fit I-V curves: check the arguments, share the curves among threads of the compiled kernel, and tabulate the fits."""
 
 import os
 from collections.abc import Sequence
@@ -30,32 +30,50 @@ def fit_curves(
 
     Parameters
     ----------
-    voltage, current
+    voltage, current : array-like
         In V and A: one curve, or one per row (ragged, or padded with NaN). Points may come in any order and with
         either sign of current. A curve needs 7 points, some on each side of the knee.
-    cells_in_series, temp_cell
+    cells_in_series, temp_cell : array-like, optional
         One value, or one per curve with NaN for unknown; the temperature in °C. They centre the prior that sparse
         sweeps lean on, and give ``ideality``.
-    model
+    model : {"two-diode", "one-diode"}
         ``"two-diode"`` adds a diode of twice the ideality where the points call for it; ``"one-diode"`` never does.
-    irradiance_change
+    irradiance_change : array-like, optional
         The relative change of irradiance across each sweep, as a fraction. Beyond ±0.02 the status is
         ``"light changed"``.
 
     Returns
     -------
-    One row per curve, with NaN for what a curve can't give:
+    pandas.DataFrame
+        One row per curve, with NaN for what a curve can't give:
 
-    - ``p_mp`` and its standard uncertainty ``p_mp_u`` (W; ±1.96 of it is the 95 % interval, calibration aside),
-      ``v_mp``, ``v_oc`` (V), ``i_mp``, ``i_sc`` (A) and ``fill_factor``;
-    - ``rmse`` (A), of the current solved at each voltage;
-    - ``status``, a key of `STATUS_REASONS`. Trust ``p_mp`` where it is in `USABLE`;
-    - ``photocurrent``, ``saturation_current``, ``saturation_current_2`` (A), ``resistance_series``,
-      ``resistance_shunt`` (Ω), ``nNsVth``, ``nNsVth_2`` (V) and the first diode's ``ideality``.
+        - ``p_mp`` and its standard uncertainty ``p_mp_u`` (W; ±1.96 of it is the 95 % interval, calibration aside),
+          ``v_mp``, ``v_oc`` (V), ``i_mp``, ``i_sc`` (A) and ``fill_factor``;
+        - ``rmse`` (A), of the current solved at each voltage;
+        - ``status``, a key of `STATUS_REASONS`. Trust ``p_mp`` where it is in `USABLE`;
+        - ``photocurrent``, ``saturation_current``, ``saturation_current_2`` (A), ``resistance_series``,
+          ``resistance_shunt`` (Ω), ``nNsVth``, ``nNsVth_2`` (V) and the first diode's ``ideality``.
+
+    Raises
+    ------
+    InputError
+        If the arguments are not numeric, or their shapes differ. A bad curve gets a status instead.
 
     References
     ----------
-    Øgaard (2016), eq. 7, with its signs corrected as in `model_current`.
+    The model is eq. 7 of [1]_, with its signs corrected as in `model_current`.
+
+    .. [1] M. B. Øgaard, "Effect of soiling on the performance of photovoltaic modules in Kalkbult, South Africa",
+       master's thesis, Norwegian University of Life Sciences, 2016.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> voltage = np.linspace(0, 37.8, 50)
+    >>> current = 9 - 1e-10 * np.expm1(voltage / 1.5)
+    >>> fit = fit_curves(voltage, current).iloc[0]
+    >>> print(f"{fit['p_mp']:.0f} W, {fit['status']}")
+    285 W, ok
     """
     if model not in MODELS:
         raise InputError(f"There is no model '{model}'. {suggest(str(model), MODELS)}")

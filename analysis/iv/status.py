@@ -1,4 +1,4 @@
-"""What can be said of a curve."""
+"""The statuses of an I-V fit, each with its reason, and which of them give a maximum power that can be trusted."""
 
 STATUS_REASONS: dict[str, str] = {
     "ok": "The curve is smooth and its points cover the knee and both ends.",
@@ -10,6 +10,7 @@ STATUS_REASONS: dict[str, str] = {
     "too few points": "The sweep has too few valid points to fit.",
     "poor fit": "The points do not follow a diode curve, so Pmax is the best measured point.",
 }
+"""One sentence for each status."""
 
 USABLE: tuple[str, ...] = ("ok", "extrapolated")
 """The statuses whose ``p_mp`` can be trusted."""

@@ -1,4 +1,4 @@
-"""How the kernel is compiled."""
+"""The numba options of the I-V kernel, the fingerprint that renews its cache, and an exponential that vectorises."""
 
 import hashlib
 from collections.abc import Callable
@@ -36,8 +36,12 @@ def source_digest() -> str:
 @compiled
 def fast_exp(x: float) -> float:
     """exp(x) with x clipped to [-32, 16], to 1e-9. Unlike the library's, it vectorises."""
-    y = (-32.0 if x < -32.0 else 16.0 if x > 16.0 else x) / 128
+    if x < -32.0:
+        x = -32.0
+    elif x > 16.0:
+        x = 16.0
+    y = x / 128  # exp(x) = exp(y)^128, and y is small enough for a Taylor series
     y2 = y * y
-    low = 1 + y + y2 * (1 / 2 + y / 6)
-    high = 1 / 24 + y / 120 + y2 * (1 / 720 + y / 5040 + y2 / 40320)
-    return (low + y2 * y2 * high) ** 128
+    low_terms = 1 + y + y2 * (1 / 2 + y / 6)
+    high_terms = 1 / 24 + y / 120 + y2 * (1 / 720 + y / 5040 + y2 / 40320)
+    return (low_terms + y2 * y2 * high_terms) ** 128

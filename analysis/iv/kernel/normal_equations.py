@@ -1,6 +1,6 @@
-"""Weighted least squares about one set of parameters.
+"""The normal equations of one Gauss-Newton step of the diode fit: building them, adding priors, and solving them.
 
-A system is a 7 x 7 upper triangle: the six parameters' normal matrix, with the right-hand side as its last column and
+A system is a flattened 7 x 7 upper triangle: the six parameters' normal matrix, with the right-hand side as its last column and
 the sum of squares in the corner.
 """
 
@@ -8,21 +8,22 @@ import math
 
 from .diode import PARAMETERS, SERIES, SHUNT, THERMAL, Diode, Row, linearise
 from .jit import Array, compiled
-from .priors import SERIES_SPREAD, SHUNT_SPREAD, THERMAL_SPREAD, TYPICAL_SERIES, precision
+from .priors import PRIOR_SERIES, SERIES_SPREAD, SHUNT_SPREAD, THERMAL_SPREAD, precision
 
-RIGHT = PARAMETERS
+RIGHT_SIDE = PARAMETERS
 SIZE = PARAMETERS + 1
-STIFF = 1e20  # the weight that holds a parameter at a value
+FIXED_WEIGHT = 1e20  # the weight that holds a parameter at a value
 
 
 @compiled
 def relative_variance(diode: Diode, conductance: float, voltage_noise: float) -> float:
-    """The variance of the equation's shortfall over that of a current reading (Orear's effective variance)."""
+    """The variance of the equation's residual over that of a current reading (Orear's effective variance)."""
     return (1 + diode.series * conductance) ** 2 + (voltage_noise * conductance) ** 2
 
 
 @compiled
 def _add(total: Row, scale: float, row: Row) -> Row:
+    """total + scale × row."""
     return (
         total[0] + scale * row[0],
         total[1] + scale * row[1],
@@ -58,11 +59,11 @@ def accumulate(diode: Diode, v: Array, i: Array, voltage_noise: float, system: A
 
 
 @compiled
-def pull(system: Array, parameter: int, step: float, weight: float) -> None:
+def add_observation(system: Array, parameter: int, step: float, weight: float) -> None:
     """Add the observation that `parameter` should move by `step`."""
     system[parameter * SIZE + parameter] += weight
-    system[parameter * SIZE + RIGHT] += weight * step
-    system[RIGHT * SIZE + RIGHT] += weight * step * step
+    system[parameter * SIZE + RIGHT_SIDE] += weight * step
+    system[RIGHT_SIDE * SIZE + RIGHT_SIDE] += weight * step * step
 
 
 @compiled
@@ -70,10 +71,10 @@ def add_priors(system: Array, diode: Diode, expected_thermal: float, variance: f
     """Add the priors, weighed against points whose current has this `variance`."""
     for parameter, deviation, spread in (
         (THERMAL, expected_thermal - diode.thermal, THERMAL_SPREAD * expected_thermal),
-        (SERIES, TYPICAL_SERIES - diode.series, SERIES_SPREAD),
+        (SERIES, PRIOR_SERIES - diode.series, SERIES_SPREAD),
         (SHUNT, -diode.shunt, SHUNT_SPREAD),
     ):
-        pull(system, parameter, deviation, variance * precision(deviation, spread))
+        add_observation(system, parameter, deviation, variance * precision(deviation, spread))
 
 
 @compiled
@@ -93,24 +94,24 @@ def back_substitute(system: Array, second_step: float, step: Array) -> float:
     last = PARAMETERS - 1
     step[last] = second_step
     for r in range(last - 1, -1, -1):
-        rest = system[r * SIZE + RIGHT]
+        rest = system[r * SIZE + RIGHT_SIDE]
         for c in range(r + 1, PARAMETERS):
             rest -= system[r * SIZE + c] * step[c]
         step[r] = rest / system[r * SIZE + r]
-    change = second_step * (system[last * SIZE + last] * second_step - 2 * system[last * SIZE + RIGHT])
-    return system[RIGHT * SIZE + RIGHT] + change
+    change = second_step * (system[last * SIZE + last] * second_step - 2 * system[last * SIZE + RIGHT_SIDE])
+    return system[RIGHT_SIDE * SIZE + RIGHT_SIDE] + change
 
 
 @compiled
-def propagate(system: Array, gradient: Row, free: int, spare: Array) -> tuple[float, float]:
+def propagate(system: Array, gradient: Row, free: int, scratch: Array) -> tuple[float, float]:
     """gradient·inverse·gradient and the log determinant, over the first `free` parameters of an eliminated system."""
     for p in range(PARAMETERS):
-        spare[p] = gradient[p]
+        scratch[p] = gradient[p]
     total, determinant = 0.0, 1.0
     for p in range(free):
-        scaled = spare[p] / system[p * SIZE + p]
-        total += scaled * spare[p]
+        scaled = scratch[p] / system[p * SIZE + p]
+        total += scaled * scratch[p]
         determinant *= system[p * SIZE + p]
         for c in range(p + 1, PARAMETERS):
-            spare[c] -= scaled * system[p * SIZE + c]
+            scratch[c] -= scaled * system[p * SIZE + c]
     return total, math.log(determinant)

@@ -8,6 +8,16 @@ MIN_POINTS = 7
 MIN_VOLTAGE = 0.05  # V; any lit junction gives more
 MIN_SIGNAL_TO_NOISE = 15.0
 MIN_GLITCH = 0.015  # of Isc
+GLITCH_FACTOR = 4  # over the next largest spike
+
+# Shares of the highest voltage.
+PLATEAU_END = 0.4
+REVERSED_VOLTAGE = 0.02  # with the highest this small against the lowest, the leads are swapped
+NOISE_VOLTAGE = 0.25  # a sweep that reaches this far below zero and ends on its plateau is noise
+CLOSE_POINTS = 0.02
+CLIPPED_RUN_START = 0.99
+
+STILL_ON_PLATEAU = 0.7  # of Isc
 MEAN_RISE_OF_NOISE = 1 / math.sqrt(math.pi)  # E[max(0, x2 - x1)] for unit normal noise
 
 
@@ -53,7 +63,7 @@ def orient(v: Array, i: Array) -> float:
     lowest = highest = v[0]
     for k in range(n):
         lowest, highest = min(lowest, v[k]), max(highest, v[k])
-    if highest < -0.02 * lowest:
+    if highest < -REVERSED_VOLTAGE * lowest:
         lowest, highest = -highest, -lowest
         for k in range(n):
             v[k] = -v[k]
@@ -62,7 +72,7 @@ def orient(v: Array, i: Array) -> float:
     sort_by(v, i)
 
     plateau, count = i[0], 1
-    while count < n and v[count] < 0.4 * highest:
+    while count < n and v[count] < PLATEAU_END * highest:
         plateau += i[count]
         count += 1
     plateau /= count
@@ -78,7 +88,7 @@ def orient(v: Array, i: Array) -> float:
         rises += rise
         largest = max(largest, rise)
     noise = (rises - largest) / (n - 2) / MEAN_RISE_OF_NOISE
-    voltage_is_noise = lowest < -0.25 * highest and i[n - 1] > 0.7 * plateau
+    voltage_is_noise = lowest < -NOISE_VOLTAGE * highest and i[n - 1] > STILL_ON_PLATEAU * plateau
     return 0.0 if voltage_is_noise or plateau <= MIN_SIGNAL_TO_NOISE * noise else plateau
 
 
@@ -87,7 +97,7 @@ def drop_glitch(v: Array, i: Array, plateau: float) -> int:
     """Remove one reading that stands far outside both its neighbours, if no other does. Returns the count left."""
     n = v.size
     worst, largest, runner_up = 0, i[1] - i[0], 0.0
-    if abs(v[1] - v[0]) < 0.02 * v[n - 1]:  # too close for a step, so a high first point is a glitch too
+    if abs(v[1] - v[0]) < CLOSE_POINTS * v[n - 1]:  # too close for a step, so a high first point is a glitch too
         largest = abs(largest)
     for k in range(1, n - 1):
         spike = max(i[k] - max(i[k - 1], i[k + 1]), min(i[k - 1], i[k + 1]) - i[k])
@@ -97,7 +107,7 @@ def drop_glitch(v: Array, i: Array, plateau: float) -> int:
             worst, largest = k, spike
         elif k > worst + 1:
             runner_up = max(runner_up, spike)
-    if largest < max(MIN_GLITCH * plateau, 4 * runner_up):
+    if largest < max(MIN_GLITCH * plateau, GLITCH_FACTOR * runner_up):
         return n
     for k in range(worst, n - 1):
         v[k], i[k] = v[k + 1], i[k + 1]
@@ -110,7 +120,7 @@ def count_before_clipping(v: Array, i: Array) -> int:
     n = first = v.size
     while first > 0 and i[first - 1] == 0:
         first -= 1
-    return first if first < n and v[first] < 0.99 * v[n - 1] else n
+    return first if first < n and v[first] < CLIPPED_RUN_START * v[n - 1] else n
 
 
 @compiled
