@@ -8,6 +8,8 @@ import shlex
 import tomllib
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
@@ -41,14 +43,18 @@ def test_commands(page, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", having("python", but=["add-a-driver.md"]))
-def test_snippets(page, tmp_path):
+def test_snippets(page, tmp_path, capsys):
+    """Each page runs as a reader would run it. It prints what its comments say, and none of its tables is empty."""
     campaign = tmp_path / "campaign"
     run_station(preset("two-module"), campaign, simulate=True, start="2026-06-01T12:00", until="2026-06-01T13:00")
-    sweeps = Campaign(campaign).sweeps("soiled")
-    given = {"voltage": list(sweeps["voltage"]), "current": list(sweeps["current"])}
+    code, names = "\n".join(blocks(page, "python")), {}
     with contextlib.chdir(tmp_path):
-        exec("\n".join(blocks(page, "python")), names := dict(given))
-    assert len(names) > len(given) + 2
+        exec(code, names)
+    printed = capsys.readouterr().out.splitlines()
+    assert [line for line in re.findall(r"# prints: (.*)", code) if line not in printed] == []
+    results = {name: value for name, value in names.items() if isinstance(value, pd.DataFrame | pd.Series | np.ndarray)}
+    assert results or printed
+    assert [name for name, value in results.items() if not np.any(pd.notna(value))] == []
 
 
 def test_the_instrument_examples_are_valid():

@@ -57,7 +57,7 @@ def limited_rows(power: Array, expected: Array, weather: Weather, filters: Filte
     runs = run_lengths(power.ravel()).reshape(power.shape)
     unchanged = (runs >= max(LEAST_STALE_ROWS, filters.stale_hours / weather.days.step)) & (power > 0) & ~outage
     impossible = power > usual_ratio * (_POSSIBLE_FACTOR * expected + _POSSIBLE_ALLOWANCE)
-    stale_days = (unchanged & impossible).any(axis=1)
+    stale_days = np.count_nonzero(unchanged & impossible, axis=1) > 0
     stale = unchanged & stale_days[:, None]
     if stale_days.any():
         checks.append(stale_check("power", weather.days.dates[stale_days]))

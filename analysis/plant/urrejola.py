@@ -60,7 +60,7 @@ def performance_ratios(rows: pd.DataFrame, p_stc: float, gamma_pdc: float) -> pd
     >>> light = 1000 * np.sin(np.pi * (np.arange(48) - 6) / 12).clip(0)
     >>> times = pd.date_range("2024-03-20", periods=48, freq="h")
     >>> rows = pd.DataFrame({"power": 4 * light, "poa_global": light, "temp_cell": 40}, times)
-    >>> performance_ratios(rows, p_stc=5000, gamma_pdc=-0.004)["pr"].round(3).tolist()
+    >>> performance_ratios(rows, p_stc=5000, gamma_pdc=-0.004)["pr"].dropna().round(3).tolist()
     [0.8, 0.8]
     """
     check_time_frame(rows, "rows", ["power", "poa_global", "temp_cell"])

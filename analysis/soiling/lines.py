@@ -52,7 +52,7 @@ class Line(NamedTuple):
 
 def least_squares_line(day: np.ndarray, values: Array) -> Line:
     """Ordinary least squares through at least three points."""
-    # scipy.stats.linregress gives the same, but its overhead on each call slows a fleet's analysis by about half.
+    # scipy.stats.linregress gives the same, but its overhead on each call nearly doubles a published method's time.
     mean_day = day.mean()
     centred = day - mean_day
     squares = centred @ centred

@@ -61,7 +61,7 @@ def pair_ratio(rows: pd.DataFrame, coefficient: float = 0.0, settings: Pair | No
     >>> import pandas as pd
     >>> clean = 9 * np.sin(np.pi * (np.arange(48) - 6) / 12).clip(0)
     >>> times = pd.date_range("2024-03-20", periods=48, freq="h")
-    >>> pair_ratio(pd.DataFrame({"soiled": 0.97 * clean, "clean": clean}, times)).round(3).tolist()
+    >>> pair_ratio(pd.DataFrame({"soiled": 0.97 * clean, "clean": clean}, times)).dropna().round(3).tolist()
     [0.97, 0.97]
     """
     check_time_frame(rows, "rows", SIDES)

@@ -41,13 +41,16 @@ def plant():
     return simulated_plant(minutes=20).drop(columns=["ghi", "dhi", "day"])
 
 
-@pytest.mark.parametrize("method", ["default", "skomedal", "deceglie", "urrejola"])
-def test_plant_by_each_method(saved, plant, method):
+@pytest.mark.parametrize(
+    ("method", "ratio_error", "rate_error"),
+    [("default", 0.001, 0.03), ("skomedal", 0.002, 0.25), ("deceglie", 0.002, 0.15), ("urrejola", 0.004, 0.05)],
+)
+def test_plant_by_each_method(saved, plant, method, ratio_error, rate_error):
     flags = f"--power power --irradiance poa_global --temp-module temp_module --gamma -0.004 --method {method}"
     (one,) = series("plant", saved(plant), flags)
     assert set(one) >= KEYS
-    assert one["mean_soiling_ratio"] == pytest.approx(true_ratio(plant), abs=0.012)
-    assert one["soiling_rate"] == pytest.approx(RATE, rel=0.4)
+    assert one["mean_soiling_ratio"] == pytest.approx(true_ratio(plant), abs=ratio_error)
+    assert one["soiling_rate"] == pytest.approx(RATE, rel=rate_error)
     assert run("plant", "export.csv", flags).splitlines()[2].startswith(" - Dust cost ")
 
 

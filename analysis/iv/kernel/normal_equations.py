@@ -1,7 +1,7 @@
 """The normal equations of one Gauss-Newton step of the diode fit: building them, adding priors, and solving them.
 
-A system is a flattened 7 x 7 upper triangle: the six parameters' normal matrix, with the right-hand side as its last column and
-the sum of squares in the corner.
+A system is a flattened 7 x 7 upper triangle: the six parameters' normal matrix, with the right-hand side as its
+last column and the sum of squares in the corner.
 """
 
 import math

@@ -18,14 +18,31 @@ def cleaned_near(result, day):
     return any(abs((pd.Timestamp(found) - pd.Timestamp(day)).days) <= 2 for found in result.cleanings)
 
 
-def test_accuracy_on_the_reporting_family():
+@pytest.fixture(scope="module")
+def reporting_family():
     truths = [crews(seed) for seed in range(40)]
-    results = [estimate(truth) for truth in truths]
+    return truths, [estimate(truth) for truth in truths]
+
+
+def test_the_rates_uncertainty_has_the_size_of_its_error(reporting_family):
+    errors = np.array(
+        [
+            (result.soiling_rate - truth.rate) / result.soiling_rate_u
+            for truth, result in zip(*reporting_family, strict=True)
+        ]
+    )
+    # A calibrated uncertainty would give 1. This one is known to be too narrow, at 1.75, and the manual says so.
+    assert 1.2 < np.sqrt(np.mean(errors**2)) < 2.2
+    assert np.mean(abs(errors) < 2) >= 0.7
+
+
+def test_accuracy_on_the_reporting_family(reporting_family):
+    truths, results = reporting_family
     figures = score(truths, results)
     assert figures["f1"] > 0.88
-    assert figures["rate_error"] < 10
-    assert figures["ratio_error"] < 0.3
-    assert figures["coverage"] >= 0.85
+    assert figures["rate_error"] < 4.25  # the manual says 4.2 %
+    assert figures["ratio_error"] < 0.23
+    assert figures["coverage"] >= 0.92
     assert figures["ci_width"] < 1.5
     assert np.median([abs(r.degradation - t.degradation) for r, t in zip(results, truths, strict=True)]) < 0.15
 
