@@ -99,8 +99,8 @@ class _CheckWriter:
             if evidence.is_unsteady[module]:
                 days = np.flatnonzero(evidence.measured[:, module])
                 text = (
-                    f"The Pmax of the reference {{subject}} jumps by {100 * evidence.shape_scatter[module]:.1f} % against "
-                    "its Isc from one day to the next, from {start} to {end}. Check its contacts and its load. "
+                    f"The Pmax of the reference {{subject}} jumps by {100 * evidence.shape_scatter[module]:.1f} % "
+                    "against its Isc from one day to the next, from {start} to {end}. Check its contacts and its load. "
                     "Until then, the ratio by Isc is the steadier."
                 )
                 yield self._check("unsteady reference", module, days[0], days[-1], text, serious=True)

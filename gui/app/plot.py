@@ -53,7 +53,8 @@ class Plot(QFrame):
         self._legend.setTextFormat(Qt.TextFormat.RichText)
         self._keys: list[str] = []
         self.title = label(title, "heading")
-        self.setLayout(layout := column(row(self.title, (self._legend, 1), self._export_button()), (self.canvas, 1)))
+        layout = column(row(self.title, (self._legend, 1), self._export_button()), (self.canvas, 1))
+        self.setLayout(layout)
         layout.setContentsMargins(10, 4, 6, 4)
         layout.setSpacing(0)
         self.set_labels(x_label, y_label)
@@ -125,9 +126,11 @@ class Plot(QFrame):
     ) -> Any:
         """NaN leaves a gap. `u`, a standard uncertainty, draws a 95 % band. `key` lists it in the legend."""
         x, y = self._note(name, x, y, u, colour, "┅" if dashed else "━", key)
-        if u is not None and (known := np.isfinite(y + np.asarray(u, float))).any():
+        known = np.zeros(len(y), bool) if u is None else np.isfinite(y + np.asarray(u, float))
+        if known.any():
             edges = [pg.PlotCurveItem(x[known], (y + sign * 2 * np.asarray(u, float))[known]) for sign in (-1, 1)]
-            (tint := QColor(colour)).setAlpha(45)
+            tint = QColor(colour)
+            tint.setAlpha(45)
             self.item.addItem(pg.FillBetweenItem(*edges, brush=tint), ignoreBounds=False)
         # Qt draws a wide or smoothed line many times more slowly.
         few = len(x) <= _MANY_POINTS
@@ -157,7 +160,8 @@ class Plot(QFrame):
 
     def bars(self, name: str, x: ArrayLike, y: ArrayLike, width: float, colour: str, *, key: bool = True) -> None:
         x, y = self._note(name, x, y, None, colour, "▮", key)
-        if (drawn := np.isfinite(y) & (y != 0)).any():
+        drawn = np.isfinite(y) & (y != 0)
+        if drawn.any():
             self.item.addItem(pg.BarGraphItem(x=x[drawn], height=y[drawn], width=width, brush=colour, pen=colour))
 
     def mark(self, x: float, colour: str = GREY) -> Any:
@@ -177,7 +181,10 @@ class Plot(QFrame):
             return write_csv_file(table.rename(columns=names), path)
         self._menu_button.hide()
         try:
-            self._draw_svg(path) if path.suffix.lower() == ".svg" else self._draw_png(path)
+            if path.suffix.lower() == ".svg":
+                self._draw_svg(path)
+            else:
+                self._draw_png(path)
         finally:
             self._menu_button.show()
 
@@ -211,17 +218,19 @@ class Plot(QFrame):
         return x, y
 
     def _export_button(self) -> QToolButton:
-        self._menu_button = made = QToolButton()
-        made.setText("Export ")
-        made.setAutoRaise(True)
-        made.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        made.setMenu(menu := QMenu(made))
+        self._menu_button = button = QToolButton()
+        button.setText("Export ")
+        button.setAutoRaise(True)
+        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        menu = QMenu(button)
+        button.setMenu(menu)
         for kind in ("png", "svg", "csv"):
             menu.addAction(f"As {kind.upper()}…", lambda kind=kind: self._ask_and_export(kind))
-        return made
+        return button
 
     def _ask_and_export(self, kind: str) -> None:
-        if name := QFileDialog.getSaveFileName(self, "Export the plot", f"plot.{kind}", f"*.{kind}")[0]:
+        name = QFileDialog.getSaveFileName(self, "Export the plot", f"plot.{kind}", f"*.{kind}")[0]
+        if name:
             try:
                 self.export(Path(name if name.lower().endswith(f".{kind}") else f"{name}.{kind}"))
             except OSError as error:
