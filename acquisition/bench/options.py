@@ -96,8 +96,8 @@ def option_values(options: Sequence[Option], given: OptionValues, settings: Benc
             raise InputError(f"'{name}' is no option of this procedure. {suggest(name, known)}")
     values: dict[str, Any] = {}
     for name, option in known.items():
-        value: Any = given.get(name)
-        values[name] = option.checked(option.default if value is None else value)
+        value: Any = option.default if given.get(name) is None else given[name]
+        values[name] = option.checked(value)
     for name, option in known.items():
         if isinstance(option, Angles) and not values[name]:
             values[name] = option.checked(option.configured(settings, values))
