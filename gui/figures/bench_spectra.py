@@ -6,6 +6,7 @@ chosen. The report has nobody to ask, so its figures choose the latest.
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -25,6 +26,7 @@ _BANDS_CAPTION = "Bands are 95 % intervals."
 _TRANSMITTANCES = ("tau_clean", "tau_soiled", "delta_tau")
 _ABSORPTANCES = ("alpha_clean", "alpha_soiled", "delta_alpha")
 _FEW_POINTS = 8  # a shorter spectrum shows its points, or one of a single point would show nothing
+_RANGE_MARGIN = 0.05
 _MOST_SAMPLES = 4
 _MOST_PANELS = 3
 _MOST_CURVES = len(SERIES)
@@ -100,6 +102,8 @@ def _latest_scans_figure(sample: str, spectra: pd.DataFrame, remark: str) -> Fig
         _spectra_panel(quantity, _by_light(rows), names, title=f"{rows['date'].iloc[0]:%Y-%m-%d}")
         for quantity, rows in latest.items()
     ]
+    if list(latest)[:2] == ["tau_clean", "tau_soiled"]:
+        panels[:2] = _on_one_scale(panels[:2], pd.concat([latest["tau_clean"], latest["tau_soiled"]]))
     caption = f"τ is transmittance, α absorptance, and Δ soiled minus clean. {_BANDS_CAPTION}{remark}"
     return Figure(f"The latest spectra of {sample}", WAVELENGTH.heading, panels, caption)
 
@@ -114,8 +118,20 @@ def _delta_tau_by_date_figure(samples: dict[str, pd.DataFrame], remark: str) -> 
         return None
     dates = sorted({date for curves in by_sample.values() for date, _ in curves})[-_MOST_CURVES:]
     panels = [_spectra_panel("delta_tau", curves, dates, title=sample) for sample, curves in by_sample.items()]
+    drawn = [rows for curves in by_sample.values() for date, rows in curves if date in dates]
+    panels = _on_one_scale(panels, pd.concat(drawn))
     caption = f"The last {len(dates)} dates, each at its smallest angle. {_BANDS_CAPTION}{remark}"
     return Figure("Light loss by wavelength", WAVELENGTH.heading, panels, caption)
+
+
+def _on_one_scale(panels: list[Panel], rows: pd.DataFrame) -> list[Panel]:
+    """The panels with one y range that holds these rows and their bands, so that they compare at a glance."""
+    half_band = 2 * rows["u"].fillna(0)
+    low, high = _PERCENT * (rows["value"] - half_band).min(), _PERCENT * (rows["value"] + half_band).max()
+    if low == high:
+        return panels
+    margin = _RANGE_MARGIN * (high - low)
+    return [replace(panel, y_range=(low - margin, high + margin)) for panel in panels]
 
 
 def _preferring_unpolarised(rows: pd.DataFrame) -> pd.DataFrame:
