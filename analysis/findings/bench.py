@@ -4,8 +4,6 @@ A few weeks give few degrees of freedom, so the interval of a slope or of a diff
 the detection limit, not twice the uncertainty.
 """
 
-from typing import NamedTuple
-
 import pandas as pd
 
 from ..campaign.bench import BenchResults
@@ -13,6 +11,7 @@ from ..notation import MISSING, with_margin
 from ..optics import LossLine
 from ..tables.bench import DELTA_TAU, DUST, LOSS
 from ..tables.definition import Column, as_text
+from .headline import Headline
 
 _MOST_HEADLINES = 3
 
@@ -22,14 +21,6 @@ _DENSITY_STATUS_REASONS = {
     "incomplete": "a mass before or after is missing.",
     "glass and rag disagree": "the glass's loss and the rag's gain differ, and the uncertainty is widened for it.",
 }
-
-
-class Headline(NamedTuple):
-    """One figure that stands by itself, on a card in the app or a tile in the report."""
-
-    label: str
-    value: str
-    detail: str
 
 
 def bench_findings(results: BenchResults) -> list[str]:

@@ -88,6 +88,6 @@ def test_a_bench_and_a_station_do_not_replace_each_others_config():
         said("bench", "cloth", config, folder, "g", "--simulate", "--at", "2024-06-01T14:00", typed="9 g\n" * 18)
     assert "Give the station a folder of its own" in said("run", "station.toml", "lab", *RUN)
     both = said("analyze", "roof")
-    assert "Two-module station" in both and "efficiency at 25 °C" in both and "Dust mg/m²" in both
+    assert "Two-module station" in both and "efficiency at 25 °C" in both and "Dust (mg/m²)" in both
     said("report", "roof")
     assert all(part in Path("roof/report.html").read_text("utf-8") for part in ("Midday means", "Dust on the samples"))

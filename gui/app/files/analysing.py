@@ -14,6 +14,7 @@ from ....analysis.files.optics_request import OpticsRequest
 from ....analysis.files.roles import EXPORTS
 from ....analysis.files.weeks import Weekly
 from ....analysis.files.weighings import dust_results
+from ....analysis.findings.bench import spectral_notes
 from ....config.errors import InputError
 from ..review.bench import bench_pages
 from ..review.bench_tables import TablesPage
@@ -148,8 +149,5 @@ def glass_theory_page(angles: Sequence[float], **weighting: Any) -> Showing:
 
 
 def _spectral_tables(kind: str, result: Spectral, notes: list[str]) -> Tables:
-    low, high = result.band
-    summary = f"Weighted over {low:g}-{high:g} nm."
-    if result.drift is not None:
-        summary += f" The sky changed by {result.drift:+.1%} during the sequence."
-    return Tables(result.tables, all_with_field_titles(kind, [*notes, summary, *result.warnings]))
+    remarks = spectral_notes(result.tables["weighted"], result.band, result.drift)
+    return Tables(result.tables, all_with_field_titles(kind, [*notes, *remarks, *result.warnings]))

@@ -7,7 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from ....analysis.campaign.bench import BenchResults
-from ....analysis.findings.bench import Headline, bench_findings, latest_headlines
+from ....analysis.findings.bench import bench_findings, latest_headlines
+from ....analysis.findings.headline import Headline
 from ...figures.bench import loss_line_figure, weeks_figure
 from ..plot import Plot, clock_seconds
 from ..shell import Shell
