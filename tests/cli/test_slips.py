@@ -90,4 +90,6 @@ def test_a_bench_and_a_station_do_not_replace_each_others_config():
     both = said("analyze", "roof")
     assert "Two-module station" in both and "efficiency at 25 °C" in both and "Dust (mg/m²)" in both
     said("report", "roof")
-    assert all(part in Path("roof/report.html").read_text("utf-8") for part in ("Midday means", "Dust on the samples"))
+    assert all(
+        part in Path("roof/report.html").read_text("utf-8") for part in ("Means of each module", "Dust on the samples")
+    )
