@@ -3,6 +3,8 @@
 import math
 
 MISSING = "-"
+_FINE_RATE_U = 0.001
+"""A rate whose uncertainty is below this, in %/day, gets a fourth decimal."""
 SYMBOLS = {
     "delta_tau": "Δτ",
     "tau": "τ",
@@ -38,3 +40,9 @@ def with_margin(value: float | None, margin: float | None, layout: str, scale: f
 def counted(count: int, noun: str) -> str:
     """Such as "1 day" or "1,200 days"."""
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def rate_text(rate: float, rate_u: float | None) -> str:
+    """A soiling rate in %/day with its 95 % interval, without the unit."""
+    is_fine = rate_u is not None and 0 < rate_u < _FINE_RATE_U
+    return with_interval(rate, rate_u, ".4f" if is_fine else ".3f")

@@ -3,11 +3,8 @@
 import numpy as np
 
 from ..fleet.results import SeriesResult
-from ..notation import MISSING, number, with_interval
+from ..notation import MISSING, number, rate_text, with_interval
 from .headline import Headline
-
-_FINE_RATE_U = 0.001
-"""A rate whose uncertainty is below this, in %/day, gets a fourth decimal."""
 
 DAY_MEANINGS = {
     "ok": "Used.",
@@ -16,11 +13,6 @@ DAY_MEANINGS = {
     "outlier": "Far from the days around it. Left out.",
 }
 """By the status of a day."""
-
-
-def rate_text(rate: float, rate_u: float) -> str:
-    """A soiling rate with its 95 % interval, without the unit."""
-    return with_interval(rate, rate_u, ".4f" if 0 < rate_u < _FINE_RATE_U else ".3f")
 
 
 def loss_interval(series: SeriesResult) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..notation import with_interval, with_margin
+from ..notation import rate_text, with_interval, with_margin
 from ..station.results import StationResults
 from ..station.true_loss import AGAINST_IRRADIANCE
 
@@ -135,7 +135,7 @@ def _rates(results: StationResults) -> Iterator[str]:
         cleanings = "No cleaning shows"
         if series.cleanings:
             cleanings = f"Cleanings by hand or rain: {len(series.cleanings)}, the last on {series.cleanings[-1]}"
-        rate = with_interval(series.soiling_rate, series.soiling_rate_u, ".3f")
+        rate = rate_text(series.soiling_rate, series.soiling_rate_u)
         yield f"{name}: dust built up at {rate} %/day. {cleanings}."
 
 

@@ -9,7 +9,7 @@ from .readings import ModuleSet, Slots
 
 GOOD_LIGHT = 400.0
 """W/m². In less, or at a larger angle than GOOD_AOI, a pyranometer says little about what a module should give."""
-GOOD_AOI = 50.0
+GOOD_AOI = 45.0
 _LEAST_GOOD_SLOTS = 3
 _LARGEST_AOI = 85.0
 _LONGEST_PATH_AOI = 80.0

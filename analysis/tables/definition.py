@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..notation import MISSING, number, with_interval, with_margin
+from ..notation import MISSING, number, rate_text, with_interval, with_margin
 
 _SMALLEST_P_VALUE = 0.001
 
@@ -82,6 +82,8 @@ class Column:
             return as_text(value)
         if self.is_p_value and value < _SMALLEST_P_VALUE:
             return f"< {_SMALLEST_P_VALUE}"
+        if self.u and self.unit == "%/day":
+            return rate_text(float(value), spread)
         if self.u:
             return with_interval(float(value), spread, self.layout, self.scale)
         if self.margin:

@@ -3,30 +3,31 @@
 import pandas as pd
 
 from ...analysis.campaign.results import CampaignSummary
+from ...analysis.findings.campaign import group_loss_headline
 from ...analysis.findings.reasons import DAY_STATUS_MEANINGS, explain_sweep
-from ...analysis.notation import counted
 from ...analysis.tables.station import soiled_groups, station_tables
 from ..figures.station import group_soiling_figure, yield_figure
 from .drawing import draw
 from .page import Block, Bullets, Section, Tile
 from .series import interval_table, left_out_table, rate_tile, soiling_picture, trust_tile
-from .tables import Table, number, report_table, status_table
+from .tables import Table, report_table, status_table
 
 
 def tiles(summary: CampaignSummary) -> list[Tile]:
     """The loss, the rate and the trust of the dirtiest group."""
     groups = soiled_groups(summary)
     if groups.empty:
-        reason = "it takes a soiled and a cleaned module, over several days"
-        return [Tile("Lost to dust", "no answer yet", reason)] if summary.iv_curves else []
-    dirtiest = groups.sort_values("mean_soiling_ratio", kind="stable").iloc[0]
+        headline = group_loss_headline(summary, None)
+        return [Tile(headline.label, "no answer yet", headline.detail)] if summary.iv_curves else []
+    dirtiest = groups.sort_values("mean_soiling_ratio", kind="stable").iloc[0].to_dict()
+    headline = group_loss_headline(summary, dirtiest)
     if len(groups) > 1:
-        subject, detail = f", {dirtiest['series']}", f"the dirtiest of {len(groups)} groups"
+        subject = f", {dirtiest['series']}"
+        loss = Tile(
+            headline.label + subject, headline.value, f"The dirtiest of {len(groups)} groups. {headline.detail}"
+        )
     else:
-        subject, detail = "", f"mean of {counted(dirtiest['days'], 'day')}"
-    if pd.notna(dirtiest["mean_soiling_ratio_u"]):
-        detail = f"± {number(2 * dirtiest['mean_soiling_ratio_u'], '.2f', 100)} %, {detail}"
-    loss = Tile(f"Lost to dust{subject}", f"{number(1 - dirtiest['mean_soiling_ratio'], '.2f', 100)} %", detail)
+        subject, loss = "", Tile(*headline)
     if pd.isna(dirtiest["soiling_rate"]):
         return [loss]
     rate = rate_tile(dirtiest["soiling_rate"], dirtiest["soiling_rate_u"], subject)

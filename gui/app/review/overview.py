@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 from PySide6.QtWidgets import QWidget
 
-from ....analysis.notation import counted, number, with_interval
+from ....analysis.findings.campaign import evidence_headline, group_loss_headline
 from ....config.analysis import AnalysisSettings
 from ...figures.definition import Figure
 from ...figures.station import group_soiling_figure, group_yield_figure, module_figure, rain_figure
@@ -93,37 +93,11 @@ class OverviewPage(QWidget):
 
     def _show_results(self) -> None:
         group = self._soiled_groups.get(self.group.currentText())
-        self._show_loss(group)
-        self._show_evidence(group)
+        loss, evidence = group_loss_headline(self._state.summary, group), evidence_headline(self._state.summary, group)
+        self.answer.loss.say(loss.value, loss.detail)
+        self.answer.sure.say(evidence.value, evidence.detail)
         self._show_rate()
         self._draw_ratios()
-
-    def _show_loss(self, group: dict[Any, Any] | None) -> None:
-        if group is None or pd.isna(group["mean_soiling_ratio"]):
-            self.answer.loss.say("-", "It needs a never-cleaned module, and a cleaned one or a pyranometer.")
-            return
-        loss = with_interval(1 - group["mean_soiling_ratio"], group["mean_soiling_ratio_u"], ".2f", 100)
-        worst = number(1 - group["lowest_soiling_ratio"], ".1f", 100)
-        basis = "Of the energy of spotless glass"
-        if self._state.summary.is_published_method:
-            basis = f"Mean, against group {group['versus']}"
-        self.answer.loss.say(f"{loss} %", f"{basis}. Worst: {worst} % on {group['lowest_date']:%Y-%m-%d}.")
-
-    def _show_evidence(self, group: dict[Any, Any] | None) -> None:
-        """The card that says how many days the answer rests on."""
-        summary = self._state.summary
-        all_days = f"Of {len(summary.days)}"
-        notes = f" Findings has {counted(len(summary.notes), 'note')}." if summary.notes else ""
-        if group is not None and not summary.is_published_method:
-            self.answer.sure.say(counted(group["days"], "day"), f"{all_days}, compared with {group['versus']}.{notes}")
-            return
-        if summary.reference is None:
-            basis = "There is no reference day yet"
-        elif summary.reference.provisional:
-            basis = f"Counted from {summary.reference.day}, when the modules may not have been clean"
-        else:
-            basis = f"Counted from {summary.reference.day}"
-        self.answer.sure.say(counted(len(summary.clear_dates), "clear day"), f"{all_days}. {basis}.{notes}")
 
     def _show_rate(self) -> None:
         self.answer.show_rate_and_plan(self.group.currentText())
