@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from .output import Json, bullets, print_json, progress, show_table
-from .reading import reads_files, tell
+from .reading import reads_files, report_reading
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -133,7 +133,7 @@ def _read_rain(path: Path, options: "ReadOptions") -> "pd.Series":
             raise InputError('it needs dates and rain. Name the columns with --time and --column "NAME=rain".')
         times = pd.DatetimeIndex(table.frame[table.time]).tz_localize(None)
         rain = pd.Series(values_of(table, column, options), times)
-    tell(path, table.notes, [column._asdict()])
+    report_reading(path, table.notes, [column._asdict()])
     return rain
 
 

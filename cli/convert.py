@@ -9,7 +9,7 @@ import typer
 
 from .flags import with_flags
 from .output import print_json
-from .reading import reads_files, tell
+from .reading import reads_files, report_reading
 
 if TYPE_CHECKING:
     from ..acquisition.readers import ReadOptions
@@ -37,7 +37,7 @@ def convert(
         facts = {"format": table.format, "rows": len(table.frame), "time": table.time, "header": table.metadata}
         print_json(facts | {"columns": columns, "notes": [with_flags(note) for note in table.notes]})
         return
-    tell(file, table.notes, columns)
+    report_reading(file, table.notes, columns)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     write_csv(table.frame, sys.stdout)

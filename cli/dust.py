@@ -8,7 +8,7 @@ import typer
 from .bench_arguments import Method, Save, example_file
 from .bench_results import show_campaign
 from .output import Json, bullets, print_json, show_table, warn
-from .reading import reads_files, tell
+from .reading import reads_files, report_reading
 
 if TYPE_CHECKING:
     from ..acquisition.readers import ReadOptions
@@ -55,7 +55,7 @@ def dust(
     from ..analysis.files.weighings import dust_results
 
     kind, rows, notes = read_bench_table(path, options)
-    tell(path, notes)
+    report_reading(path, notes)
     with errors_naming_file(path):
         results = dust_results(
             kind, rows, method=method.value, offset=offset, readability=readability, area_u=area_u / 100

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from .output import Json, bullets, print_json, progress, show_table
-from .reading import files_in, reads_files, tell
+from .reading import files_in, reads_files, report_reading
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,7 +47,7 @@ def fit(
                 failures.append(str(error))
                 continue
             assumed_units = [column._asdict() for column in curves.columns[:2] if column.basis == "assumed"]
-            tell(file, curves.notes, assumed_units)
+            report_reading(file, curves.notes, assumed_units)
             fits_by_file.append(fits)
     if fits_by_file and as_json:
         _print_json(fits_by_file)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from .flags import with_flags
 from .output import bullets, say, show_table, warn
-from .reading import tell
+from .reading import report_reading
 
 if TYPE_CHECKING:
     from ..analysis.fleet import FleetResult, SeriesResult
@@ -19,7 +19,7 @@ def show(file: Path, result: "FleetResult", *, as_json: bool, daily: bool) -> No
     from ..analysis.findings.fleet import NO_WARNINGS
 
     _name_flags_in(result)
-    tell(file, result.notes, result.columns)
+    report_reading(file, result.notes, result.columns)
     if as_json:
         for warning in result.warnings:
             warn(warning)

@@ -8,7 +8,7 @@ import typer
 from .arguments import Directory
 from .flags import with_flags
 from .output import Json, print_json, progress, say
-from .reading import reads_files, tell
+from .reading import reads_files, report_reading
 
 if TYPE_CHECKING:
     from ..acquisition.readers import ReadOptions
@@ -42,7 +42,7 @@ def import_(
             on_progress=lambda share: show_progress("Importing", share),
         )
     for report in reports:
-        tell(report["file"], report["notes"], report["columns"])
+        report_reading(report["file"], report["notes"], report["columns"])
     if as_json:
         for report in reports:
             report["notes"] = [with_flags(note) for note in report["notes"]]

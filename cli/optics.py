@@ -8,7 +8,7 @@ import typer
 from .bench_arguments import Method, Save, example_file
 from .bench_results import show_campaign
 from .output import Json, bullets, print_json, show_table, warn
-from .reading import files_in, reads_files, tell
+from .reading import files_in, reads_files, report_reading
 
 if TYPE_CHECKING:
     from ..acquisition.readers import ReadOptions
@@ -96,7 +96,7 @@ def optics(
         return
     results, sources = optics_results(request, options)
     for source in sources:
-        tell(source.name, source.table.notes)
+        report_reading(source.name, source.table.notes)
     for warning in results.warnings:
         warn(warning)
     if out:

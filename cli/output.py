@@ -5,12 +5,11 @@ import json
 import sys
 import textwrap
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..analysis.notation import number
 from .flags import with_flags
 
 if TYPE_CHECKING:
@@ -93,16 +92,6 @@ def show_table(result: "Table", *, most_rows: int | None = None) -> None:
     table(title, headings, result.rows())
     if result.note and len(result):
         say(result.note, "dim")
-
-
-def records_table(title: str, rows: Sequence[Mapping[str, Any]], columns: Mapping[str, tuple[Any, ...]]) -> None:
-    """`columns` gives each heading its key, and for a number its layout and scale. Empty columns are left out."""
-    shown = {heading: how for heading, how in columns.items() if any(row.get(how[0]) is not None for row in rows)}
-    table(
-        title,
-        [">" * (len(how) > 1) + heading for heading, how in shown.items()],
-        ([number(row[key], *how) if how else str(row[key] or "-") for key, *how in shown.values()] for row in rows),
-    )
 
 
 @contextlib.contextmanager

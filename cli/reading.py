@@ -86,7 +86,7 @@ def _described(column: Mapping[str, Any]) -> str:
     return f"{column['name']} = {column['quantity']} ({unit})"
 
 
-def tell(file: Path | str, notes: Iterable[str], columns: Iterable[Mapping[str, Any]] = ()) -> None:
+def report_reading(file: Path | str, notes: Iterable[str], columns: Iterable[Mapping[str, Any]] = ()) -> None:
     """Say on stderr how a file was understood."""
     descriptions = [_described(column) for column in columns if column["quantity"] not in (None, "skip")]
     if len(descriptions) > _MOST_COLUMNS_DESCRIBED:

@@ -56,7 +56,7 @@ def report(
             except InputError:
                 raise
             except (LookupError, TypeError, ValueError, AttributeError) as error:
-                raise InputError(f"The results in {source} are not whole ({error!r}). Make them again.") from None
+                raise InputError(f"The results in {source} are incomplete ({error!r}). Make them again.") from None
     if as_json:
         print_json({"report": str(path), "bytes": path.stat().st_size})
     else:

@@ -83,7 +83,7 @@ def _refusing_broken_results() -> Iterator[None]:
     except InputError:
         raise
     except (LookupError, TypeError, ValueError, AttributeError) as error:
-        raise InputError(f"The results are not whole ({error!r}). Make them again.") from None
+        raise InputError(f"The results are incomplete ({error!r}). Make them again.") from None
 
 
 def _series(document: Document) -> SeriesResult:

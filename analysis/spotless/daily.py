@@ -1,4 +1,12 @@
-"""From the slots of each day to one output a day for each module."""
+"""From the readings through each day to one output a day for each module.
+
+A slot is one round of the schedule, in which each module is measured once. The readings are modelled as
+
+    output[slot, module] = fitted_light[slot] * level[day, module]
+
+so that a slot which one module missed does not shift it against the others. The fitted light is what the modules
+themselves saw. Its ratio to the pyranometer then ties each day's levels to the irradiance.
+"""
 
 import numpy as np
 import pandas as pd
@@ -20,54 +28,73 @@ _STRAY_MARGIN = 0.03
 _OUTAGE_SHARE = 0.25
 """Of a module's usual output. Less is snow, a cover or a fault, and not dust."""
 _ROUNDS = 2
+_USUAL_LIGHT = 800.0  # W/m², against which a day is called dim or bright
+_USUAL_OUTPUT_QUANTILE = 0.75
+_DIFFUSE_BEAM_SHARE = 0.2  # under which the sun's angle does not matter
 
 
-def daily_output(modules: ModuleSet, output: Array) -> DailyOutput:
-    """Each module's energy over the light of the same slots, for Pmax or Isc as `output`.
+def daily_output(modules: ModuleSet, readings: Array) -> DailyOutput:
+    """Each module's energy over the light of the same slots. `readings` are `slots.p_mp` or `slots.i_sc`."""
+    slots = modules.slots
+    by_day = _Days(slots.day, len(modules.days))
+    output = _comparable_output(modules, readings, by_day)
+    level, level_u, fitted_light = _fit_levels(output, slots, by_day)
+    against_pyranometer, irradiance_u = _against_pyranometer(fitted_light, slots, by_day)
 
-    A slot that one module missed must not shift it against the others. So each reading is taken as the light of its
-    slot times the level of its module on that day, and the two are solved for by turns.
-    """
-    slots, days = modules.slots, len(modules.days)
-    by_day = _Days(slots.day, days)
-    output = np.where(_wanted_slots(modules, by_day)[:, None] & (output > 0), output, np.nan)
-    output = _without_outages(output / usual_output(modules, output), slots, by_day)
-    output *= slots.temperature_factor[:, None]  # so that each slot counts by its real energy
-    is_shared = np.isfinite(output).sum(axis=1) > 1
-    output[~is_shared & (by_day.total(is_shared)[slots.day] > 0)] = np.nan
+    def mean_by_light(values: Array) -> Array:
+        weight = np.where(np.isfinite(fitted_light), slots.light, np.nan)
+        return by_day.ratio(weight * values, weight)[0]
 
-    level = by_day.median(output / slots.light[:, None])
-    strays = _strays(output / (_slot_light(output, level, slots)[:, None] * level[slots.day]), by_day)
-    output[strays & ~_like_next_or_last_day(output, by_day)] = np.nan
-    for _ in range(_ROUNDS):
-        level, _ = by_day.ratio(output, _slot_light(output, level, slots)[:, None])
-    level, level_u = by_day.ratio(output, _slot_light(output, level, slots)[:, None])
-    level = level / pd.DataFrame(level).mean(axis=1).to_numpy()[:, None]
-    light = _slot_light(output, level, slots)
-
-    expected = slots.irradiance * slots.temperature_factor
-    measured_light = np.where(_strays(light / expected, by_day), np.nan, light)
-    against_pyranometer, irradiance_u = by_day.ratio(measured_light, expected)
-    against_pyranometer = against_pyranometer / pd.Series(against_pyranometer).median()
-    weight = np.where(np.isfinite(light), slots.light, np.nan)
-    log_light, _ = by_day.ratio(weight * np.log(slots.light / 800), weight)
+    # The model needs each day's kind of light, since modules and dust act differently in dim or slanting light.
     beam_path = 1 / np.cos(np.radians(slots.aoi.clip(0, _LONGEST_PATH_AOI)))
-    path, _ = by_day.ratio(weight * (slots.beam_share * beam_path + (1 - slots.beam_share) * _DIFFUSE_PATH), weight)
+    path_through_dust = mean_by_light(slots.beam_share * beam_path + (1 - slots.beam_share) * _DIFFUSE_PATH)
     return DailyOutput(
         log_output=np.log(level * np.nan_to_num(against_pyranometer, nan=1)[:, None]),
         log_output_u=np.nan_to_num(level_u),
         has_irradiance=np.isfinite(against_pyranometer),
         irradiance_u=np.nan_to_num(irradiance_u),
-        log_light=np.nan_to_num(log_light),
-        inverse_light=np.nan_to_num(by_day.ratio(weight * (800 / slots.light - 1), weight)[0]),
-        slant=np.nan_to_num(path - pd.Series(path).mean()),
+        log_light=np.nan_to_num(mean_by_light(np.log(slots.light / _USUAL_LIGHT))),
+        inverse_light=np.nan_to_num(mean_by_light(_USUAL_LIGHT / slots.light - 1)),
+        slant=np.nan_to_num(path_through_dust - pd.Series(path_through_dust).mean()),
     )
+
+
+def _comparable_output(modules: ModuleSet, readings: Array, by_day: "_Days") -> Array:
+    """The readings on one scale for all modules, with NaN for those that are not to be used."""
+    slots = modules.slots
+    output = np.where(_wanted_slots(modules, by_day)[:, None] & (readings > 0), readings, np.nan)
+    output = _without_outages(output / usual_output(modules, output), slots, by_day)
+    output *= slots.temperature_factor[:, None]  # so that each slot counts by its real energy
+    # A slot with one module compares nothing, unless its day has no other kind.
+    is_shared = np.isfinite(output).sum(axis=1) > 1
+    output[~is_shared & (by_day.total(is_shared)[slots.day] > 0)] = np.nan
+    return output
+
+
+def _fit_levels(output: Array, slots: Slots, by_day: "_Days") -> tuple[Array, Array, Array]:
+    """Solve for the levels and the light by turns. Returns levels with a mean of 1, their errors, and the light."""
+    level = by_day.median(output / slots.light[:, None])
+    is_stray = _strays(output / (_fitted_light(output, level, slots)[:, None] * level[slots.day]), by_day)
+    output = np.where(is_stray & ~_like_next_or_last_day(output, by_day), np.nan, output)
+    for _ in range(_ROUNDS):
+        level, _ = by_day.ratio(output, _fitted_light(output, level, slots)[:, None])
+    level, level_u = by_day.ratio(output, _fitted_light(output, level, slots)[:, None])
+    level = level / pd.DataFrame(level).mean(axis=1).to_numpy()[:, None]
+    return level, level_u, _fitted_light(output, level, slots)
+
+
+def _against_pyranometer(fitted_light: Array, slots: Slots, by_day: "_Days") -> tuple[Array, Array]:
+    """Each day's fitted light over the measured one, with a median of 1, and its relative standard error."""
+    measured_light = slots.irradiance * slots.temperature_factor
+    is_stray = _strays(fitted_light / measured_light, by_day)
+    ratio, ratio_u = by_day.ratio(np.where(is_stray, np.nan, fitted_light), measured_light)
+    return ratio / pd.Series(ratio).median(), ratio_u
 
 
 def daily_shape(modules: ModuleSet) -> Array:
     """The logarithm of each module's Pmax over its Isc by day, less the part that follows the light."""
     slots, by_day = modules.slots, _Days(modules.slots.day, len(modules.days))
-    log_light = np.log(slots.light / 800)
+    log_light = np.log(slots.light / _USUAL_LIGHT)
     shapes = pd.DataFrame(np.log(slots.p_mp / np.where(slots.i_sc > 0, slots.i_sc, np.nan)))
     for module, shape in shapes.items():
         # Within the days, so that a lasting change can't bend the curve.
@@ -81,7 +108,7 @@ def daily_shape(modules: ModuleSet) -> Array:
 
 def usual_output(modules: ModuleSet, output: Array) -> Array:
     """Each module's output in 1 W/m², as a scale. Matched modules share the reference's."""
-    usual = pd.DataFrame(output / modules.slots.light[:, None]).quantile(0.75).to_numpy()
+    usual = pd.DataFrame(output / modules.slots.light[:, None]).quantile(_USUAL_OUTPUT_QUANTILE).to_numpy()
     return np.full(len(usual), usual[modules.is_reference].mean()) if modules.matched else usual
 
 
@@ -113,8 +140,9 @@ class _Days:
 
 
 def _wanted_slots(modules: ModuleSet, by_day: _Days) -> Mask:
+    """All but grazing sunshine where modules are compared with each other, and only good light for a lone module."""
     slots = modules.slots
-    wanted = ~(slots.aoi > _LARGEST_AOI) | (slots.beam_share < 0.2)
+    wanted = ~(slots.aoi > _LARGEST_AOI) | (slots.beam_share < _DIFFUSE_BEAM_SHARE)
     if len(modules.names) > 1:
         return wanted
     wanted &= np.isfinite(slots.irradiance * slots.p_mp[:, 0])
@@ -128,7 +156,8 @@ def _without_outages(output: Array, slots: Slots, by_day: _Days) -> Array:
     return np.where((share < _OUTAGE_SHARE)[slots.day], np.nan, output)
 
 
-def _slot_light(output: Array, level: Array, slots: Slots) -> Array:
+def _fitted_light(output: Array, level: Array, slots: Slots) -> Array:
+    """Each slot's light as the modules saw it, given their levels on that day."""
     known = np.isfinite(output * level[slots.day])
     levels = np.where(known, level[slots.day], 0).sum(axis=1)
     return np.where(known, output, 0).sum(axis=1) / np.where(levels > 0, levels, np.nan)

@@ -10,7 +10,7 @@ from .._common import Array
 from ..soiling import SoilingResult, estimate_soiling
 from .checks import DatedCheck, long_runs
 from .estimate import Estimate
-from .evidence import Mask
+from .evidence import Evidence, Mask
 from .ratios import SoilingRatios
 from .weights import counted_days
 
@@ -33,8 +33,12 @@ class Part(NamedTuple):
     @property
     def members(self) -> Mask:
         """The same by day: a module counts on its measured days and in the short gaps between them."""
-        measured = self.estimate.by_power.fit.evidence.measured
+        measured = self.evidence.measured
         return np.column_stack([counted_days(column) for column in measured.T]) & self.modules
+
+    @property
+    def evidence(self) -> Evidence:
+        return self.estimate.by_power.fit.evidence
 
     def ratios(self, quantity: Quantity) -> SoilingRatios | None:
         return self.estimate.by_power if quantity == "p_mp" else self.estimate.by_current
@@ -130,7 +134,7 @@ class Group:
         return [(ratios, members, share) for ratios, members, share in parts if ratios is not None]
 
     def _gaps(self) -> list[DatedCheck]:
-        measured = [part.estimate.by_power.fit.evidence.measured[:, part.modules].any(axis=1) for part in self.parts]
+        measured = [part.evidence.measured[:, part.modules].any(axis=1) for part in self.parts]
         found = []
         for first, last in long_runs(~np.any(measured, axis=0)):
             if first == 0 or last == len(self.dates) - 1:
@@ -153,7 +157,7 @@ class Group:
         cleanest = pd.Series(by_power).nlargest(_UNEVEN_DAYS).index
         gap = gap - gap.reindex(cleanest).median()
         smaller_loss = (1 - np.maximum(by_power, by_current)).clip(0)[gap.index]
-        has_peer = self.parts[0].estimate.by_power.fit.evidence.has_peer
+        has_peer = self.parts[0].evidence.has_peer
         uneven = gap[gap > (_UNEVEN_GAP if has_peer else _UNEVEN_GAP_WITHOUT_PEER) + _UNEVEN_SHARE * smaller_loss]
         if len(uneven) < _UNEVEN_DAYS:
             return []

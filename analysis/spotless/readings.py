@@ -24,13 +24,13 @@ class Wash(NamedTuple):
     """Its column."""
     u: float = LOGGED_WASH_U
     dry: bool = False
-    by_hand: bool = True
+    is_logged_wash: bool = True
     """False for a day on which the module is only said to have been clean."""
 
 
 def clean_day(noon: float, module: int) -> Wash:
     """A day on which the module is said to have been clean."""
-    return Wash(noon, module, CLEAN_DAY_U, by_hand=False)
+    return Wash(noon, module, CLEAN_DAY_U, is_logged_wash=False)
 
 
 @dataclass

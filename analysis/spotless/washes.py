@@ -1,4 +1,7 @@
-"""When each module was clean: by the log, checked against the data, or else by the data alone."""
+"""When each module was clean: by the log, checked against the data, or else by the data alone.
+
+A reference is a module that is cleaned regularly. It is a peer if other modules are compared with it.
+"""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -66,17 +69,21 @@ def gather_evidence(modules: ModuleSet, output: DailyOutput) -> tuple[Evidence, 
         logged = int(np.searchsorted(noon, wash.time))
         if logged == len(noon) or noon[logged] - wash.time > _MOST_DAYS_BEFORE_THE_DATA * 86400:
             continue
-        is_routine = evidence.is_peer[wash.module]
-        day = logged if is_routine or not wash.by_hand else _day_shown(levels[:, wash.module], logged)
+        # The step at a peer's wash is too small to date it by.
+        day = (
+            logged
+            if evidence.is_peer[wash.module] or not wash.is_logged_wash
+            else _day_shown(levels[:, wash.module], logged)
+        )
         if day != logged:
             remarks.append(WashRemark("moved", wash.module, day))
         at = day, wash.module
         evidence.washed[at], evidence.wash_u[at], evidence.dry_washed[at] = True, wash.u, wash.dry
-        evidence.said_clean[at] = not wash.by_hand
+        evidence.said_clean[at] = not wash.is_logged_wash
         evidence.days_since_wash[at] = (noon[logged] - wash.time) / 86400
-        if wash.by_hand and abs(noon[logged] - 43200 - wash.time) < _NEAR_MIDNIGHT_S:
+        if wash.is_logged_wash and abs(noon[logged] - 43200 - wash.time) < _NEAR_MIDNIGHT_S:
             evidence.mixed_share[logged : day + 1, wash.module] = _UNKNOWN_HOUR_SHARE
-        elif wash.by_hand:
+        elif wash.is_logged_wash:
             same_day = int(abs(noon - wash.time).argmin())
             share = _share_of_light(modules.slots, same_day, wash.time, noon[same_day])
             evidence.mixed_share[same_day, wash.module] = share
@@ -86,7 +93,7 @@ def gather_evidence(modules: ModuleSet, output: DailyOutput) -> tuple[Evidence, 
 
 
 def _share_of_light(slots: Slots, day: int, time: float, noon: float) -> float:
-    """That of the day's slots which lie on the other side of `time` than noon."""
+    """The share of the day's light that fell before a morning's wash at `time`, or after an afternoon's."""
     of_day = slice(*np.searchsorted(slots.day, [day, day + 1]))
     is_beyond = (slots.time[of_day] < time) != (noon < time)
     return float(slots.light[of_day][is_beyond].sum() / max(slots.light[of_day].sum(), 1))

@@ -41,8 +41,10 @@ def trace_history(
     ends = np.array([until for until, _ in earlier_configs])
     tables = [module_table(config)]
     for earlier in reversed(configs[:-1]):
-        own = module_table(earlier)
-        tables.insert(0, pd.concat([own, tables[0].drop(own.index, errors="ignore")]).loc[tables[0].index])
+        # Every table gets the same rows in the same order, so that a sweep's version follows from its two places.
+        described, later = module_table(earlier), tables[0]
+        filled = pd.concat([described, later.drop(described.index, errors="ignore")])
+        tables.insert(0, filled.loc[later.index])
     versions = pd.concat(tables).reset_index()
     names, times = list(config.modules), sweeps["time"].to_numpy()
     position = pd.Index(names).get_indexer(pd.Index(sweeps["module"]))
@@ -69,14 +71,15 @@ def _name_chains(configs: list[Config], new_modules: pd.DataFrame) -> list[list[
     """Each module's names. It was renamed if one name went and another came, on the same input and of the same type."""
     chains = {name: [name] for name in configs[-1].modules}
     for before, after in pairwise(configs):
-        gone = {
+        # Two modules can't share an input, so a new name on the input of an old one has taken its place.
+        name_on_input = {
             (module.load, module.channel, module.type): name
             for name, module in before.modules.items()
             # The latest config also lists the former modules, as they were.
             if module.load and after.modules.get(name, module) == module
         }
         for name, module in after.modules.items():
-            former = gone.get((module.load or "", module.channel, module.type))
+            former = name_on_input.get((module.load or "", module.channel, module.type))
             is_renamed = former and name not in before.modules and name not in set(new_modules["name"])
             if is_renamed and former in chains and name in chains:
                 chains[name] = chains.pop(former) + chains[name]

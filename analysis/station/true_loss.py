@@ -1,4 +1,9 @@
-"""The default method's tables: each module's and group's soiling ratio against spotless glass."""
+"""The default method's tables: each module's and group's soiling ratio against spotless glass.
+
+A record is one physical module in one role (see `history.py`). Like records are fitted together, which gives an
+estimate. A `Group` gathers records from one or more estimates: those of a config's group, or of one module. A
+never-cleaned group of one technology is a series, such as "CdTe A", and its rows carry the columns `GROUP`.
+"""
 
 from collections.abc import Mapping
 
@@ -159,7 +164,7 @@ class TrueLoss:
         rain = self._days["rain"] if self._days["rain"].notna().any() else None
         found = {}
         for _, _, group in self._groups:
-            washed = [part.estimate.by_power.fit.evidence.washed[:, part.modules].any(axis=1) for part in group.parts]
+            washed = [part.evidence.washed[:, part.modules].any(axis=1) for part in group.parts]
             cleanings = group.dates[np.any(washed, axis=0)]
             found[group.name] = group.soiling_result(rain, cleanings, self._config.analysis.cleaning_rain_mm)
         return found
@@ -238,7 +243,7 @@ def _largest_part(group: Group) -> Part:
 
 
 def _mean_dust(group: Group) -> float:
-    """As a logarithm, and without the day-to-day part of the loss."""
+    """The group's mean of -log(soiling ratio), without the part of the loss that changes with each day's light."""
     part = _largest_part(group)
     weights = part.members * group.weights[:, None]
     return float(np.average(part.estimate.by_power.fit.dust, weights=weights))
@@ -247,7 +252,7 @@ def _mean_dust(group: Group) -> float:
 def _whole_day_loss(group: Group) -> float:
     """Against peers, the ratio is the whole day's already. Against a pyranometer, it is that of good light."""
     part = _largest_part(group)
-    if part.estimate.by_power.fit.evidence.has_peer:
+    if part.evidence.has_peer:
         return 1 - group.mean()[0]
     lost = -np.expm1(whole_day_factor(part.estimate, part.members) * np.log(group.daily()[0][group.counted]))
     return float(np.average(lost, weights=group.weights[group.counted]))

@@ -1,7 +1,6 @@
 """A DataFrame on screen."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
@@ -13,14 +12,6 @@ from ...analysis.tables import definition
 _LONGEST_CELL = 300  # characters
 _ROOT = QModelIndex()
 _BREATHING_ROOM = 8  # pixels
-
-
-class Shown(NamedTuple):
-    """How one column appears."""
-
-    heading: str
-    layout: str = ".5g"
-    scale: float = 1.0
 
 
 class _Model(QAbstractTableModel):
@@ -86,16 +77,9 @@ class Table(QTableView):
         self._model.endResetModel()
         self._fit_columns()
 
-    def show_frame(self, frame: pd.DataFrame, shown: Mapping[str, Shown] | None = None) -> None:
-        """`shown` picks the columns. By default all appear under their own names."""
-        if shown is None:
-            return self.show_table(definition.raw_table(frame))
-        columns = [
-            definition.Column(key, one.heading, "", one.layout if frame[key].dtype.kind == "f" else None, one.scale)
-            for key, one in shown.items()
-            if key in frame
-        ]
-        self.show_table(definition.Table("", columns, frame.reset_index(drop=True)))
+    def show_frame(self, frame: pd.DataFrame) -> None:
+        """Raw data, under its own column names."""
+        self.show_table(definition.raw_table(frame))
 
     def showEvent(self, event: QShowEvent) -> None:
         self._fit_columns()  # the window's padding is not known before

@@ -16,6 +16,22 @@ BARS_CAPTION = "Bars are 95 % intervals."
 
 _MOST_SAMPLES = 8  # as many as there are colours
 _POINTS_ON_LINE = 30
+_MOST_NAMED_SAMPLES = 16
+
+
+def densities_figure(densities: pd.DataFrame) -> Figure:
+    """The dust density of each weighed sample, in the order of the table."""
+    densities = densities.reset_index(drop=True)
+    marks: list[Mark] = []
+    for number, (coating, samples) in enumerate(densities.groupby("coating", sort=False, dropna=False)):
+        name = coating if isinstance(coating, str) else "Samples"
+        density, u = samples["density_mg_m2"], samples["density_u_mg_m2"]
+        marks.append(Points(name, samples.index + 1, density, colour(number), u=u, shape=number, large=True))
+    panels, x_range = [Panel("Dust (mg/m²)", marks)], (0.5, len(densities) + 0.5)
+    if len(densities) > _MOST_NAMED_SAMPLES:
+        return Figure("Dust density", "Sample, in the order of the table", panels, x_range=x_range)
+    names = dict(enumerate(densities["sample"].astype(str), 1))
+    return Figure("Dust density", "Sample", panels, x_range=x_range, x_ticks=names)
 
 
 def weeks_figure(weeks: pd.DataFrame) -> Figure | None:

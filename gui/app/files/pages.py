@@ -13,6 +13,7 @@ from ....analysis.iv import STATUS_REASONS
 from ....analysis.notation import MISSING
 from ....analysis.tables.curves import CURVE_FITS
 from ...colours import colour
+from ...figures.bench import densities_figure
 from ..plot import Plot
 from ..review.bench_spectra import SpectraPage
 from ..review.bench_tables import TablesPage
@@ -23,7 +24,6 @@ from ..table import Table
 from ..widgets import Card, choice, column, label, panel, row
 
 _MOST_NOTES = 4
-_MOST_NAMED_SAMPLES = 16
 _MOST_SPECTRA = 40
 _COLOURS = 8
 
@@ -116,17 +116,8 @@ class DensitiesPage(QWidget):
 
     def __init__(self, shell: Shell, result: Tables) -> None:
         super().__init__()
-        densities = result.tables["densities"].reset_index(drop=True)
-        are_named = len(densities) <= _MOST_NAMED_SAMPLES
-        x_label = "Sample" if are_named else "Sample, in the order below"
-        self.plot = Plot(shell, "Dust density", x_label, "Dust (mg/m²)")
-        for number, (coating, samples) in enumerate(densities.groupby("coating", sort=False, dropna=False)):
-            name = coating if isinstance(coating, str) else "Samples"
-            density, u = samples["density_mg_m2"], samples["density_u_mg_m2"]
-            self.plot.points(name, samples.index + 1, density, colour(number), u=u, shape=number, size=9)
-        self.plot.item.setXRange(0.5, len(densities) + 0.5)
-        if are_named:
-            self.plot.item.getAxis("bottom").setTicks([list(enumerate(densities["sample"].astype(str), 1))])
+        self.plot = Plot(shell, "", "", "")
+        self.plot.draw(densities_figure(result.tables["densities"]))
         self.tables = TablesPage(result.tables)
         self.setLayout(column((self.plot, 1), (self.tables, 1), _notes(result.notes)))
 

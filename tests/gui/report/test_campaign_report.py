@@ -23,7 +23,9 @@ def test_a_station_shows_what_the_analysis_found(demo, read, tmp_path):
     for row, group, series in zip(report.tables[ANSWER], summary["groups"], summary["series"], strict=True):
         loss, u = 100 * (1 - group["mean_soiling_ratio"]), 200 * group["mean_soiling_ratio_u"]
         assert (row["Group"], row["Mean loss (%)"]) == (series["name"], f"{loss:.2f} ± {u:.2f}")
-        assert row["Rate (%/day)"] == f"{series['soiling_rate']:.3f} ± {2 * series['soiling_rate_u']:.3f}"
+        rate, rate_u = series["soiling_rate"], series["soiling_rate_u"]
+        digits = 4 if rate_u < 0.001 else 3
+        assert row["Rate (%/day)"] == f"{rate:.{digits}f} ± {2 * rate_u:.{digits}f}"
     worst = min(group["mean_soiling_ratio"] for group in summary["groups"])
     assert report.texts["strong"][:2] == ["Simulated data.", f"{100 * (1 - worst):.2f} %"]
     assert set(summary["findings"]) <= set(report.texts["li"])
