@@ -70,11 +70,9 @@ def gather_evidence(modules: ModuleSet, output: DailyOutput) -> tuple[Evidence, 
         if logged == len(noon) or noon[logged] - wash.time > _MOST_DAYS_BEFORE_THE_DATA * 86400:
             continue
         # The step at a peer's wash is too small to date it by.
-        day = (
-            logged
-            if evidence.is_peer[wash.module] or not wash.is_logged_wash
-            else _day_shown(levels[:, wash.module], logged)
-        )
+        day = logged
+        if wash.is_logged_wash and not evidence.is_peer[wash.module]:
+            day = _day_shown(levels[:, wash.module], logged)
         if day != logged:
             remarks.append(WashRemark("moved", wash.module, day))
         at = day, wash.module

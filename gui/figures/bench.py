@@ -26,8 +26,8 @@ def densities_figure(densities: pd.DataFrame) -> Figure:
     for number, (coating, samples) in enumerate(densities.groupby("coating", sort=False, dropna=False)):
         name = coating if isinstance(coating, str) else "Samples"
         density, u = samples["density_mg_m2"], samples["density_u_mg_m2"]
-        marks.append(Points(name, samples.index + 1, density, colour(number), u=u, shape=number, large=True))
-    panels, x_range = [Panel("Dust (mg/m²)", marks)], (0.5, len(densities) + 0.5)
+        marks.append(Points(name, samples.index + 1, density, colours.colour(number), u=u, shape=number, large=True))
+    panels, x_range = [Panel(DENSITY_LABEL, marks)], (0.5, len(densities) + 0.5)
     if len(densities) > _MOST_NAMED_SAMPLES:
         return Figure("Dust density", "Sample, in the order of the table", panels, x_range=x_range)
     names = dict(enumerate(densities["sample"].astype(str), 1))

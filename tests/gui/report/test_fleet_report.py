@@ -110,7 +110,7 @@ def test_an_export_is_reported_in_one_step(command, read, tmp_path):
         (None, [], "There is no"),
         ("time,power\n", [], "holds no results"),
         ("[]", [], "holds no results"),
-        ('{"kind": "plant", "series": [{}]}', [], "not whole"),
+        ('{"kind": "plant", "series": [{}]}', [], "incomplete"),
         ("{}", ["--method", "ogaard"], "are for a campaign"),
     ],
 )
