@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .output import Json, bullets, print_json, progress, show_table
+from .output import Json, bullets, print_json, progress, show_table, warn
 from .reading import files_in, reads_files, report_reading
 
 if TYPE_CHECKING:
@@ -34,21 +34,31 @@ def fit(
 ) -> None:
     """Fit I-V curves: maximum power with its uncertainty, and the other key points."""
     with progress() as report:
-        from ..analysis.files.curves import fitted_curves
+        from ..acquisition.readers.other_files import named_files, note_on_passed_over
+        from ..analysis.files.curves import as_reported, fitted_curves, holds_no_curves
         from ..config import InputError
 
+        must_be_read = named_files(files)
         files = files_in(files)
+        passed_over = {}
         fits_by_file, failures = [], []
         for done, file in enumerate(files):
             report(f"Fitting {file.name}", done / len(files))
             try:
                 curves, fits = fitted_curves(file, options, model=model.value, cells=cells, temp=temp)
             except InputError as error:  # one bad file does not stop a batch
-                failures.append(str(error))
+                if file not in must_be_read and holds_no_curves(file, options):
+                    passed_over[file] = str(error)
+                else:
+                    failures.append(str(error))
                 continue
             assumed_units = [column._asdict() for column in curves.columns[:2] if column.basis == "assumed"]
             report_reading(file, curves.notes, assumed_units)
-            fits_by_file.append(fits)
+            fits_by_file.append(as_reported(fits))
+        if not fits_by_file:
+            failures += passed_over.values()
+        elif passed_over:
+            warn(note_on_passed_over(list(passed_over), "I-V curves"))
     if fits_by_file and as_json:
         _print_json(fits_by_file)
     elif fits_by_file:

@@ -16,6 +16,7 @@ from ...config.errors import InputError, suggest
 from ...config.schema import Config
 from ..readers.files import PathLike, as_path, errors_naming_file, files_in, read_bytes, table_from_bytes
 from ..readers.options import ReadOptions, checked_options
+from ..readers.other_files import holds_no_data, named_files, note_on_passed_over
 from ..settings import is_new, refuse_other_kind
 from ..store.campaign import Campaign
 from ..store.contents import Contents
@@ -102,7 +103,8 @@ def import_files(
     Notes
     -----
     A file that was imported before adds nothing, nor does a value whose time is already there. Values are stored in
-    W/m², °C, W, V, A and mm, and times in UTC.
+    W/m², °C, W, V, A and mm, and times in UTC. A folder's pictures, notes and the like are passed over, and the last
+    file's `notes` count them.
 
     Examples
     --------
@@ -118,6 +120,7 @@ def import_files(
     named = [files] if isinstance(files, str | os.PathLike) else files
     if not isinstance(named, Iterable):
         raise InputError(f"The files must be paths, not {type(files).__name__}.")
+    named = list(named)
     _refuse_swapped(named, as_path(directory))
     options = checked_options(options)
     if config is not None and not isinstance(config, Config):
@@ -127,12 +130,20 @@ def import_files(
     if name is not None and not (name.strip() and name.isprintable()):
         raise InputError("The name needs at least one visible character, on one line.")
     paths, reports = files_in(named), []
+    must_be_read, passed_over = named_files(named), []
     with contextlib.suppress(_DryRunDone), importing(directory) as campaign:
         batch = _Batch(campaign, config)
         for done, path in enumerate(paths):
             on_progress(done / len(paths))
-            with errors_naming_file(path):
-                reports.append(batch.add(path, options, kind, name))
+            try:
+                with errors_naming_file(path):
+                    reports.append(batch.add(path, options, kind, name))
+            except InputError:
+                if path in must_be_read or not holds_no_data(path) or len(passed_over) + 1 == len(paths):
+                    raise
+                passed_over.append(path)
+        if passed_over:
+            reports[-1].notes.append(note_on_passed_over(passed_over, "data to import"))
         if dry_run:
             raise _DryRunDone
         batch.store()
@@ -182,10 +193,10 @@ class _Batch:
                 return FileReport(path, notes=[self._note_on_known_file(self._import_of_sha256[hashing.result()])])
             contents = FileContents(path, table_from_bytes(raw, path, options), options, self._config, name)
         sha256 = hashing.result()
-        self._import_of_sha256[sha256] = _IN_THIS_IMPORT
         raw = b""  # its memory is needed next
 
         contents.read(kind)
+        self._import_of_sha256[sha256] = _IN_THIS_IMPORT
         added = self._take(contents)
         offered = len(contents.events) + sum(len(table.columns["time"]) for table in contents.tables.values())
         if offered > added:

@@ -13,11 +13,11 @@ from ...config.errors import InputError, suggest
 from ...config.schema import Config
 from ..logbook import cleaned_modules, cleaning_event
 from ..readers.cleanings import cleanings_in, is_cleaning_log
-from ..readers.curves import Curves, curves_in, may_be_curves
+from ..readers.curves import TIME_NOT_USED, Curves, curves_in, may_be_curves
 from ..readers.meanings import Column
 from ..readers.options import ReadOptions
 from ..readers.spectra import has_spectra, spectra_in, time_measured
-from ..readers.table import FileTable
+from ..readers.table import FileTable, module_column
 from ..readers.time_column import in_time_order
 from ..readers.zones import to_utc
 from ..store.layout import SPECTRA, SWEEPS, Key, Record, Table, join, padded, table_from_rows
@@ -25,6 +25,7 @@ from .owners import module_called, module_in_path
 from .series import TimeSeries, seconds
 
 KINDS = ("series", "curves", "spectra", "cleanings")
+_BETWEEN_SCANS_S = 0.001  # the scans of one sweep share its time, and the store keeps one curve for each time
 
 
 class StoredColumn(NamedTuple):
@@ -61,7 +62,7 @@ class FileContents:
             self._add_cleanings()
             return
         if kind == "curves" or (kind is None and may_be_curves(table, self.options)):
-            curves = curves_in(table, self.options, self.path.name)
+            curves = curves_in(table, self.options, self.path)
             if curves is not None:
                 self.kind = "curves"
                 self._add_curves(curves)
@@ -119,7 +120,17 @@ class FileContents:
             self.table.notes.append(f"The config has no module '{module}' yet. {suggest(module, self.config.modules)}")
 
     def _add_curves(self, curves: Curves) -> None:
+        if curves.are_per_area:
+            raise InputError(
+                "it gives a current density, and a campaign stores currents. "
+                "State the area above its table, as in 'Area (cm2): 0.5'."
+            )
+        doubts = [note for note in curves.notes if note.startswith(TIME_NOT_USED)]
+        if doubts and "time" not in curves.metadata:
+            raise InputError(doubts[0].removeprefix(TIME_NOT_USED).strip())
         times = seconds(self._in_utc(curves.metadata.get("time")))
+        if "scan" in curves.metadata:
+            times = times + _BETWEEN_SCANS_S * (curves.metadata["scan"].to_numpy() - 1)
         modules = self._modules_of(curves.metadata)
         conditions = curves.metadata.reindex(columns=["poa_global", "temp_module", "temp_cell"])
         poa_global, temp_module, temp_cell = conditions.to_numpy(float).T
@@ -152,7 +163,9 @@ class FileContents:
         in_file = metadata.get("module", pd.Series(None, metadata.index, dtype=object))
         in_file = in_file.map(lambda label: module_called(label, self._modules) or label, na_action="ignore")
         name = self._name_in_config()
-        if name is None and in_file.isna().all():
+        # A header's "Module" may be its type, which the config does not know as a module.
+        is_from_header = module_column(self.table) is None and not in_file.isin(self._modules).any()
+        if name is None and (in_file.isna().all() or is_from_header):
             name = module_in_path(self.path, self._modules)
             if name:
                 self.table.notes.append(

@@ -20,6 +20,8 @@ LEAST_POINTS = 7
 LEAST_PAUSE_S = 2.0
 """Between two sweeps."""
 
+_NEAR_SHORT_CIRCUIT = 0.3  # of the highest voltage
+_MOST_TRAVEL = 1.2  # of the voltage range
 _LEAST_PAUSE_IN_STEPS = 10
 _LEAST_POINTS_PER_TIME_STAMP = 5
 _ROWS_SEARCHED_FOR_LISTS = 20
@@ -79,7 +81,16 @@ def _are_points_of_a_row(table: FileTable, voltages: list[Column], options: Read
     values = pd.DataFrame({column.name: values_of(table, column, options) for column in voltages})
     if len(values) < LEAST_POINTS:
         return True
+    if all(_is_a_sweep(values[name].dropna().to_numpy()) for name in values):
+        return False
     return bool(values.std(axis=1).median() > values.std(axis=0).median())
+
+
+def _is_a_sweep(voltage: np.ndarray) -> bool:
+    """Whether the voltage runs once between near short circuit and its highest value."""
+    if len(voltage) < LEAST_POINTS or abs(voltage).min() >= _NEAR_SHORT_CIRCUIT * abs(voltage).max():
+        return False
+    return bool(abs(np.diff(voltage)).sum() < _MOST_TRAVEL * np.ptp(voltage))
 
 
 def _across_columns(table: FileTable, columns: list[Column], options: ReadOptions) -> list[np.ndarray]:
@@ -91,10 +102,17 @@ def _across_columns(table: FileTable, columns: list[Column], options: ReadOption
 def _point_per_row(
     table: FileTable, voltages: list[Column], currents: list[Column], options: ReadOptions
 ) -> CurvePoints:
+    columns, names = [*voltages, *currents], [column.name for column in voltages]
+    if len(voltages) == 1 < len(currents) and not table.time and len({column.unit for column in currents}) == 1:
+        table.notes.append(
+            f"Each of its {len(currents)} currents is taken as a curve against '{voltages[0].name}'. "
+            "If only one is, say which (`columns=NAME=current`)."
+        )
+        voltages, names = voltages * len(currents), [column.name for column in currents]
     if len(voltages) != len(currents):
-        names = ", ".join(repr(column.name) for column in (*voltages, *currents))
+        listed = ", ".join(repr(column.name) for column in columns)
         raise InputError(
-            f"it is unclear which of {names} make a curve. "
+            f"it is unclear which of {listed} make a curve. "
             "Say which is the voltage and which the current (`columns=NAME=voltage`)."
         )
     sweeps = _rows_of_each_sweep(table)
@@ -102,7 +120,7 @@ def _point_per_row(
         (values_of(table, voltage, options), values_of(table, current, options))
         for voltage, current in zip(voltages, currents, strict=True)
     ]
-    points = CurvePoints([], [], [], [*voltages, *currents])
+    points = CurvePoints([], [], [], columns)
     for rows in sweeps:
         for voltage, current in pairs:
             points.voltage.append(voltage[rows])
@@ -110,7 +128,7 @@ def _point_per_row(
             points.rows.append(rows)
     if len(pairs) == 1:
         return points
-    return points._replace(names=[column.name for column in voltages] * len(sweeps))
+    return points._replace(names=names * len(sweeps))
 
 
 def _rows_of_each_sweep(table: FileTable) -> list[np.ndarray]:

@@ -1,6 +1,7 @@
 """`read_curves`: the I-V curves in any table, each with its label, time, module, irradiance and temperature."""
 
-import re
+import dataclasses
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,15 +9,27 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
-from .curve_points import LEAST_PAUSE_S, LEAST_POINTS, curve_points
+from .current_density import Density, density_columns, settled_density
+from .curve_facts import Facts, facts_in_lines, facts_in_name, facts_in_run_info
+from .curve_points import LEAST_PAUSE_S, LEAST_POINTS, CurvePoints, curve_points
+from .curve_repairs import direction_of, has_swapped_leads, held_at_limit, scans_in
 from .dates import parse_dates
 from .files import PathLike, errors_naming_file, read_table
-from .meanings import Column, describe, plane_sensors, recognise, values_of
+from .meanings import Column, convert, describe, option_for, plane_sensors, recognise, values_of
 from .options import MOST_CURVE_POINTS, ReadOptions, checked_options, refuse_over
+from .quantities import quantity_of
 from .table import FileTable, as_label, curve_column, labels, module_column, plain
+from .units import UNITS
 from .zones import placed_in
 
-_IV_SWINGER_NAME = re.compile(r"iv_swinger2_(\d{6})_(\d\d)_(\d\d)_(\d\d)")
+TIME_NOT_USED = "Its time is not used:"
+"""Begins the note on a time outside the table that could be read in more than one way."""
+
+_CONDITION_WORDING = {
+    "poa_global": "{:g} W/m²",
+    "temp_module": "{:g} °C for the module",
+    "temp_cell": "{:g} °C for the cells",
+}
 _MOST_HEADERLESS_COLUMNS = 3
 # With more voltage and current columns than both of these, each column is one point of a curve.
 _MOST_LOGGED_COLUMNS, _MOST_LOGGED_SHARE = 13, 0.8
@@ -34,7 +47,8 @@ class Curves:
         One array for each curve [V, A].
     metadata : pandas.DataFrame
         A row for each curve, with its label `curve`, and where the file has them `time`, `module`, `poa_global`
-        [W/m²], `temp_module` and `temp_cell` [°C].
+        [W/m²], `temp_module` and `temp_cell` [°C]. A file of current densities has `area` [m²]; where that is NaN,
+        `current` is in A/cm². A sweep that was split has the number of each `scan`.
     columns : list
         The file's columns that were used, each with its `name`, `quantity` and `unit`.
     notes : list of str
@@ -46,6 +60,11 @@ class Curves:
     metadata: pd.DataFrame
     columns: list[Column]
     notes: list[str]
+
+    @property
+    def are_per_area(self) -> bool:
+        """Whether `current` is in A/cm², as the file gives a current density and no area."""
+        return "area" in self.metadata and bool(self.metadata["area"].isna().any())
 
     @property
     def about(self) -> pd.DataFrame:
@@ -81,7 +100,10 @@ def read_curves(path: PathLike, *, options: ReadOptions | None = None) -> Curves
 
     Notes
     -----
-    A curve may have 100,000 points. Its irradiance and temperatures are the means over its points.
+    A curve may have 100,000 points. Its irradiance and temperatures are the means over its points. Forward and
+    reverse scans become curves of their own, swapped leads are turned, and points at a current limit are left out.
+    A current density is multiplied by the area in the file's header. Without one, `are_per_area` is true and `current`
+    is in A/cm².
 
     Examples
     --------
@@ -93,7 +115,7 @@ def read_curves(path: PathLike, *, options: ReadOptions | None = None) -> Curves
     options = checked_options(options)
     table = read_table(path, options=options)
     with errors_naming_file(path):
-        curves = curves_in(table, options, Path(path).name)
+        curves = curves_in(table, options, path)
         if curves is None:
             raise InputError(
                 f"no voltage and current were found among {', '.join(map(repr, table.frame.columns[:12]))}. "
@@ -116,17 +138,28 @@ def may_be_curves(table: FileTable, options: ReadOptions) -> bool:
     return bool(steps.median() < _LONGEST_STEP_IN_SWEEP_S and rows_between_pauses.median() >= LEAST_POINTS)
 
 
-def curves_in(table: FileTable, options: ReadOptions, file_name: str = "") -> Curves | None:
-    """The table's curves, or None if it has no voltage and current."""
+def curves_in(table: FileTable, options: ReadOptions, path: PathLike = "") -> Curves | None:
+    """The table's curves, or None if it has no voltage and current. `path` is the file's, whose name may say more."""
     if [plain(str(name)) for name in table.frame] == ["ch0_voltage", "ch1_current"]:
         raise InputError("it holds an IV Swinger's raw counts. Use the iv_swinger2 file beside it.")
-    columns = _described_columns(table, options)
+    densities = density_columns(table, options)
+    densities = {name: densities[name] for name in densities if option_for(table, name, options.columns)} or densities
+    options = _without_options_for(table, densities, options)
+    columns = [column for column in _described_columns(table, options) if column.name not in densities]
     voltages = _columns_of(table, columns, "voltage", options)
     currents = _columns_of(table, columns, "current", options)
-    if not (voltages and currents):
+    if not options.columns and [plain(column.name) for column in currents] == ["a"]:  # perhaps the first of samples
+        currents += _columns_in_amperes(columns, voltages)
+    currents = currents or _columns_in_amperes(columns, voltages)
+    if not (voltages and (currents or densities)):
         return None
 
-    points = curve_points(table, voltages, currents, options)
+    header = facts_in_lines(table.heading)
+    is_density = not currents
+    if is_density:
+        points = _density_points(table, voltages, densities, header.get("area"), options)
+    else:
+        points = curve_points(table, voltages, currents, options)
     for position, (voltage, current) in enumerate(zip(points.voltage, points.current, strict=True)):
         refuse_over(len(voltage), MOST_CURVE_POINTS, "points in a curve")
         if len(voltage) != len(current):
@@ -145,12 +178,127 @@ def curves_in(table: FileTable, options: ReadOptions, file_name: str = "") -> Cu
     conditions = _condition_columns(table, columns, options)
     for quantity, column in conditions.items():
         metadata[quantity] = _mean_by_curve(values_of(table, column, options), points.rows)
-    stamp = _IV_SWINGER_NAME.search(file_name)
-    if stamp and not table.time:
-        date, hour, minute, second = stamp.groups()
-        times = parse_dates(pd.Series([f"20{date} {hour}:{minute}:{second}"] * len(metadata)), None, table.notes)
-        metadata["time"] = placed_in(times, options.tz, table.notes)
-    return Curves(points.voltage, points.current, metadata, [*points.columns, *conditions.values()], table.notes)
+    _add_facts(metadata, header, "header", options, table.notes)
+    _add_facts(metadata, facts_in_run_info(Path(path)), "run_info file", options, table.notes)
+    _add_facts(metadata, facts_in_name(Path(path)), "name", options, table.notes)
+    if is_density:
+        metadata["area"] = header.get("area", np.nan)
+
+    curves = Curves(points.voltage, points.current, metadata, [*points.columns, *conditions.values()], table.notes)
+    _turn_swapped_leads(curves)
+    if not (table.time and len(metadata) > 1):  # a station's sweep may go up and down to show a change of light
+        _split_scans(curves)
+    _drop_held_points(curves, None if curves.are_per_area else header.get("current_limit"))
+    return curves
+
+
+def _without_options_for(
+    table: FileTable, densities: Mapping[str, Density | None], options: ReadOptions
+) -> ReadOptions:
+    """`density_columns` has used what the options say of these. If they name one as the current, no other column is."""
+    named = {name for name in densities if option_for(table, name, options.columns)}
+    columns = {name: quantity for name, quantity in options.columns.items() if table.find(name) not in densities}
+    if named:
+        other_currents = [name for name in map(str, table.frame) if quantity_of(name) == "current"]
+        columns = dict.fromkeys(other_currents, "skip") | columns
+    units = {name: unit for name, unit in options.units.items() if table.find(name) not in densities}
+    return dataclasses.replace(options, columns=columns, units=units)
+
+
+def _columns_in_amperes(columns: list[Column], voltages: list[Column]) -> list[Column]:
+    """Beside a voltage, columns that are named after their samples show by their unit that they are currents."""
+    if not voltages:
+        return []
+    unnamed = [column for column in columns if column.quantity is None and column.unit in UNITS]
+    return [column._replace(quantity="current") for column in unnamed if UNITS[str(column.unit)].base == "A"]
+
+
+def _density_points(
+    table: FileTable,
+    voltages: list[Column],
+    densities: Mapping[str, Density | None],
+    area: float | None,
+    options: ReadOptions,
+) -> CurvePoints:
+    """Currents for the `area` [m²], or without one for a square centimetre."""
+    settled = {name: settled_density(name, density) for name, density in densities.items()}
+    if len({density.unit for density in settled.values()}) > 1:
+        raise InputError("its current densities differ in unit. Leave some out (`columns=NAME=skip`).")
+    unit, factor = next(iter(settled.values()))
+    points = curve_points(table, voltages, [Column(name, "current", "A", "stated") for name in settled], options)
+    square_centimetres = 1.0 if area is None else convert(area, "m2", "cm2")
+    if area is None:
+        table.notes.append("It gives a current density and no one area, so the results are per area.")
+    else:
+        table.notes.append(f"Its current density is multiplied by the area in its header, {square_centimetres:g} cm².")
+    return points._replace(
+        current=[current * factor * square_centimetres for current in points.current],
+        columns=[column._replace(unit=unit) if column.name in settled else column for column in points.columns],
+    )
+
+
+def _add_facts(metadata: pd.DataFrame, facts: Facts, source: str, options: ReadOptions, notes: list[str]) -> None:
+    """Fill in what is not known yet. One time or module says nothing of several curves."""
+    taken = []
+    if "time" in facts and "time" not in metadata and len(metadata) == 1:
+        try:
+            times = parse_dates(pd.Series([facts["time"]], dtype=object, name="time"), options.date_order, notes)
+            if not times.hasnans:
+                metadata["time"] = placed_in(times, options.tz, notes)
+                taken.append(f"the time {facts['time']}")
+        except InputError as error:  # the curve can be fitted without it
+            notes.append(f"{TIME_NOT_USED} {error}")
+    if "module" in facts and "module" not in metadata and len(metadata) == 1:
+        metadata["module"] = facts["module"]
+        taken.append(f"the module '{facts['module']}'")
+    for quantity, wording in _CONDITION_WORDING.items():
+        if quantity in facts and quantity not in metadata:
+            metadata[quantity] = facts[quantity]
+            taken.append(wording.format(facts[quantity]))
+    if taken:
+        notes.append(f"Its {source} gives {', '.join(taken)}.")
+
+
+def _turn_swapped_leads(curves: Curves) -> None:
+    swapped = [
+        at for at, points in enumerate(zip(curves.voltage, curves.current, strict=True)) if has_swapped_leads(*points)
+    ]
+    for position in swapped:
+        curves.voltage[position] = -curves.voltage[position]
+    if swapped:
+        curves.notes.append(
+            f"The voltage of {len(swapped)} curve(s) is reversed, as from swapped leads, so its sign was changed."
+        )
+
+
+def _split_scans(curves: Curves) -> None:
+    """Each scan becomes a curve, with its number under `scan`."""
+    scans_by_curve = [scans_in(voltage) for voltage in curves.voltage]
+    split_count = sum(len(scans) > 1 for scans in scans_by_curve)
+    if not split_count:
+        return
+    voltages, currents, rows, names, numbers = [], [], [], [], []
+    for row, (name, scans) in enumerate(zip(curves.metadata["curve"], scans_by_curve, strict=True)):
+        for number, scan in enumerate(scans, 1):
+            voltages.append(curves.voltage[row][scan])
+            currents.append(curves.current[row][scan])
+            rows.append(row)
+            names.append(f"{name} scan {number}, {direction_of(voltages[-1])}".strip() if len(scans) > 1 else name)
+            numbers.append(number)
+    curves.voltage, curves.current = voltages, currents
+    curves.metadata = curves.metadata.iloc[rows].reset_index(drop=True).assign(curve=names, scan=numbers)
+    curves.notes.append(f"The voltage of {split_count} curve(s) is swept more than once, so each scan is a curve.")
+
+
+def _drop_held_points(curves: Curves, stated_limit: float | None) -> None:
+    count = 0
+    for position, (voltage, current) in enumerate(zip(curves.voltage, curves.current, strict=True)):
+        held = held_at_limit(voltage, current, stated_limit)
+        if held.any():
+            curves.voltage[position], curves.current[position] = voltage[~held], current[~held]
+            count += held.sum()
+    if count:
+        curves.notes.append(f"{count} point(s) held at the instrument's current limit were left out.")
 
 
 def _described_columns(table: FileTable, options: ReadOptions) -> list[Column]:

@@ -27,6 +27,7 @@ _MOST_SHORT_ROWS, _MOST_SHORT_SHARE = 2, 0.1
 # With more bad rows than both of these, the file is refused.
 _MOST_BAD_ROWS, _MOST_BAD_SHARE = 3, 0.05
 _LONG_COLUMN_ROWS = 100_000
+_CELLS_SEARCHED_FOR_UNITS = 200
 
 
 def read_rows(
@@ -115,7 +116,7 @@ def _convert_columns(
         values = None
         if column.dtype.kind in "fiu":
             values = column.to_numpy(float)
-        elif name not in label_columns:
+        elif name not in label_columns and not _holds_remarks(table, name):
             values, unit = column_as_numbers(column, decimal, table.notes) or (None, None)
             if unit:
                 table.units[name] = unit
@@ -127,6 +128,15 @@ def _convert_columns(
         else:
             columns[name] = _trimmed(column)
     table.frame = pd.DataFrame(columns, copy=False)
+
+
+def _holds_remarks(table: FileTable, name: str) -> bool:
+    """Whether a column without a name, beside named ones, holds a few results such as "37 V" and "9400 mA"."""
+    if not re.fullmatch(r"column_\d+", name) or all(str(other).startswith("column_") for other in table.frame):
+        return False
+    cells = table.frame[name].dropna()
+    units = {re.sub(r"[\d\s.,+-]", "", str(cell)) for cell in cells[:_CELLS_SEARCHED_FOR_UNITS]}
+    return len(cells) < len(table.frame) / 2 and len(units - {""}) > 1
 
 
 def _trimmed(column: pd.Series) -> pd.Series:

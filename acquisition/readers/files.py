@@ -21,6 +21,7 @@ PathLike = str | os.PathLike[str]
 
 _MAPPED_FROM_BYTES = 50_000_000
 _ZIP_SIGNATURE = b"PK\x03\x04"
+_IV_SWINGER_RUN = re.compile(r"\d{6}_\d\d_\d\d_\d\d")
 _DOCUMENT = re.compile(r"(readme|licen[cs]e|copying)(\.(md|txt|rst))?|sources\.md", re.IGNORECASE)
 
 
@@ -49,12 +50,14 @@ def as_path(path: PathLike) -> Path:
 def files_in(paths: Iterable[PathLike]) -> list[Path]:
     """A folder stands for the files in it. A pattern is expanded here, since Windows shells leave that to us.
 
-    A README or a licence that comes along with other files is passed over.
+    A README or a licence that comes along with other files is passed over. Of subfolders, only an IV Swinger's runs
+    are entered.
     """
     files = []
     for path in map(as_path, paths):
         if path.is_dir():
-            files += _visible_files(path.iterdir(), path)
+            runs = [run for run in path.iterdir() if _IV_SWINGER_RUN.fullmatch(run.name) and run.is_dir()]
+            files += _visible_files([entry for folder in (path, *runs) for entry in folder.iterdir()], path)
         elif not path.exists() and ("*" in path.name or "?" in path.name):
             files += _visible_files(path.parent.glob(path.name), path)
         else:

@@ -80,11 +80,11 @@ def is_number_list(cell: str) -> bool:
 
 def split_list(cell: str) -> list[str]:
     """The entries of a list. A bare comma separates them only if nothing else does, as it may be a decimal mark."""
-    cell = cell.strip("[](){} ")
+    cell = cell.strip("[](){} \r\n")
     if not cell:
         return []
     if re.search(r"[\s;|]", cell):
-        return re.split(r"\s*[;|]\s*|,\s+|\s+", cell)
+        return re.split(r"\s*[;|]\s*|\s*,\s+|\s+,?", cell)
     return cell.split(",")
 
 

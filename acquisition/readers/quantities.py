@@ -39,7 +39,7 @@ QUANTITIES = {
     "temp_cell": Quantity("degC", rf"cell {_TEMPERATURE}|{_TEMPERATURE} ?cell", **_HEAT, upper_range=(-50, 110)),
     "temp_module": Quantity(
         "degC",
-        rf"(mod|module|{_REAR}|bom|pv) ?{_TEMPERATURE}"
+        rf"(mod|module|{_REAR}|back surface|bom|pv) ?{_TEMPERATURE}"
         rf"|{_TEMPERATURE} ?(mod\w*|{_REAR}|bom|panel|soiled|dirty|clean)|tm",
         **_HEAT,
         upper_range=(-50, 110),
@@ -74,8 +74,10 @@ QUANTITIES = {
     "p_mp": Quantity("W", r"p ?mpp?|p ?max|peak power|max(imum)? power"),
     "energy": Quantity("Wh", r"energy|yield|kwh|mwh"),
     "power": Quantity("W", r"power(?! factor)|p ?[ad]c|wac|wdc|watts|^p( raw)?( k?w)?$"),
-    "voltage": Quantity("V", r"volt\w*|spannung|tension|vdc|v$|^[vu]( raw| meas\w*| pv| \d+)?( m?v)?$", ("V",)),
-    "current": Quantity("A", r"curr\w*|amps?|strom|corriente|idc|i$|^(i|a)( raw| meas\w*| pv| \d+)?( m?a)?$", ("A",)),
+    "voltage": Quantity("V", r"volt\w*|spannung|tension|vdc|v$|^[vu]( ?raw| meas\w*| pv| \d+)?( m?v)?$", ("V",)),
+    "current": Quantity(
+        "A", r"curr\w*|amps?|strom|corriente|idc|i$|^iraw( m?a)?$|^(i|a)( raw| meas\w*| pv| \d+)?( m?a)?$", ("A",)
+    ),
     "mass": Quantity("mg", r"mass|weight"),
     "area": Quantity("m2", r"area"),
     "dust_density": Quantity("mg/m2", r"dust density"),

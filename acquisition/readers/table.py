@@ -62,6 +62,8 @@ class FileTable:
         Each thing that was assumed, skipped or repaired.
     traits : Traits
         Those of the file's format.
+    heading : list of str
+        The lines above a table that no known instrument wrote.
     """
 
     frame: pd.DataFrame
@@ -72,6 +74,7 @@ class FileTable:
     metadata: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     traits: Traits = field(default_factory=Traits)
+    heading: list[str] = field(default_factory=list)
 
     def find(self, name: str) -> str:
         """The column called `name`, whatever its case and spacing. Raises `InputError` if there is none."""

@@ -13,7 +13,9 @@ def detect(text: FileText) -> bool:
 
 def read(text: FileText, options: ReadOptions, notes: list[str]) -> FileTable:
     layout = find_layout(text.content, options, notes)
-    return read_rows(text.content, layout, options, notes)
+    table = read_rows(text.content, layout, options, notes)
+    table.heading = text.head.split("\n")[: layout.data_line]
+    return table
 
 
 FORMAT = FileFormat(name="table", detect=detect, read=read, traits=Traits(is_plain_table=True), order=1000)

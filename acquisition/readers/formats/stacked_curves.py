@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 
 from ....config.errors import InputError
+from ..current_density import density_columns
+from ..curve_facts import facts_in_lines
 from ..date_cells import is_clock, is_date
 from ..dates import parse_dates
 from ..delimited import read_rows
 from ..file_format import FileFormat, FileText
 from ..layout import Layout, find_layout
-from ..meanings import number_columns
+from ..meanings import describe
 from ..options import LARGEST_INSTRUMENT_FILE_BYTES, ReadOptions
 from ..quantities import quantity_of
 from ..table import FileTable, Traits, curve_column
@@ -40,6 +42,8 @@ _DATE = re.compile(
 _CLOCK = re.compile(
     r"(?<![\d:])\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m\b)?(?: ?(?:z|utc|gmt)\b)?(?: ?[+-]\d\d:?\d\d)?", re.IGNORECASE
 )
+_FIELD = re.compile(r'[#\s"]*[^\W\d][^,;\t]*[,;\t][\s"]*[-+]?[\d.,]+(?:e[-+]?\d+)?[\s"]*(?:[,;\t]|$)', re.IGNORECASE)
+_CONDITION_UNITS = {"poa_global": "W/m2", "temp_module": "degC", "temp_cell": "degC"}
 _MODULE = re.compile(r'[#\s"]*(?:module|panel)(?:[ _]?(?:id|name|no\.?))?"?\s*[:=;,\t][\s"]*([^;,\t"]+)', re.IGNORECASE)
 
 
@@ -67,7 +71,7 @@ def read(text: FileText, options: ReadOptions, notes: list[str]) -> FileTable | 
     layout, voltage = start
     lines = text.content[:].decode().split("\n")
     blocks = _without_summaries(_blocks(lines), layout)
-    if len(blocks) == 1 and not _has_own_time(blocks[0]):
+    if len(blocks) == 1 and not _has_own_time(blocks[0]) and _is_plain_table(text, layout, options):
         return None
 
     notes_on_points: list[str] = []
@@ -126,7 +130,9 @@ def _first_curve(lines: list[str], options: ReadOptions) -> tuple[Layout, str] |
     # A date would pass for a row of data, and a title such as "Curve 1" for a header.
     without_dates = ["\n" if _DATE.search(line) or _is_point(line) else line for line in above]
     without_titles = ["\n" if _LONE_NUMBER.search(line) else line for line in above]
-    for heading in (without_dates, without_titles):
+    # So would a line such as "Voc (V),45.5".
+    without_fields = ["\n" if _FIELD.match(line) else line for line in without_dates]
+    for heading in (without_fields, without_dates, without_titles):
         text = "".join([*heading, *points]).encode()
         try:
             layout = find_layout(text, options, [])
@@ -142,16 +148,29 @@ def _first_curve(lines: list[str], options: ReadOptions) -> tuple[Layout, str] |
 
 
 def _voltage_column(table: FileTable, options: ReadOptions) -> str | None:
-    columns = number_columns(table, options)
+    densities = density_columns(table, options)
+    columns = [
+        describe(table, name, options) for name in map(str, table.frame.select_dtypes(float)) if name not in densities
+    ]
     voltages = [column.name for column in columns if column.quantity == "voltage"]
     if voltages:
-        has_current = any(column.quantity == "current" for column in columns)
+        has_current = bool(densities) or any(column.quantity == "current" for column in columns)
         return voltages[0] if has_current and len(voltages) <= _MOST_SIDE_BY_SIDE else None
     if [column.name for column in columns[:2]] != ["column_1", "column_2"] or len(columns) > _MOST_HEADERLESS_COLUMNS:
         return None
     # A sweep comes near short circuit, whereas wavelengths start far from zero.
     values = table.frame["column_1"]
     return "column_1" if values.min() < _NEAR_SHORT_CIRCUIT * values.max() else None
+
+
+def _is_plain_table(text: FileText, layout: Layout, options: ReadOptions) -> bool:
+    """Whether the reader of plain tables finds this table too, and is not misled by the lines above it."""
+    if options.header_line is not None or layout.names[0] == "column_1":
+        return True
+    try:
+        return find_layout(text.content, options, []).data_line == layout.data_line
+    except InputError:
+        return False
 
 
 def _has_own_time(block: _Block) -> bool:
@@ -240,6 +259,16 @@ def _add_headings(
     modules = pd.Series([_module_in(lines) for lines in titles], dtype=object)
     if modules.notna().any() and "module" not in frame:
         frame["module"] = modules.ffill().to_numpy()[curve_of_row]
+    table.heading = [line for lines in titles for line in lines]
+    facts = pd.DataFrame([facts_in_lines(lines) for lines in titles])
+    in_columns = {quantity_of(str(name)) for name in frame}
+    if "irradiance" in in_columns:
+        in_columns.add("poa_global")
+    for quantity, unit in _CONDITION_UNITS.items():
+        if quantity in facts and quantity not in in_columns:
+            frame[quantity], table.units[quantity] = facts[quantity].to_numpy(float)[curve_of_row], unit
+    if len(titles) > 1:  # what stands above one curve need not hold for the others
+        table.heading = [line for line in table.heading if facts_in_lines([line]).keys() & {"area", "current_limit"}]
     times = _times(titles, options, table.notes)
     frame[CURVE] = np.array(_names(titles, layout, are_dated=times is not None), object)[curve_of_row]
     if times is None:

@@ -8,7 +8,7 @@ import pandas as pd
 from PySide6.QtWidgets import QWidget
 
 from ....acquisition.readers.spectra import Spectrum
-from ....analysis.files.curves import FittedCurves
+from ....analysis.files.curves import FittedCurves, as_reported
 from ....analysis.iv import STATUS_REASONS
 from ....analysis.notation import MISSING
 from ....analysis.tables.curves import CURVE_FITS
@@ -57,7 +57,7 @@ class CurvesPage(QWidget):
         self.current_plot = Plot(shell, "I-V", "", "")
         self.power_plot = Plot(shell, "P-V", "", "")
         self.table = Table()
-        self.table.show_table(CURVE_FITS.fill(fits))
+        self.table.show_table(CURVE_FITS.fill(as_reported(fits)))
         self.table.chosen.connect(self._show)
         counts = ", ".join(f"{count:,} {status}" for status, count in fits["status"].value_counts().items() if count)
         self.setLayout(
@@ -73,20 +73,26 @@ class CurvesPage(QWidget):
 
     def _show(self, fit: Any) -> None:
         curves, position = self._fitted[fit["file"]].curves, fit["position"]
-        self.power.say(_power_text(fit), f"Curve {fit['curve'] or position + 1}")
+        self.power.say(
+            _power_text(fit, "p_mp_density" if curves.are_per_area else "p_mp"), f"Curve {fit['curve'] or position + 1}"
+        )
         self.status.say(fit["status"], STATUS_REASONS[fit["status"]])
+        fit = self._fitted[fit["file"]].fits.iloc[position]  # the table's row lacks what is known only per area
         draw_sweep(curves.voltage[position], curves.current[position], fit, self.current_plot, self.power_plot)
+        if curves.are_per_area:
+            self.current_plot.set_labels("Voltage (V)", "Current density (A/cm²)")
+            self.power_plot.set_labels("Voltage (V)", "Power density (W/cm²)")
 
 
-def _power_text(fit: Any) -> str:
-    """Pmax and its interval, in the formats of the table."""
+def _power_text(fit: Any, key: str) -> str:
+    """Pmax, which is under `key`, and its interval, in the formats of the table."""
     columns = {definition.key: definition for definition in CURVE_FITS.columns}
-    if not np.isfinite(fit["p_mp"]):
+    if not np.isfinite(fit[key]):
         return MISSING
-    text = columns["p_mp"].text(fit["p_mp"])
-    if np.isfinite(fit["p_mp_u"]):
-        text += f" ± {columns['p_mp_u'].text(fit['p_mp_u'])}"
-    return f"{text} {columns['p_mp'].unit}"
+    text = columns[key].text(fit[key])
+    if np.isfinite(fit[f"{key}_u"]):
+        text += f" ± {columns[f'{key}_u'].text(fit[f'{key}_u'])}"
+    return f"{text} {columns[key].unit}"
 
 
 class RawSpectraPage(QWidget):
