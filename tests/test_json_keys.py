@@ -31,6 +31,7 @@ COMMANDS = [
     "dust --example glass",
     "dust --example elements",
     "fit curve.csv",
+    "fit scans_20260601_1200_950Wm2_45C.csv",
     "convert logger.dat",
     "import logger.dat imported --tz UTC",
     "station ratio.csv --cpr cpr --cleaning-log log.csv",
@@ -54,6 +55,8 @@ def write_inputs():
     Path("log.csv").write_text("date\n2021-02-20\n")
     volts, nm, ratio = np.linspace(0, 38, 30), np.arange(350, 1101, 50), sawtooth(120)
     pd.DataFrame({"voltage": volts, "current": 8 - 8 * np.exp((volts - 38) / 2)}).to_csv("curve.csv", index=False)
+    scan = pd.read_csv("curve.csv").rename(columns={"current": "J (mA/cm2)"})
+    pd.concat([scan, scan[::-1]]).to_csv("scans_20260601_1200_950Wm2_45C.csv", index=False)
     for name, level in (("soiled", 0.9), ("clean", 0.92)):
         pd.DataFrame({"wavelength_nm": nm, "transmittance": level}).to_csv(f"{name}.csv", index=False)
     pd.DataFrame({"soiling_ratio": ratio, "cpr": ratio, "rain_mm": 9 * (ratio.diff() > 0.03)}).to_csv("ratio.csv")

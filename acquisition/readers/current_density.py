@@ -10,7 +10,9 @@ from .options import ReadOptions
 from .quantities import quantity_of, words_of
 from .table import FileTable
 
-_UNIT = re.compile(r"(?<![^\W_])([muμn]?)A[ _.·*]*(?:/|per)?[ _]*([cm]?m)[ ^*]*[-−]?2(?!\d)", re.IGNORECASE)
+_UNIT = re.compile(
+    r"(?<![^\W_])([muμn]?)A[ _.·*]*(?:/|per)?[ _]*(?:([cm]?m)[ ^*]*[-−]?2(?!\d)|sq\w*?[. ]*([cm]?m)\b)", re.IGNORECASE
+)
 _AMPERES = {"": 1.0, "m": 1e-3, "u": 1e-6, "μ": 1e-6, "n": 1e-9}
 _SQUARE_CENTIMETRES = {"m": 1e4, "cm": 1.0, "mm": 1e-2}
 _DENSITY_NAME = re.compile(r"curr\w* ?dens\w*|stromdichte|densidad de corriente|^j$")
@@ -24,6 +26,11 @@ class Density(NamedTuple):
     factor: float
 
 
+def names_a_density(text: str) -> bool:
+    """Whether a name or a unit is that of a current per area."""
+    return bool(_UNIT.search(unicodedata.normalize("NFKC", text)) or _DENSITY_NAME.search(words_of(text)))
+
+
 def density_columns(table: FileTable, options: ReadOptions) -> dict[str, Density | None]:
     """By name, the columns of current density. None stands for a unit that is not stated."""
     densities: dict[str, Density | None] = {}
@@ -34,7 +41,7 @@ def density_columns(table: FileTable, options: ReadOptions) -> dict[str, Density
             continue
         is_a_point = quantity_of(name) in (None, "current", "current_density") and not _KEY_POINT.search(words_of(name))
         if quantity in ("current", "current_density") or (not quantity and is_a_point):
-            densities[name] = _density(match[1].lower(), match[2].lower()) if match else None
+            densities[name] = _density(match[1].lower(), (match[2] or match[3]).lower()) if match else None
     return densities
 
 

@@ -83,7 +83,7 @@ def _measured(fact: str, key: str, value: str) -> list[float]:
     stated = match[2] or (in_key and (in_key[1] or in_key[2]))
     if not stated and (not may_lack_unit or "intensity" in key.lower()):  # which is as often in suns or mW/cm²
         return []
-    unit = known_unit(stated) if stated else wanted
+    unit = known_unit(stated.strip()) if stated else wanted
     if unit not in UNITS or UNITS[unit].base != UNITS[wanted].base:
         return []
     cells = re.split(r"[\s;,]+" if "." in match[1] else r"[\s;]+", match[1].strip(" \t;,"))

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ....config.errors import InputError
+from ..current_density import names_a_density
 from ..curve_points import LEAST_POINTS
 from ..file_format import FileFormat, FileText
 from ..instrument_rows import number
@@ -32,7 +33,7 @@ def _quantity(label: str) -> str | None:
     match = _HT_LABEL.match(label)
     if match:
         return "voltage" if match[1].upper() == "V" else "current"
-    return quantity_of(label)
+    return quantity_of(label) or ("current" if names_a_density(label) else None)
 
 
 def _separator(text: FileText) -> str | None:
@@ -104,7 +105,7 @@ def _as_measured(rows: list[_Row]) -> list[_Row]:
 
 def _column(rows: list[_Row], quantity: str) -> tuple[str, str]:
     """The name and the unit of the one column that the rows become. The name keeps what the label says of the unit."""
-    if len({(row.unit, re.sub(r"[\s_]*\d+", "", row.label)) for row in rows}) > 1:
+    if len({(row.unit, re.sub(r"[\s_]*\d+", "", row.label).casefold()) for row in rows}) > 1:
         labels = ", ".join(dict.fromkeys(repr(f"{row.label} {row.unit}".strip()) for row in rows))
         raise InputError(f"its rows of {quantity} differ in label or unit: {labels}. Make them all alike.")
     label, unit, _ = rows[0]

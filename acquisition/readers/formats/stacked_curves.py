@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ....config.errors import InputError
-from ..current_density import density_columns
+from ..current_density import density_columns, names_a_density
 from ..curve_facts import facts_in_lines
 from ..date_cells import is_clock, is_date
 from ..dates import parse_dates
@@ -236,7 +236,8 @@ def _is_header(line: str, layout: Layout) -> bool:
         return False
     if set(cells) <= {*layout.names, *layout.units} or all(map(known_unit, cells)):
         return True
-    return {"voltage", "current"} <= set(map(quantity_of, cells))
+    quantities = set(map(quantity_of, cells))
+    return "voltage" in quantities and ("current" in quantities or any(map(names_a_density, cells)))
 
 
 def _refuse_other_columns(blocks: list[_Block], layout: Layout) -> None:

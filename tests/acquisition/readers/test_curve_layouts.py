@@ -61,6 +61,12 @@ FILES = {
     "HT": (2 * (row("VOpc", V) + row("IOpc", AMPS) + row("VStc", V) + row("IStc", 2 * AMPS)), [1, 1]),
     "transposed": (row("Voltage (V)", V) + row("Current (mA)", 1000 * AMPS), [1]),
     "Solmetric": (SOLMETRIC, [1]),
+    "LOANA": (
+        "[General]\nDate:\t24/06/21\nTime:\t11:16:49\n[Measurement]\nLabel1:\tVoltage\t[V]\nLabel2:\tCurrent\t[A]\n"
+        "Label3:\tMonitor\t[V]\n\n**Data**\n" + rows(V, -AMPS, 0 * V, separator="\t"),
+        [1],
+    ),
+    "transposed density": ("Area (cm2),200\n" + row("V", V) + row("J (mA/cm2)", 5 * AMPS), [1]),
     "mPERT": (MPERT, [1]),
     "density and area": ("Area (cm2): 200\nV (V),J (mA/cm²)\n" + rows(V, 5 * AMPS), [1]),
     "density beside current": ("V (V),Current density (A/m2),Current (A)\n" + rows(V, 5 * AMPS, AMPS), [1]),
@@ -85,6 +91,7 @@ def test_each_layout_gives_the_true_power(name, tmp_path):
     [
         ("voltage in V,current density in mA/cm²\n", {}),
         ("Area: 5\nV,J [mA cm-2]\n", {}),
+        ("V,Current (mA/sq.cm)\n", {}),
         ("V,J\n", {"units": {"J": "mA/cm2"}}),
         ("V,x (mA/cm^2)\n", {"columns": {"x (mA/cm^2)": "current"}}),
     ],
@@ -96,6 +103,12 @@ def test_a_result_per_area_is_never_in_watts(heading, options, tmp_path):
     assert not {"W", "A"} & {column.unit for column in CURVE_FITS.fill(fits).columns}
     with pytest.raises(InputError, match="State the area"):
         import_files(path, tmp_path / "campaign", options=ReadOptions(**options))
+
+
+def test_stacked_densities_in_different_units_are_refused(tmp_path):
+    text = "V (V),J (mA/cm2)\n" + rows(V, AMPS) + "V (V),J (A/m2)\n" + rows(V, 10 * AMPS)
+    with pytest.raises(InputError, match="other columns or units"):
+        read_curves(written(tmp_path, text))
 
 
 def test_a_density_without_a_unit_is_asked_about(tmp_path):
