@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from ...acquisition.readers.current_density import density_columns
 from ...acquisition.readers.meanings import Column, describe
 from ...acquisition.readers.options import ReadOptions
 from ...acquisition.readers.table import FileTable
@@ -112,8 +113,15 @@ _NEEDED_TOGETHER = {
 
 
 def columns_of(table: FileTable, options: ReadOptions) -> list[Column]:
-    """The meaning of each column but the time."""
-    return [describe(table, str(name), options) for name in table.frame if name != table.time]
+    """The meaning of each column but the time. A current density stands in for the current where there is none."""
+    densities = density_columns(table, options)
+    columns = [describe(table, str(name), options) for name in table.frame if name != table.time]
+    if any(column.quantity == "current" and column.name not in densities for column in columns):
+        return columns
+    as_current = {
+        name: Column(name, "current", density.unit, "stated") for name, density in densities.items() if density
+    }
+    return [as_current.get(column.name, column) for column in columns]
 
 
 def check_roles(kind: str, table: FileTable, roles: Mapping[str, str]) -> None:

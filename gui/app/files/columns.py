@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QHeaderView, QTableWidget, QTableWidgetItem
 
 from ....acquisition.readers.bench_tables import bench_quantities
+from ....acquisition.readers.current_density import names_a_density
 from ....acquisition.readers.meanings import Column, describe, units_of
 from ....acquisition.readers.options import ReadOptions
 from ....acquisition.readers.table import FileTable
@@ -95,6 +96,8 @@ class ColumnTable(QTableWidget):
         quantity = self._bench_quantities.get(column.name)
         if column.name in self.roles:
             quantity = next(iter(roles[self.roles[column.name]].quantities), None)
+        if quantity == "current" and column.unit and names_a_density(column.unit):
+            quantity = None  # so that its unit stays, and no unit of current is offered
         if self._table and quantity:
             column = describe(self._table, column.name, ReadOptions(), quantity)
         if column.name in self.units:

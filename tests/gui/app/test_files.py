@@ -90,6 +90,16 @@ def test_curves_with_corrected_columns_and_units(qtbot, window, tmp_path):
     assert page.status.figure.text() == "dark" and "Fit" not in page.current_plot.series
 
 
+def test_a_current_density_is_shown_per_area(qtbot, window, tmp_path):
+    volts = np.linspace(0, 40, 60)
+    curve = pd.DataFrame({"V (V)": volts, "Current density (mA/cm2)": pvlib.pvsystem.i_from_v(volts, *DIODE)})
+    curve.to_csv(path := tmp_path / "cell.csv", index=False)
+    page = analysed(qtbot, window, opened(qtbot, window, path)).page("I-V curves")
+    power = page.power.figure.text()
+    assert power.endswith("mW/cm²")
+    assert float(power.split()[0]) == pytest.approx(pvlib.pvsystem.singlediode(*DIODE)["p_mp"], rel=1e-3)
+
+
 def test_a_station_export_gives_what_the_command_does(qtbot, window, tmp_path, fleets, monkeypatch):
     pd.DataFrame({"north": sawtooth(150), "south": sawtooth(150, rate=0.2)}).to_csv(path := tmp_path / "station.csv")
     dialog = opened(qtbot, window, path)
