@@ -82,12 +82,17 @@ def bench_table_in(table: FileTable, options: ReadOptions) -> BenchTable:
     rows = _known_columns(table, options)
     delta_tau = column_called(table, *_DELTA_TAU)
     if delta_tau:
-        return BenchTable("weeks", rows.assign(delta_tau=_delta_tau(table, delta_tau, options)), table.notes)
+        fractions = _delta_tau(table, delta_tau, options)
+        impossible = np.flatnonzero(np.abs(fractions) > 1)
+        if len(impossible):
+            raise InputError(
+                f"'{delta_tau}' is {100 * fractions[impossible[0]]:g} points in data row {impossible[0] + 1}, "
+                "which is more than all the light. Check its decimal point, and the column's unit."
+            )
+        return BenchTable("weeks", rows.assign(delta_tau=fractions), table.notes)
     if any(f"{name}_mg" in rows for name in (*_GLASS, *_CHANGES)):
         if "glass_settled" in rows:
-            if set(rows["glass_settled"].dropna()) - set(YES_NO):
-                raise InputError("glass_settled holds something other than yes or no. Correct it.")
-            rows["glass_settled"] = rows["glass_settled"].map(YES_NO)
+            rows["glass_settled"] = _yes_or_no(rows["glass_settled"])
         return BenchTable("glass", rows, table.notes)
     if "mass_before_mg" in rows or "mass_after_mg" in rows:
         if "area_m2" in rows or not ("radius_mm" in rows or "diameter_mm" in rows):
@@ -103,6 +108,16 @@ def bench_table_in(table: FileTable, options: ReadOptions) -> BenchTable:
         "sample, kind, mass_before_mg, mass_after_mg, area_m2 and days; weekly results need density_mg_m2 and "
         "delta_tau_pct. `sundust dust --example cloths --save FILE` writes a table to start from."
     )
+
+
+def _yes_or_no(answers: pd.Series) -> pd.Series:
+    unknown = np.flatnonzero(answers.notna() & ~answers.isin(list(YES_NO)))
+    if len(unknown):
+        raise InputError(
+            f"{answers.name} holds '{answers.iloc[unknown[0]]}' in data row {unknown[0] + 1}. "
+            f"Write yes or no, in {len(unknown)} row(s) in all."
+        )
+    return answers.map(YES_NO)
 
 
 def _known_columns(table: FileTable, options: ReadOptions) -> pd.DataFrame:

@@ -26,6 +26,8 @@ _LABEL_COLUMNS = {"sample", "module", "group", "name", "id", "kind", "serial"}
 _MOST_SHORT_ROWS, _MOST_SHORT_SHARE = 2, 0.1
 # With more bad rows than both of these, the file is refused.
 _MOST_BAD_ROWS, _MOST_BAD_SHARE = 3, 0.05
+# An export puts it before text that a spreadsheet would run as a formula, such as "+30 deg".
+_PROTECTING_APOSTROPHE = re.compile(r"^'(?=[=@+-].*[^']$)")
 _LONG_COLUMN_ROWS = 100_000
 _CELLS_SEARCHED_FOR_UNITS = 200
 
@@ -140,5 +142,8 @@ def _holds_remarks(table: FileTable, name: str) -> bool:
 
 
 def _trimmed(column: pd.Series) -> pd.Series:
-    trimmed = {cell: unicodedata.normalize("NFC", str(cell).strip()) or None for cell in column.dropna().unique()}
+    trimmed = {}
+    for cell in column.dropna().unique():
+        text = _PROTECTING_APOSTROPHE.sub("", str(cell).strip())
+        trimmed[cell] = unicodedata.normalize("NFC", text) or None
     return column.map(trimmed).astype(object).reset_index(drop=True)

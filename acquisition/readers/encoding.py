@@ -34,6 +34,9 @@ _DOS_END_OF_FILE = b"\x1a"
 _LEAST_ZERO_SHARE, _MOST_ZERO_SHARE_IN_OTHER_HALF = 0.4, 0.1
 # Western text has its accents and degree signs one or two at a time.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\x81\xa1][\x80-\xff]|\x81")
+# GB 2312 has its punctuation and its 3,755 common characters in these rows.
+_COMMON_CHINESE = re.compile(rb"(?:[\x00-\x7f]|[\xa1-\xa3\xb0-\xd7][\xa1-\xfe])*")
+_RARE_IN_CODE_PAGE = {"cp932": re.compile("[\uff61-\uff9f]"), "cp949": re.compile("[\u4e00-\u9fff]")}
 _UNIT_SIGNS = "°²µ".encode("cp1252")
 
 
@@ -118,9 +121,28 @@ def _from_narrow(raw: bytes, notes: list[str]) -> bytes:
         best = charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES).best()
         if best:
             encoding = best.encoding
+        if _is_common_chinese(sample) and _is_garbled(sample.decode(encoding, "replace"), encoding):
+            encoding = "gb18030"
     has_only_unit_signs = set(non_ascii) <= set(_UNIT_SIGNS)
     if is_mostly_utf8 or not has_only_unit_signs:
         notes.append(
             f"It is not UTF-8, and was read as {encoding}. If letters look wrong, name the encoding (`encoding`)."
         )
     return raw.decode("utf-8" if is_mostly_utf8 else encoding, "sundust-western").encode()
+
+
+def _is_common_chinese(sample: bytes) -> bool:
+    return bool(_COMMON_CHINESE.fullmatch(sample))
+
+
+def _is_garbled(text: str, encoding: str) -> bool:
+    """Whether its words are unlike any language's. A few words are too little for the detector's statistics."""
+    if encoding in _RARE_IN_CODE_PAGE:
+        return bool(_RARE_IN_CODE_PAGE[encoding].search(text))
+    if not encoding.startswith("cp125"):
+        return encoding == "big5"  # whose commonest characters lie in other rows than those of GB 2312
+    for word in re.findall(r"[^\x00-\x7f]{4,}", text):
+        has_mixed_case = word not in (word.lower(), word.upper(), word.capitalize())
+        if has_mixed_case or not word[1:-1].isalpha():
+            return True
+    return False

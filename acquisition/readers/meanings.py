@@ -1,7 +1,6 @@
 """What each column measures, and in which unit, from its name, a row of units or the user's word."""
 
 import re
-import unicodedata
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -14,6 +13,7 @@ from .options import ReadOptions
 from .quantities import QUANTITIES, Quantity, quantity_of, words_of
 from .rain import rain_per_row
 from .table import FileTable, find_column
+from .unit_places import ends_in_label, has_unknown_suffix, unit_spellings
 from .units import EITHER_CASE, UNITS, known_unit, looks_like_unit
 
 _PYRANOMETER = re.compile(r"\b(pyr\w*|[cs]mp ?\d+)\b")
@@ -22,6 +22,7 @@ _BRACKETS_WITH_LETTER = re.compile(r"[\[(]([^\])]*[^\W\d][^\])]*)[\])]")
 _SAMPLED_VALUES = 50_000
 _UPPER_QUANTILE = 0.98
 _DARK_IN_EITHER_UNIT = 0.05  # W/m² or kW/m²
+_LEAST_KELVIN = 150  # colder than any weather, and hotter in °C than any module
 _UNITS_THAT_VALUES_DO_NOT_PROVE = ("degC", "m/s", "mm", "V", "A", "degree")
 
 
@@ -90,7 +91,12 @@ def _with_detected_unit(table: FileTable, name: str, quantity: str, is_certain: 
     base = UNITS[QUANTITIES[quantity].unit].base
     stated = _stated_unit(table, name)
     unit = known_unit(stated) if stated else None
-    unit = unit or _unit_in_name(name, base)
+    if unit == "K" and base == "degC" and _is_too_cold_for_kelvin(table.frame[name]):
+        return Column(name, quantity, None, "stated")
+    if not unit and not (stated and looks_like_unit(stated)):
+        unit = _unit_in_name(name, base)
+        if unit and _is_label(table, name, unit):
+            unit = None
     if unit and unit != EITHER_CASE and not _fits(unit, base):  # such as a pyranometer's millivolts
         return Column(name, quantity, None, "") if is_certain else Column(name, None, unit, "stated")
     if quantity == "rain" and unit != "mm/h" and _RAIN_RATE.search(words_of(name)):
@@ -99,7 +105,7 @@ def _with_detected_unit(table: FileTable, name: str, quantity: str, is_certain: 
         return Column(name, quantity, None, "")
     if unit:
         return Column(name, quantity, None if unit == EITHER_CASE else unit, "stated")
-    has_unknown_unit = name in table.units or (stated and looks_like_unit(stated))
+    has_unknown_unit = name in table.units or (stated and looks_like_unit(stated)) or has_unknown_suffix(name)
     if has_unknown_unit and quantity not in ("soiling_ratio", "transmittance", "reflectance"):
         return Column(name, quantity, None, "stated")
     if not is_certain and base != "V" and _unit_in_name(name, "V") == "mV":
@@ -109,26 +115,22 @@ def _with_detected_unit(table: FileTable, name: str, quantity: str, is_certain: 
 
 def _unit_in_name(name: str, base: str) -> str | None:
     """The first unit of that kind among the parts of a name."""
-    for spelling in _possible_unit_spellings(unicodedata.normalize("NFKC", name)):
+    for spelling in unit_spellings(name):
         unit = known_unit(spelling) or known_unit(spelling.replace("_", ""))
         if _fits(unit, base) or (unit == EITHER_CASE and base == "W"):
             return unit
     return None
 
 
-def _possible_unit_spellings(name: str) -> list[str]:
-    """What is in brackets, what follows a slash, and then each word or pair of words after the first, last first."""
-    spellings = re.findall(r"[\[(]([^\])]*)[\])]", name)
-    spellings.append(name.partition("/")[2])
-    before_brackets = re.sub(r"[\[(].*", "", name)
-    words = [word for word in re.split(r"[\s_,]+|(?<=\w)(?=[%°])", before_brackets) if word]
-    for position in reversed(range(1, len(words))):
-        if position > 1:
-            spellings.append(f"{words[position - 1]}_{words[position]}")
-        spellings.append(words[position])
-    if len(words) == 1:
-        spellings.append(words[0])
-    return spellings
+def _is_label(table: FileTable, name: str, unit: str) -> bool:
+    """Whether the letter that was taken for a unit names a module, or a thermocouple's type."""
+    if unit == "K" and _is_too_cold_for_kelvin(table.frame[name]):
+        return True
+    return known_unit(name[-1]) == unit and ends_in_label(name, map(str, table.frame))
+
+
+def _is_too_cold_for_kelvin(column: pd.Series) -> bool:
+    return column.dtype.kind == "f" and bool(column.quantile(_UPPER_QUANTILE) < _LEAST_KELVIN)
 
 
 def _unit_from_values(column: pd.Series, quantity: Quantity) -> tuple[str | None, str]:

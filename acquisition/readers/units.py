@@ -78,7 +78,13 @@ _SPELLINGS = {
 EITHER_CASE = "mw or MW"
 """Stands for a unit that could be milliwatts or megawatts."""
 # What units look like. "10 m" and "east/west", which also stand in brackets after a name, do not match.
-_UNIT_SHAPE = re.compile(r"\w{1,5} ?/ ?(?i:s|sec|min|h|hr|d|day|(c?m|ft)2)|[pnuμ][VA]|kA|(?i:bft|psi|atm|bar|lu?x)")
+_UNIT_SHAPE = re.compile(
+    r"\w{1,5} ?/ ?(?i:s|sec|min|h|hr|d|day|([cm]?m|ft|in)2)( ?/ ?\w{1,3})?"  # ft/s, cal/cm2/min
+    r"|\w{1,4}[ .·*]?(?i:s|h|[cm]?m)[-−][12]( \w{1,3}[-−]1)?"  # A cm-2
+    r"|[fpnuμ][VA]|[nuμ]W|kA|°R\w?"
+    r"|(0[.,]0*1|1/10+|x ?10+) ?(mm|in|°?C|m/s|m?[VA])"  # counted in tenths
+    r"|(?i:bft|beaufort|psi|atm|bar|torr|k?lu?x|fps|tips|a\.u\.?)"
+)
 
 
 def looks_like_unit(text: str) -> bool:

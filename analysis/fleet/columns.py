@@ -13,6 +13,7 @@ from ...acquisition.readers import ReadOptions, read_table
 from ...acquisition.readers.cleanings import cleanings_in
 from ...acquisition.readers.files import PathLike, errors_naming_file
 from ...acquisition.readers.meanings import Column, describe, raw_numbers, recognise, values_of
+from ...acquisition.readers.stray_times import drop_stray_times
 from ...acquisition.readers.table import plain
 from ...acquisition.readers.time_column import in_time_order
 from ...acquisition.readers.zones import zone_of
@@ -35,6 +36,7 @@ class SourceFile:
         with errors_naming_file(path):
             if self.table.time is None:
                 raise InputError("no column of times was found. Name it with `time`.")
+            drop_stray_times(self.table)
             in_time_order(self.table)
             self.meanings = {column.name: column.quantity for column in recognise(self.table, options)}
         self.times = pd.DatetimeIndex(self.table.frame[self.table.time])
@@ -135,7 +137,17 @@ class SourceFile:
         if unknown_targets:
             listed = ", ".join(sorted(unknown_targets)[:_MOST_NAMED_TARGETS])
             self.notes.append(f"The cleaning log names {listed}, which no series is called.")
+        self._note_log_outside_data([entry.time for entry in entries])
         return logs
+
+    def _note_log_outside_data(self, times: Sequence[pd.Timestamp]) -> None:
+        first, last = self.times[0].date(), self.times[-1].date()
+        days = [(time.tz_convert(self.times.tz) if time.tz and self.times.tz else time).date() for time in times]
+        if days and not any(first <= day <= last for day in days):
+            self.notes.append(
+                f"No logged cleaning falls in the period of the data, {first} to {last}: the log runs from "
+                f"{min(days)} to {max(days)}. Check its years."
+            )
 
     def add_reading_notes(self, result: FleetResult) -> FleetResult:
         """The result, with the columns that were used and the notes on reading them."""
