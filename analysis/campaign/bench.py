@@ -15,6 +15,7 @@ from ...acquisition.store.layout import SCAN_POINTS, SPECTRA, WEIGHINGS
 from ...config.errors import InputError
 from .. import dust, optics
 from .._common import check_method
+from ..optics.plausibility import BRIGHTER_THAN_CLEAN, IMPOSSIBLE, checked_means
 from ..optics.spectrum import with_unpolarised
 from ..optics.weeks import lines_table
 from ..sun import site_days
@@ -142,7 +143,7 @@ def analyze_bench(directory: str | os.PathLike[str], *, method: str = "default")
     spectra, weighted, soiling_ratios = _optical_tables(scans + whole_spectra, exposures, scan_method)
     balance = dust.Weighing(readability_mg=settings.readability_mg)
     densities = _densities(good_rows(WEIGHINGS), exposures, balance, method)
-    notes += failures + _lost_mass_notes(densities, method)
+    notes += failures + _lost_mass_notes(densities, method) + _impossible_notes(weighted)
 
     weeks = _weeks(exposures, densities, weighted)
     pairing = [name for name, analysis in ANALYSES.items() if analysis.pairs_dust_with_light]
@@ -205,7 +206,7 @@ def _optical_tables(
             "quantity": result.quantity,
         }
         spectra.append(spectrum[_SPECTRUM_COLUMNS].assign(**labels))
-        weighted.append(optics.weighted(spectrum, method=method).assign(**labels))
+        weighted.append(checked_means(optics.weighted(spectrum, method=method), result.quantity).assign(**labels))
         if result.quantity == "delta_tau":
             soiling_ratios.append(optics.soiling_ratios(spectrum).assign(**labels))
     samples = exposures[[*_KEY, "date", "coating"]]
@@ -243,6 +244,16 @@ def _lost_mass_notes(densities: pd.DataFrame, method: str) -> list[str]:
         return []
     cause = "Øgaard's method ignores the blanks" if method == "ogaard" else "Check the weighings and the blanks"
     return [f"{count} densities are negative by more than their uncertainty. {cause}."]
+
+
+def _impossible_notes(weighted: pd.DataFrame) -> list[str]:
+    count = int(weighted["status"].isin([IMPOSSIBLE, BRIGHTER_THAN_CLEAN]).sum()) if len(weighted) else 0
+    if not count:
+        return []
+    return [
+        f"{count} optical results can't be true, or show dust adding light. "
+        "Check the calibration, and which scan was of the clean glass."
+    ]
 
 
 def _weeks(exposures: pd.DataFrame, densities: pd.DataFrame, weighted: pd.DataFrame) -> pd.DataFrame:

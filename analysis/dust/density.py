@@ -46,7 +46,8 @@ def cloth_density(
 
     Notes
     -----
-    Where no blank was weighed at all, the uncertainty can't cover humidity.
+    Where no blank was weighed at all, the uncertainty can't cover humidity. A mass that is over five times, or under
+    a fifth of, the same cloth's other masses is a slip and counts as missing. For a blank the factor is 1.5.
 
     References
     ----------

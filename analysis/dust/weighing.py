@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError
+from .slips import without_slips
 
 _CARRIED = ("kind", "coating", "area_m2", "days")
 
@@ -75,6 +76,7 @@ def samples_in(rows: pd.DataFrame, steps: Sequence[Sequence[str]], weighing: Wei
             raise InputError(f"the column {name} must hold numbers.") from None
     if rows["sample"].isna().any():
         raise InputError("a row has no sample name. Name it, or delete the row.")
+    rows = without_slips(rows)
     groups = rows.groupby(["date", "sample"], sort=False, dropna=False)
     for name in _CARRIED:
         mixed = groups[name].transform("nunique") > 1

@@ -12,7 +12,9 @@ from ...acquisition.readers.files import errors_naming_file
 from ...acquisition.readers.spectra import has_spectra
 from ...config.errors import InputError, Setting
 from .._common import check_method
+from ..findings.bench import implausible_optics
 from ..optics import TECHNOLOGIES, efficiency_loss, soiling_ratios, weighted
+from ..optics.plausibility import checked_means
 from ..optics.spectrum import with_unpolarised
 from .optical_sources import Source
 from .optics_request import OpticsRequest, SourceReader
@@ -60,7 +62,8 @@ def optics_results(
     band = request.band or (_THEORY_BAND if request.theory else _BAND)
     measured = spectra_of_files(request, reader, samples, band)
     tables = _tables(request, reader, measured.spectra, band)
-    return Spectral(measured.kind, band, measured.drift, tables, list(measured.warnings)), reader.sources
+    warnings = [*measured.warnings, *implausible_optics(tables["weighted"], tables.get("soiling_ratios"))]
+    return Spectral(measured.kind, band, measured.drift, tables, warnings), reader.sources
 
 
 def _weeks_in(source: Source) -> pd.DataFrame:
@@ -81,7 +84,7 @@ def _tables(
     points, means = [], []
     for quantity, spectrum in spectra.items():
         points.append(spectrum.assign(quantity=quantity))
-        means.append(weighted(spectrum, band=band, method=method).assign(quantity=quantity))
+        means.append(checked_means(weighted(spectrum, band=band, method=method), quantity).assign(quantity=quantity))
     tables = {
         "spectra": pd.concat(points, ignore_index=True).drop(columns="clean", errors="ignore"),
         "weighted": pd.concat(means, ignore_index=True),

@@ -7,6 +7,8 @@ import pandas as pd
 
 from ...config.errors import InputError, Setting
 from .. import dust
+from ..dust.slips import without_slips
+from ..findings.bench import implausible_masses
 
 _USUAL_READABILITIES_MG = (1, 0.1, 0.01)
 _FINEST_READABILITY_MG = 0.001
@@ -40,7 +42,7 @@ def dust_results(
         summary = dust.element_summary(rows.drop(columns="on_glass"), rows["on_glass"].to_numpy())
         return Dust({"elements": summary}, None, [])
     if readability is None:
-        readability = _last_digit(rows)
+        readability = _last_digit(without_slips(rows))
     if min(readability, area_u) < 0:
         raise InputError("neither the balance's last digit nor the area's uncertainty can be negative.")
     weighing = dust.Weighing(readability_mg=readability, area_relative_u=area_u)
@@ -50,7 +52,7 @@ def dust_results(
         densities = dust.glass_density(rows, weighing, method=method)
     else:
         densities = dust.tube_density(rows, weighing)
-    warnings = []
+    warnings = implausible_masses(rows)
     without_blank = int((densities["blanks"] == 0).sum())
     if without_blank and kind != "glass" and method == "default":
         warnings.append(

@@ -7,18 +7,21 @@ the detection limit, not twice the uncertainty.
 import pandas as pd
 
 from ..campaign.bench import BenchResults
+from ..dust.slips import slipped_masses
 from ..notation import MISSING, with_margin
 from ..optics import LossLine
+from ..optics.plausibility import BRIGHTER_THAN_CLEAN, IMPOSSIBLE
 from ..tables.bench import DELTA_TAU, DUST, LOSS
 from ..tables.definition import Column, as_text
 from .headline import Headline
 
 _MOST_HEADLINES = 3
+_MOST_NAMED_SLIPS = 5
 
 _DENSITY_STATUS_REASONS = {
     "below detection limit": "the dust can't be told from none. Wipe a larger area, or wait longer.",
     "lost mass": "it got lighter by more than the uncertainty. Check the order of the masses, and the blanks.",
-    "incomplete": "a mass before or after is missing.",
+    "incomplete": "a mass before or after is missing, or is implausible beside the other.",
     "glass and rag disagree": "the glass's loss and the rag's gain differ, and the uncertainty is widened for it.",
 }
 
@@ -111,3 +114,43 @@ def spectral_notes(weighted: pd.DataFrame, band: tuple[float, float], drift: flo
             f"A spectrum covers only {partial['coverage'].min():.0%} of the band's photons. `band` narrows the band."
         )
     return notes
+
+
+def implausible_optics(weighted: pd.DataFrame, soiling_ratios: pd.DataFrame | None) -> list[str]:
+    """A warning, with the likely cause, for each weighted result that can't be true."""
+    warnings = []
+    is_change = weighted["quantity"] == DELTA_TAU.key
+    impossible = weighted[~is_change & (weighted["status"] == IMPOSSIBLE)].drop_duplicates("quantity")
+    for quantity, value in zip(impossible["quantity"], impossible["value"], strict=True):
+        warnings.append(
+            f"{quantity} is {100 * value:.1f} %, but a share of the light lies between 0 and 100 %. Check the unit "
+            "and the baseline, and that sample, dark and reference are not swapped."
+        )
+    statuses = set(weighted["status"][is_change])
+    if soiling_ratios is not None:
+        statuses |= set(soiling_ratios["status"])
+    if IMPOSSIBLE in statuses:
+        warnings.append(
+            "No dust can give this Δτ or soiling ratio. The files may hold absorbance or reflectance, differ in "
+            "their unit, or have soiled and clean swapped."
+        )
+    elif BRIGHTER_THAN_CLEAN in statuses:
+        warnings.append(
+            "The soiled glass passes more light than the clean one. The two may be swapped or be different glasses, "
+            "or the lamp has drifted."
+        )
+    return warnings
+
+
+def implausible_masses(rows: pd.DataFrame) -> list[str]:
+    """A warning for each mass in a table of weighings that is left out as a slip."""
+    slips = slipped_masses(rows)
+    warnings = [
+        f"{slip.column} of '{rows['sample'].iloc[slip.position]}' in data row {slip.position + 1} is "
+        f"{slip.mass_mg:g} mg, which is implausible beside its {slip.expected_mg:g} mg. It is left out. "
+        "Check the decimal point and the unit."
+        for slip in slips[:_MOST_NAMED_SLIPS]
+    ]
+    if len(slips) > _MOST_NAMED_SLIPS:
+        warnings.append(f"{len(slips) - _MOST_NAMED_SLIPS} more masses are left out for the same reason.")
+    return warnings

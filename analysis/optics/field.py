@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ...config.errors import InputError
 from .._common import check_method
 from .fibre import MeanSpectrum, averaged, ratio_variance
+from .plausibility import checked_means
 from .spectrum import as_numbers, tidy
 from .weighting import BAND, Band, weighted
 
@@ -128,7 +129,7 @@ def field_transmittance(
         "delta_tau": tidy(as_spectrum(change, wiped.value).assign(clean=wiped.value)),
     }
     means = [
-        weighted(spectrum, band=band, detection_k=detection_k).assign(quantity=quantity)
+        checked_means(weighted(spectrum, band=band, detection_k=detection_k), quantity).assign(quantity=quantity)
         for quantity, spectrum in spectra.items()
     ]
     summary = pd.concat(means, ignore_index=True)

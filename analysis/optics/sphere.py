@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...config.errors import InputError
 from .._common import check_method
-from .spectrum import COLUMNS, combined, each_series, independent_variance, require_spectrum, tidy
+from .spectrum import COLUMNS, combined, each_series, independent_variance, require_spectrum, roughness, tidy
 
 LAMP_DRIFT_U = 0.001
 
@@ -15,6 +15,11 @@ _CALIBRATION_KEY = ["wavelength", "polarisation"]
 _LEAST_POINTS_EACH_SIDE = 2  # of a step
 _LEAST_POINTS_FOR_PARABOLA = 8  # with fewer, the curve under the step is a straight line
 _OTHER_PLACE_PENALTY = 6  # in variances: a step off its nominal place must fit clearly better, or noise would choose it
+_WINDOW_SHRINK = 2 / 3
+_LEAST_WINDOW_POINTS, _LEAST_WINDOW_NM = 9, 20.0  # of a window that was narrowed
+_MISFIT_IN_NOISE = 2.0  # in variances: above it, the spectrum curves more than the fit can follow
+_DETECTION_K = 3.0
+_LEAST_JUMP_SHARE = 1 / 3  # of a step, which must lie between two neighbouring points
 _POINTS_FOR_LEVEL = 3
 _LEAST_LEVEL_IN_STEPS = 10  # a signal nearer to zero has its step subtracted, not scaled
 
@@ -24,6 +29,16 @@ class _Step(NamedTuple):
     """The index of the first point above it."""
     size: float
     u: float
+
+
+class _Fit(NamedTuple):
+    step: _Step
+    misfit: float
+    """The sum of squared residuals."""
+    smooth_misfit: float
+    """The same for a curve that has higher powers in place of the step."""
+    follows_spectrum: bool
+    """Whether the residuals are no more than noise."""
 
 
 def sphere_ratio(
@@ -119,7 +134,8 @@ def correct_step(
     search_nm : float
         How far from there the step may lie [nm].
     window_nm : float
-        How far the fit reaches on each side [nm].
+        How far the fit reaches on each side [nm]. Where the spectrum curves more than a parabola, a cubic is fitted
+        in a narrower window.
     method : {"default", "pedersen"}
         The default fits a parabola and a step, so that neither one noisy point nor the dust's own slope passes for a
         step. "pedersen" subtracts the difference between the two points at `step_nm`.
@@ -131,7 +147,9 @@ def correct_step(
 
     Notes
     -----
-    A scan with too few points near `step_nm` is left as it is, with a `step` of NaN.
+    A scan with too few points near `step_nm` is left as it is, with a `step` of NaN. By default so is one without a
+    discontinuity, with a `step` of 0; its uncertainty still covers a step that the noise could hide. A discontinuity
+    is three times its uncertainty, fits better than a smooth curve does, and shows between two neighbouring points.
     """
     check_method(method, "pedersen")
     frame = tidy(spectrum).assign(step=np.nan)
@@ -165,6 +183,42 @@ def _step_between_neighbours(nm: np.ndarray, value: np.ndarray, variance: np.nda
 def _fitted_step(
     nm: np.ndarray, value: np.ndarray, variance: np.ndarray, step_nm: float, search_nm: float, window_nm: float
 ) -> _Step | None:
+    """The step in the widest window that the fit can follow. Its size is 0 unless it is a discontinuity."""
+    fit = _fit_in_window(nm, value, variance, step_nm, search_nm, window_nm, degree=2)
+    if fit is None:
+        return None
+    while not fit.follows_spectrum:
+        window_nm *= _WINDOW_SHRINK
+        if window_nm < _LEAST_WINDOW_NM or (np.abs(nm - step_nm) <= window_nm).sum() < _LEAST_WINDOW_POINTS:
+            break
+        fit = _fit_in_window(nm, value, variance, step_nm, search_nm, window_nm, degree=3) or fit
+    step = fit.step
+    is_significant = abs(step.size) > _DETECTION_K * step.u
+    if is_significant and fit.misfit < fit.smooth_misfit and _is_abrupt(nm, value, variance, step):
+        return step
+    return _Step(step.edge, 0.0, max(step.u, abs(step.size) / 2))  # the 95 % interval reaches the step that was fitted
+
+
+def _is_abrupt(nm: np.ndarray, value: np.ndarray, variance: np.ndarray, step: _Step) -> bool:
+    """Whether the two points at the edge differ by more than the slope nearby explains. Dust's own edges don't."""
+    slopes = np.diff(value) / np.diff(nm)
+    at_edge = step.edge - 1
+    # The next slope but one, since a smoothed scan spreads the step a little.
+    nearby = slopes[np.clip([at_edge - 2, at_edge + 2], 0, len(slopes) - 1)].mean()
+    jump = (nearby - slopes[at_edge]) * (nm[step.edge] - nm[at_edge])
+    jump_u = np.sqrt(1.5 * np.nansum(variance[at_edge : step.edge + 1]))  # `nearby` adds half as much again
+    return bool(jump * np.sign(step.size) > _LEAST_JUMP_SHARE * abs(step.size) - jump_u)
+
+
+def _fit_in_window(
+    nm: np.ndarray,
+    value: np.ndarray,
+    variance: np.ndarray,
+    step_nm: float,
+    search_nm: float,
+    window_nm: float,
+    degree: int,
+) -> _Fit | None:
     """Least squares for a smooth curve plus a step, at each place where the step may be. The best fit wins."""
     window = np.flatnonzero(np.abs(nm - step_nm) <= window_nm)
     if len(window) < 2 * _LEAST_POINTS_EACH_SIDE:
@@ -172,10 +226,15 @@ def _fitted_step(
     nominal_edge = int(np.searchsorted(nm, step_nm))
     edges = {nominal_edge, *np.flatnonzero(np.abs(nm - step_nm) <= search_nm).tolist()}
     # Dispersion and scattering are nearly polynomials in 1/λ.
-    degree = 2 if len(window) >= _LEAST_POINTS_FOR_PARABOLA else 1
+    if len(window) < _LEAST_POINTS_FOR_PARABOLA:
+        degree = 1
     polynomial = np.vander(step_nm / nm[window] - 1, degree + 1)
     stated_variance = float(np.nan_to_num(variance[window]).mean())
-    scores: dict[_Step, float] = {}
+    noise_variance = np.fmax(stated_variance, roughness(value[window]) ** 2)
+    # A step is odd about its place, so its smooth rival has the next odd power.
+    rival_degree = 5 if degree == 3 else degree + 1
+    smooth_misfit = _misfit(np.vander(step_nm / nm[window] - 1, rival_degree + 1), value[window])
+    scores: dict[_Fit, float] = {}
     for edge in sorted(edges):
         is_below = window < edge
         if min(is_below.sum(), (~is_below).sum()) < _LEAST_POINTS_EACH_SIDE:
@@ -185,8 +244,18 @@ def _fitted_step(
         misfit = float(((value[window] - design @ (solver @ value[window])) ** 2).sum())
         point_variance = max(misfit / max(len(window) - design.shape[1], 1), stated_variance)
         step = _Step(edge, float(solver[0] @ value[window]), float(np.sqrt(point_variance * solver[0] @ solver[0])))
-        scores[step] = misfit if edge == nominal_edge else misfit + _OTHER_PLACE_PENALTY * point_variance
-    return min(scores, key=lambda step: scores[step], default=None)
+        # Curvature that is too slight to show in the residuals may still bias the step, so one more power is tried.
+        next_power = polynomial[:, 0] * polynomial[:, -2]
+        gain = misfit - _misfit(np.column_stack([design, next_power]), value[window])
+        follows = point_variance <= _MISFIT_IN_NOISE * noise_variance and gain <= _DETECTION_K**2 * noise_variance
+        fit = _Fit(step, misfit, smooth_misfit, bool(follows))
+        scores[fit] = misfit if edge == nominal_edge else misfit + _OTHER_PLACE_PENALTY * point_variance
+    return min(scores, key=lambda fit: scores[fit], default=None)
+
+
+def _misfit(design: np.ndarray, value: np.ndarray) -> float:
+    """The sum of squared residuals of least squares."""
+    return float(((value - design @ (np.linalg.pinv(design) @ value)) ** 2).sum())
 
 
 def difference(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:

@@ -9,6 +9,7 @@ import pandas as pd
 from ...config.errors import InputError
 from .._common import check_method
 from .generic_eqe import TECHNOLOGIES, eqe_at
+from .plausibility import checked_change
 from .spectrum import SERIES, each_series, independent_variance, tidy
 
 Band = tuple[float, float]
@@ -200,7 +201,8 @@ def efficiency_loss(
     Returns
     -------
     DataFrame
-        The columns of `weighted`. The `value` is a fraction (0.002 for 0.2 points), positive for a loss.
+        The columns of `weighted`. The `value` is a fraction (0.002 for 0.2 points), positive for a loss. A gain
+        beyond the uncertainty has the status "brighter than clean", and one that no glass can give "impossible".
 
     References
     ----------
@@ -211,6 +213,7 @@ def efficiency_loss(
     clean = 1.0 if method == "pedersen" else clean_transmittance
     if method != "pedersen" and "clean" in frame:
         clean = weighted(frame.assign(value=frame["clean"]), eqe=eqe, band=band)["value"]
+    mean = checked_change(mean, mean["value"] / clean)
     scaled = {name: mean[name] * efficiency / clean for name in ("u", "detection_limit")}
     return mean.assign(value=-mean["value"] * efficiency / clean, **scaled)
 
