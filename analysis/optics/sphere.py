@@ -18,6 +18,7 @@ _OTHER_PLACE_PENALTY = 6  # in variances: a step off its nominal place must fit 
 _WINDOW_SHRINK = 2 / 3
 _LEAST_WINDOW_POINTS, _LEAST_WINDOW_NM = 9, 20.0  # of a window that was narrowed
 _MISFIT_IN_NOISE = 2.0  # in variances: above it, the spectrum curves more than the fit can follow
+_CURVED_PENALTY = 4  # in variances: where the spectrum has an edge of its own, a step must fit clearly better
 _DETECTION_K = 3.0
 _LEAST_JUMP_SHARE = 1 / 3  # of a step, which must lie between two neighbouring points
 _POINTS_FOR_LEVEL = 3
@@ -33,10 +34,8 @@ class _Step(NamedTuple):
 
 class _Fit(NamedTuple):
     step: _Step
-    misfit: float
-    """The sum of squared residuals."""
-    smooth_misfit: float
-    """The same for a curve that has higher powers in place of the step."""
+    beats_smooth_curve: bool
+    """Whether it fits better than a curve that has higher powers in place of the step."""
     follows_spectrum: bool
     """Whether the residuals are no more than noise."""
 
@@ -194,7 +193,7 @@ def _fitted_step(
         fit = _fit_in_window(nm, value, variance, step_nm, search_nm, window_nm, degree=3) or fit
     step = fit.step
     is_significant = abs(step.size) > _DETECTION_K * step.u
-    if is_significant and fit.misfit < fit.smooth_misfit and _is_abrupt(nm, value, variance, step):
+    if is_significant and fit.beats_smooth_curve and _is_abrupt(nm, value, variance, step):
         return step
     return _Step(step.edge, 0.0, max(step.u, abs(step.size) / 2))  # the 95 % interval reaches the step that was fitted
 
@@ -248,8 +247,9 @@ def _fit_in_window(
         next_power = polynomial[:, 0] * polynomial[:, -2]
         gain = misfit - _misfit(np.column_stack([design, next_power]), value[window])
         follows = point_variance <= _MISFIT_IN_NOISE * noise_variance and gain <= _DETECTION_K**2 * noise_variance
-        fit = _Fit(step, misfit, smooth_misfit, bool(follows))
-        scores[fit] = misfit if edge == nominal_edge else misfit + _OTHER_PLACE_PENALTY * point_variance
+        score = misfit if edge == nominal_edge else misfit + _OTHER_PLACE_PENALTY * point_variance
+        margin = _CURVED_PENALTY * noise_variance if degree == 3 else 0
+        scores[_Fit(step, bool(score + margin < smooth_misfit), bool(follows))] = score
     return min(scores, key=lambda fit: scores[fit], default=None)
 
 

@@ -102,11 +102,10 @@ def test_an_exports_apostrophe_is_taken_off(read):
     assert table.frame["module"].tolist() == names
 
 
-@pytest.mark.parametrize(("name", "encoding"), [("镀膜玻璃", "gbk"), ("玻璃样品", "gbk"), ("Образец стекла", "cp1251")])
+@pytest.mark.parametrize(("name", "encoding"), [("健陡狐卡", "gbk"), ("玻璃样品", "gbk"), ("Образец стекла", "cp1251")])
 def test_a_few_words_in_a_code_page(read, name, encoding):
-    table = read(
-        f"date,sample,coating,a,b,c,d,e,f\n2015-03-03,{name},coated,0.0289,7,-0.6,-1.1,1.1,no\n".encode(encoding)
-    )
+    rows = "".join(f"2015-03-0{day},{name},coated,0.0289,7,-0.6,-1.1,1.1,no\n" for day in range(1, 8))
+    table = read(f"date,sample,coating,a,b,c,d,e,f\n{rows}".encode(encoding))
     assert table.frame["sample"][0] == name
 
 
