@@ -27,6 +27,11 @@ def optics(
         list[Path] | None, typer.Argument(metavar="FILE...", help="Spectra, weekly results or a campaign's folder.")
     ] = None,
     clean: Annotated[list[Path] | None, _option("The same measurement of clean glass.")] = None,
+    quantity: Annotated[
+        str | None, _option("What scans that don't say hold: transmittance, reflectance or absorbance.", "NAME")
+    ] = None,
+    sample: Annotated[list[str] | None, _option("The sample's scan, in a file of several.", "NAME")] = None,
+    clean_sample: Annotated[list[str] | None, _option("The clean glass's scan, likewise.", "NAME")] = None,
     calibration: Annotated[list[Path] | None, _option("The sphere's calibration, if the scans are raw.")] = None,
     centre_mount: Annotated[bool, typer.Option("--centre-mount", help="The scans are τ + ρ.")] = False,
     ellipsometer: Annotated[list[Path] | None, _option("Specular ρ, to take from τ + ρ.")] = None,
@@ -71,6 +76,9 @@ def optics(
     request = OpticsRequest(
         files=[] if is_campaign else files_in(paths),
         clean=files_in(clean or []),
+        quantity=quantity,
+        sample=sample or (),
+        clean_sample=clean_sample or (),
         calibration=files_in(calibration or []),
         centre_mount=centre_mount,
         ellipsometer=files_in(ellipsometer or []),

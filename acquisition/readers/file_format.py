@@ -59,6 +59,8 @@ class FileFormat:
         What all files of the format have in common, such as that they hold spectra.
     order : int
         Formats are tried from the lowest order to the highest. The default comes before all built-in formats.
+    is_binary : bool
+        Its files are no text. `detect` and `read` get their bytes unchanged, as `content`.
     """
 
     name: str
@@ -66,3 +68,4 @@ class FileFormat:
     read: Callable[[FileText, ReadOptions, list[str]], FileTable | None]
     traits: Traits = field(default_factory=Traits)
     order: int = 0
+    is_binary: bool = False

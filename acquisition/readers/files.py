@@ -13,6 +13,7 @@ from .encoding import Content, to_utf8
 from .file_format import FileText
 from .formats import registered_formats
 from .options import LARGEST_FILE_BYTES, ReadOptions, checked_options, refuse_over
+from .ordinates import declare_from_names
 from .quantities import quantity_of
 from .table import FileTable
 from .workbook import sheet_as_text
@@ -136,12 +137,16 @@ def table_from_bytes(raw: Content, path: PathLike, options: ReadOptions) -> File
         if raw[: len(_ZIP_SIGNATURE)] == _ZIP_SIGNATURE:
             content = sheet_as_text(raw[:], options.sheet, notes)
             options = dataclasses.replace(options, separator="tab")
+        elif any(known.is_binary and known.detect(FileText(raw)) for known in registered_formats()):
+            content = raw
         else:
             content = to_utf8(raw, options.encoding, notes)
         table = _read_in_its_format(FileText(content), options, notes)
     wavelength = next((str(name) for name in table.frame if quantity_of(str(name)) == "wavelength"), None)
-    if wavelength and not table.time:
+    if wavelength and not table.time and not table.ordinates:
         table.frame.insert(0, wavelength, table.frame.pop(wavelength))
+        if not table.traits.is_ellipsometer:
+            declare_from_names(table, wavelength)
     return table
 
 

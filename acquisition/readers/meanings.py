@@ -46,6 +46,12 @@ def describe(table: FileTable, name: str, options: ReadOptions, quantity: str | 
     is_statistic = table.processing.get(name, "").lower() in ("min", "max", "std")
     if is_certain:
         quantity = quantity or in_options
+    elif name in table.ordinates:  # a spectrum, whose name may be any sample's
+        quantity = table.ordinates[name]
+        if quantity not in ("transmittance", "reflectance"):
+            unit = table.units.get(name) or (quantity if quantity in ("absorbance", "counts") else None)
+            unit = unit or (_stated_unit(table, name) if quantity else None)
+            return Column(name, None, unit, "stated" if unit else "")
     elif not is_statistic:
         quantity = quantity_of(name)
 

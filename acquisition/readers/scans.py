@@ -5,18 +5,23 @@ import re
 import numpy as np
 import pandas as pd
 
-from ...config.errors import InputError
+from ...config.errors import InputError, Setting
 from .bench_tables import column_called
-from .meanings import Column, convert, describe, number_columns, raw_numbers, settled_unit, values_of
+from .meanings import convert, describe, number_columns, raw_numbers, settled_unit, values_of
 from .options import ReadOptions
+from .ordinates import SHARES
 from .spectra import wavelength_axis
 from .table import FileTable, labels, plain
 
-_NOT_THE_VALUE = re.compile(r"(.*_)?(u|error|uncertainty|std|sd)(_%|_pct)?|time.*|step|mismatch|polari[sz]ation")
+_NOT_THE_VALUE = re.compile(
+    r"(.*_)?(u|error|uncertainty|std|sd)(_%|_pct)?|time.*|step|mismatch|polari[sz]ation|baseline_(100|0)_%.*"
+)
 _POLARISATIONS = {"s": "s", "te": "s", "p": "p", "tm": "p"} | dict.fromkeys(
     ("", "u", "none", "unpolarised", "unpolarized"), "unpolarised"
 )
 _LARGEST_PERCENTAGE = 160  # a column without a unit whose median is larger holds a raw signal
+_LARGEST_ABSORBANCE = 10  # where spectrophotometers stop
+_LEAST_PLAIN_TRANSMITTANCE = 0.5  # glass passes more than this, and its reflectance and absorbance are less
 _LEAST_PEAK_TO_FLOOR = 1.5  # a flatter spectrum has no peak that could be saturated
 
 
@@ -27,11 +32,11 @@ def scan_in(table: FileTable, options: ReadOptions, *, share: bool, name: str | 
     column of values, if the caller knows it.
     """
     columns = number_columns(table, options)
-    axis, wavelength = wavelength_axis(table, columns, options)
+    _, wavelength = wavelength_axis(table, columns, options)
     angle = next((column for column in columns if column.quantity == "angle"), None)
     if name is None:
-        name = _value_column([column for column in columns if column.name != axis], share)
-    scale = _scale_to_fraction(table, columns, name, options) if share else 1.0
+        name = _value_column(table, options, share)
+    scale = _scale_to_fraction(table, name, options) if share else 1.0
     scan = pd.DataFrame(
         {
             "wavelength": wavelength,
@@ -53,22 +58,28 @@ def scan_in(table: FileTable, options: ReadOptions, *, share: bool, name: str | 
     return scan
 
 
-def _value_column(columns: list[Column], share: bool) -> str:
+def scan_names(table: FileTable, options: ReadOptions, *, share: bool = True) -> list[str]:
+    """The columns that may be the values. Beside a transmittance, a reflectance or a raw signal is not among them."""
+    columns = number_columns(table, options)
+    axis, _ = wavelength_axis(table, columns, options)
     candidates = [
         column
         for column in columns
-        if column.quantity not in ("angle", "skip") and not _NOT_THE_VALUE.fullmatch(plain(column.name))
+        if column.name != axis
+        and column.quantity not in ("angle", "skip")
+        and not _NOT_THE_VALUE.fullmatch(plain(column.name))
     ]
-    if share:
-        preferred = [
-            column
-            for column in candidates
-            if column.quantity in ("transmittance", "reflectance") or column.name == "processed"
-        ]
-    else:
-        signals = [column for column in candidates if re.search(r"(?i)\(target\)|^sample$|^signal", column.name)]
-        preferred = signals[-1:]
-    names = [column.name for column in preferred or candidates]
+    names = [column.name for column in candidates]
+    if not share:
+        signals = [name for name in names if re.search(r"(?i)\(target\)|^sample$|^signal", name)]
+        return signals[-1:] or names
+    quantities = {column.name: column.quantity or table.ordinates.get(column.name) for column in candidates}
+    passed = [name for name in names if quantities[name] in ("transmittance", "absorbance") or name == "processed"]
+    return passed or [name for name in names if quantities[name] == "reflectance"] or names
+
+
+def _value_column(table: FileTable, options: ReadOptions, share: bool) -> str:
+    names = scan_names(table, options, share=share)
     if len(names) != 1:
         raise InputError(
             f"it needs one column of values, and has {', '.join(names) or 'none'}. "
@@ -77,12 +88,57 @@ def _value_column(columns: list[Column], share: bool) -> str:
     return names[0]
 
 
-def _scale_to_fraction(table: FileTable, columns: list[Column], name: str, options: ReadOptions) -> float:
-    if any(column.name == name and column.quantity == "reflectance" for column in columns):
-        table.notes.append(f"'{name}' is named as a reflectance, but is taken as the light that passed the glass.")
+def glass_scan_in(
+    table: FileTable, options: ReadOptions, name: str | None, quantity: str | None
+) -> tuple[str, pd.DataFrame]:
+    """Whether a finished scan of glass is its "transmittance" or its "reflectance", and the scan as a fraction.
+
+    `quantity` is the user's word. It decides between those two, as instruments measure either in either mode, but
+    it does not make a logarithm of what the file declares to be a share, or a share of a logarithm.
+    """
+    name = name or _value_column(table, options, share=True)
+    declared = table.ordinates.get(name, "")
+    named = describe(table, name, options).quantity
+    if declared not in ("", "absorbance", *SHARES) and not quantity:
+        if declared in ("counts", "irradiance"):
+            raise _raw_signal(name)
+        raise InputError(f"'{name}' holds {declared}, which is no transmittance. Export the scan as %T or absorbance.")
+    share = next((word for word in (quantity, named, declared) if word in SHARES), None)
+    if declared == "absorbance" or (quantity == "absorbance" and declared not in SHARES):
+        scan = scan_in(table, options, share=False, name=name)
+        if scan["value"].median() > _LARGEST_ABSORBANCE:
+            raise InputError(f"'{name}' is too large for an absorbance. Export the scan as %T.")
+        scan["value"] = 10 ** -scan["value"].clip(lower=-_LARGEST_ABSORBANCE)
+        for key in {"u", "common_u"} & set(scan):
+            scan[key] *= np.log(10) * scan["value"]
+        share = share or "transmittance"
+        table.notes.append(f"'{name}' is an absorbance A, and 10^−A is taken as the {share}.")
+        return share, scan
+    if share and declared in SHARES and share != declared:
+        table.notes.append(f"'{name}' is declared as {declared}, but is taken as {share}, as you said.")
+    if share is None:
+        _refuse_if_ambiguous(table, options, name)
+    return share or "transmittance", scan_in(table, options, share=True, name=name)
+
+
+def _refuse_if_ambiguous(table: FileTable, options: ReadOptions, name: str) -> None:
+    median = np.nanmedian(raw_numbers(table, name))
+    unit = describe(table, name, options, "transmittance").unit or "fraction"
+    if convert(median, unit, "fraction") < _LEAST_PLAIN_TRANSMITTANCE:
+        raise InputError(
+            f"it does not say what '{name}' holds, and values about {median:.3g} may be a transmittance, a "
+            f"reflectance or an absorbance. Say which ({Setting('quantity', 'absorbance')})."
+        )
+
+
+def _raw_signal(name: str) -> InputError:
+    return InputError(f"'{name}' holds a raw signal. Give its `calibration`, or its `dark` and `reference`.")
+
+
+def _scale_to_fraction(table: FileTable, name: str, options: ReadOptions) -> float:
     column = describe(table, name, options, "transmittance")
     if column.unit is None and np.nanmedian(raw_numbers(table, name)) > _LARGEST_PERCENTAGE:
-        raise InputError(f"'{name}' holds a raw signal. Give its `calibration`, or its `dark` and `reference`.")
+        raise _raw_signal(name)
     scale = convert(1.0, settled_unit(column), "fraction")
     if column.basis not in ("given", "stated"):
         table.notes.append(f"'{name}' states no unit, and is read as {column.unit}.")

@@ -11,6 +11,7 @@ from .dates import parse_dates
 from .files import PathLike, errors_naming_file, read_table
 from .meanings import Column, describe, number_columns, values_of
 from .options import ReadOptions, checked_options
+from .ordinates import SHARES
 from .quantities import quantity_of
 from .table import FileTable
 from .zones import placed_in
@@ -34,6 +35,9 @@ class Spectrum(NamedTuple):
         That of `value`: "fraction", what the file states, or empty.
     angle : float
         The angle of incidence [degrees], or NaN.
+    quantity : str
+        What the file declares: "transmittance", "reflectance", "absorbance", "counts", "irradiance", another word of
+        its own, or empty if it does not say.
     """
 
     label: str
@@ -41,6 +45,7 @@ class Spectrum(NamedTuple):
     value: np.ndarray
     unit: str
     angle: float = np.nan
+    quantity: str = ""
 
 
 def read_spectra(path: PathLike, *, options: ReadOptions | None = None) -> list[Spectrum]:
@@ -57,7 +62,7 @@ def read_spectra(path: PathLike, *, options: ReadOptions | None = None) -> list[
     -------
     list of Spectrum
         Each has a `label`, a rising `wavelength` [nm], a `value` in its `unit`, and an `angle` [degrees] or NaN.
-        Transmittance and reflectance become fractions; all else is as written.
+        `quantity` is what the file declares. Transmittance and reflectance become fractions; all else is as written.
 
     Raises
     ------
@@ -117,12 +122,14 @@ def spectra_in(table: FileTable, options: ReadOptions) -> list[Spectrum]:
         if column.name in (axis, angle) or column.quantity == "skip":
             continue
         values, unit = _values_and_unit(table, column, options)
+        quantity = column.quantity if column.quantity in SHARES else table.ordinates.get(column.name, "")
         points = pd.DataFrame({"nm": wavelength, "value": values, "angle": angles, "type": row_types})
         for _, group in points.dropna(subset=["nm", "value"]).groupby(["type", "angle"], sort=False, dropna=False):
             rising = group.sort_values("nm", kind="stable")
             row_type, degrees = rising["type"].iloc[0], float(rising["angle"].iloc[0])
             label = column.name if row_type in ("", "E") else f"{row_type} {column.name}".removesuffix(" value")
-            spectra.append(Spectrum(label, rising["nm"].to_numpy(), rising["value"].to_numpy(), unit, degrees))
+            nm, value = rising["nm"].to_numpy(), rising["value"].to_numpy()
+            spectra.append(Spectrum(label, nm, value, unit, degrees, quantity))
     if not spectra:
         raise InputError("it has wavelengths, but no values. Export it again.")
     return spectra
@@ -131,7 +138,7 @@ def spectra_in(table: FileTable, options: ReadOptions) -> list[Spectrum]:
 def _values_and_unit(table: FileTable, column: Column, options: ReadOptions) -> tuple[np.ndarray, str]:
     if column.unit == "%" and column.quantity is None:
         column = column._replace(quantity="transmittance")
-    if column.quantity in ("transmittance", "reflectance"):
+    if column.quantity in SHARES:
         return values_of(table, column, options), "fraction"
     return table.frame[column.name].to_numpy(), column.unit or ""
 

@@ -64,6 +64,9 @@ class FileTable:
         Those of the file's format.
     heading : list of str
         The lines above a table that no known instrument wrote.
+    ordinates : dict
+        By column of a spectrum, what the file declares it to be: "transmittance", "reflectance", "absorbance",
+        "counts", "irradiance", another word of the file's own, or "" for an instrument's scan that does not say.
     """
 
     frame: pd.DataFrame
@@ -75,6 +78,7 @@ class FileTable:
     notes: list[str] = field(default_factory=list)
     traits: Traits = field(default_factory=Traits)
     heading: list[str] = field(default_factory=list)
+    ordinates: dict[str, str] = field(default_factory=dict)
 
     def find(self, name: str) -> str:
         """The column called `name`, whatever its case and spacing. Raises `InputError` if there is none."""

@@ -15,6 +15,7 @@ from .roles import IRRADIANCES, KINDS, columns_of
 ColumnsByRole = dict[str, list[str]]
 
 _LARGEST_TRANSMITTANCE_PCT = 110
+_FINISHED = ("absorbance", "reflectance", "")  # the last is an instrument's scan that does not say
 _SOILED_WORDS = {"soiled", "dirty"}
 _CLEAN_WORDS = {"clean"}
 
@@ -141,6 +142,7 @@ def _glass_columns(table: FileTable, by_role: ColumnsByRole, numeric: list[Colum
         return {"signal": signal, "dark": dark, "reference": reference, "sample": [], "clean": []}
     clean = called("clean", "tau_clean")
     sample = called("soiled", "dirty", "tau_soiled") or [name for name in by_role["sample"] if name not in clean]
+    sample = sample or [name for name, held in table.ordinates.items() if held in _FINISHED and name not in clean]
     if sample:
         return {"sample": sample, "clean": clean}
     taken = by_role["wavelength"] + by_role["angle"] + clean

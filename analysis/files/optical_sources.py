@@ -9,7 +9,7 @@ import pandas as pd
 from ...acquisition.readers.bench_tables import column_called
 from ...acquisition.readers.files import errors_naming_file
 from ...acquisition.readers.options import ReadOptions
-from ...acquisition.readers.scans import counts_in, scan_in
+from ...acquisition.readers.scans import counts_in, glass_scan_in, scan_in, scan_names
 from ...acquisition.readers.spectra import spectra_in
 from ...acquisition.readers.table import FileTable
 from ...config.errors import InputError, Setting
@@ -35,6 +35,17 @@ class Source(NamedTuple):
         with errors_naming_file(self.name):
             return tidy(scan_in(self.table, self.options, share=share, name=self.column))
 
+    def glass_scan(self, quantity: str | None) -> tuple[str, pd.DataFrame]:
+        """Whether it is a "transmittance" or a "reflectance", and that as a spectrum. `quantity` is the user's word."""
+        with errors_naming_file(self.name):
+            share, scan = glass_scan_in(self.table, self.options, self.column, quantity)
+            return share, tidy(scan)
+
+    def scan_names(self) -> list[str]:
+        """The columns that may be a sample's values."""
+        with errors_naming_file(self.name):
+            return scan_names(self.table, self.options)
+
     def counts(self) -> tuple[np.ndarray, np.ndarray]:
         """A spectrometer's wavelengths and signal."""
         with errors_naming_file(self.name):
@@ -46,13 +57,17 @@ class Source(NamedTuple):
         return [self._replace(column=column)] if column else []
 
 
+def finished_scans(scans: Sequence[Source], quantity: str | None) -> tuple[set[str], pd.DataFrame]:
+    """The shares that the scans are, and their spectrum. Several are more angles and polarisations, or repeats."""
+    shares, spectra = zip(*(source.glass_scan(quantity) for source in scans), strict=True)
+    ratio = tidy(pd.concat(spectra))
+    # A finished ratio does not show how far the lamp drifted after its calibration.
+    drift = (LAMP_DRIFT_U * ratio["value"].abs() - ratio["common_u"]).clip(lower=0)
+    return set(shares), ratio.assign(u=np.hypot(ratio["u"], drift), common_u=np.hypot(ratio["common_u"], drift))
+
+
 def sphere(scans: Sequence[Source], calibrations: Sequence[Source]) -> pd.DataFrame:
-    """Several files are more angles and polarisations, or repeats."""
-    if not calibrations:
-        ratio = tidy(pd.concat([source.scan(share=True) for source in scans]))
-        # A finished ratio does not show how far the lamp drifted after its calibration.
-        drift = (LAMP_DRIFT_U * ratio["value"].abs() - ratio["common_u"]).clip(lower=0)
-        return ratio.assign(u=np.hypot(ratio["u"], drift), common_u=np.hypot(ratio["common_u"], drift))
+    """Raw scans over their calibration. Several files are more angles and polarisations, or repeats."""
     signal = pd.concat([source.scan(share=False) for source in scans])
     lamp = pd.concat([source.scan(share=False) for source in calibrations])
     return sphere_ratio(signal, lamp)
@@ -133,4 +148,12 @@ def quantities(
     if specular is not None:
         spectra["rho"] = specular
         spectra["tau_clean"] = difference(sample if clean is None else clean, specular)
+    return spectra
+
+
+def reflectances(scans: Sequence[pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """A sample's ρ, and its difference from the clean glass's if there is one."""
+    spectra = {"rho": scans[0][COLUMNS]}
+    if len(scans) > 1:
+        spectra["delta_rho"] = difference(spectra["rho"], scans[1][COLUMNS])
     return spectra

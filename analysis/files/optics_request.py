@@ -18,7 +18,11 @@ _SETTINGS_OF_SOME_KINDS = (
     "field",
     "predict",
     "delta_tau",
+    "quantity",
+    "sample",
+    "clean_sample",
 )
+_QUANTITIES = ("transmittance", "reflectance", "absorbance")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +35,10 @@ class OpticsRequest:
         The sample's spectra, or tables of weekly results.
     clean : sequence of Path
         The same measurement of clean glass.
+    quantity : {"transmittance", "reflectance", "absorbance"}, optional
+        What the scans hold, where their files don't say.
+    sample, clean_sample : sequence of str
+        In files of several scans, the names of the sample's and of the clean glass's. * and ? are wild cards.
     calibration : sequence of Path
         The sphere's calibration, if the scans are raw.
     centre_mount : bool
@@ -65,6 +73,9 @@ class OpticsRequest:
 
     files: Sequence[Path] = ()
     clean: Sequence[Path] = ()
+    quantity: str | None = None
+    sample: Sequence[str] = ()
+    clean_sample: Sequence[str] = ()
     calibration: Sequence[Path] = ()
     centre_mount: bool = False
     ellipsometer: Sequence[Path] = ()
@@ -85,6 +96,8 @@ class OpticsRequest:
     def __post_init__(self) -> None:
         if not 0.01 <= self.efficiency <= 1:
             raise InputError("the cell's efficiency is from 1 to 100 %.")
+        if self.quantity not in (None, *_QUANTITIES):
+            raise InputError(f"{Setting('quantity')} is one of {', '.join(_QUANTITIES)}, not '{self.quantity}'.")
 
     def allow(self, kind: str, *names: str) -> None:
         """Refuse a setting that this `kind` of data would ignore, so that nobody believes it was used.

@@ -10,8 +10,9 @@ from ..optics.sphere import step_is_corrected
 from . import optical_sources
 from .optical_sources import Source
 from .optics_request import OpticsRequest, SourceReader
+from .samples import named_scans, soiled_and_clean, with_repeats
 
-_FORMATS_WITHOUT_FILTERS = ("Ocean Optics", "Spectral Evolution")
+_FINISHED = {"transmittance", "reflectance", "absorbance"}
 _LARGEST_SKY_DRIFT = 0.05
 _SMALLEST_NOTED_STEP = 0.001
 
@@ -41,9 +42,14 @@ def spectra_of_files(
     darks = reader.read(request.dark) or reader.chosen("dark", samples)
     references = reader.read(request.reference) or reader.chosen("reference", samples)
     holds_both = not reader.roles and samples[0].part("dark") and samples[0].part("reference")
+    if holds_both and not samples[0].part("sample", "signal"):  # then its finished scan is all there is to use
+        holds_both = not _FINISHED & set(samples[0].table.ordinates.values())
     if darks or references or holds_both:
-        request.allow("fibre", "clean", "dark", "reference")
+        request.allow("fibre", "clean", "dark", "reference", "quantity")
         scans = [optical_sources.fibre(sources, darks, references, request.overlap) for sources in glasses]
+        declared = _FINISHED & set(samples[0].table.ordinates.values())
+        if request.quantity == "reflectance" or (declared == {"reflectance"} and not request.quantity):
+            return FileSpectra("fibre", optical_sources.reflectances(scans))
         return FileSpectra("fibre", optical_sources.quantities(scans, centre_mount=False, specular=None))
     return _sphere(request, reader, glasses)
 
@@ -53,10 +59,17 @@ def _samples_and_cleans(
 ) -> tuple[list[Source], list[Source]]:
     """The clean glass has files of its own, or a column that the user chose, or one that its name gives away."""
     cleans = reader.read(request.clean) or reader.chosen("clean", samples)
+    if request.clean_sample:
+        cleans = named_scans(reader.sources[len(samples) :] or samples, request.clean_sample)
+    if request.sample:
+        return named_scans(samples, request.sample), cleans
     if len(samples) == 1 and not cleans and not reader.roles:
         soiled = samples[0].part("soiled", "dirty", "tau_soiled")
         if soiled:
             return soiled, samples[0].part("clean", "tau_clean")
+        soiled, clean = soiled_and_clean(samples[0]) if len(samples[0].scan_names()) > 1 else ([], [])
+        if soiled:
+            return soiled, clean
     return samples, cleans
 
 
@@ -83,12 +96,17 @@ def _field(request: OpticsRequest, samples: list[Source], band: tuple[float, flo
 
 def _sphere(request: OpticsRequest, reader: SourceReader, glasses: list[list[Source]]) -> FileSpectra:
     """`glasses` are the sample's files and then, if there are any, the clean glass's."""
-    request.allow("scan", "clean", "calibration", "centre_mount", "ellipsometer", "delta_tau")
+    of_finished_scans = () if request.calibration else ("quantity", "sample", "clean_sample")
+    request.allow("scan", "clean", "calibration", "centre_mount", "ellipsometer", "delta_tau", *of_finished_scans)
     calibrations = reader.read(request.calibration)
-    has_step = bool(request.step) and glasses[0][0].table.format not in _FORMATS_WITHOUT_FILTERS
-    scans = []
+    has_step = bool(request.step) and not glasses[0][0].table.traits.is_array_spectrometer
+    scans, shares = [], set()
     for sources in glasses:
-        scan = optical_sources.sphere(sources, calibrations)
+        if calibrations:
+            scan = optical_sources.sphere(sources, calibrations)
+        else:
+            its_shares, scan = optical_sources.finished_scans(with_repeats(sources), request.quantity)
+            shares |= its_shares
         # A scan that comes alone counts as clean.
         if has_step and step_is_corrected(request.method, is_clean=sources is glasses[-1]):
             scan = optics.correct_step(scan, step_nm=request.step, method=request.method)
@@ -99,6 +117,14 @@ def _sphere(request: OpticsRequest, reader: SourceReader, glasses: list[list[Sou
         scans.append(scan)
     specular = optical_sources.ellipsometer(reader.read(request.ellipsometer)) if request.ellipsometer else None
     centre_mount = request.centre_mount or specular is not None
+    if len(shares) > 1:
+        raise InputError(
+            "some scans are of transmittance and some of reflectance. Give one kind at a time, or say what all are "
+            f"({Setting('quantity', 'transmittance')})."
+        )
+    if shares == {"reflectance"} and not centre_mount:
+        request.allow("reflectance", "clean", *of_finished_scans)
+        return FileSpectra("scan", optical_sources.reflectances(scans))
     spectra = optical_sources.quantities(scans, centre_mount=centre_mount, specular=specular)
     if request.delta_tau:
         if specular is None:

@@ -122,6 +122,7 @@ _CELL = (
     Line("eqe", "The cell's EQE", "c-Si, CdTe or a file", str, "file"),
     Line("efficiency", "Its efficiency (%)", "16.9", _percent),
 )
+_SCAN_QUANTITIES = {"as the file says": None} | {name: name for name in ("transmittance", "reflectance", "absorbance")}
 _THEORY = Line("theory", "Glass theory at (°)", "As 20; 70", numbers)
 
 FIELDS: dict[str, KindFields] = {
@@ -169,9 +170,16 @@ FIELDS: dict[str, KindFields] = {
         [],
     ),
     "transmittance": KindFields(
-        [_method("default", "pedersen"), Pick("centre_mount", "Mount", {"front": False, "centre": True}), _CLEAN],
+        [
+            _method("default", "pedersen"),
+            Pick("centre_mount", "Mount", {"front": False, "centre": True}),
+            Pick("quantity", "The values are", _SCAN_QUANTITIES),
+            _CLEAN,
+        ],
         [
             _FURTHER,
+            Line("sample", "Sample's scans", "Names, as A1; A2 or A*", _items),
+            Line("clean_sample", "Clean glass's scans", "Names, likewise", _items),
             _files("calibration", "Sphere's calibration", "If the scans are raw"),
             _files("ellipsometer", "Ellipsometer's ρ", "To take from τ + ρ"),
             Line("delta_tau", "Front port's Δτ", "To add to the clean τ", Path, "file"),
