@@ -22,12 +22,14 @@ _QUANTITY_WORDS = {
     "absorptance": r"absorptance",
     "absorbance": r"absorban\w+|abs|absorption|extinktion|optical density|^od$",
     "transmittance": r"transmi\w+|tau|τ|^trans$",
-    "reflectance": r"refle[ckx]\w*|^refl$|tgt ref|^rho$",
+    "reflectance": r"(?<!anti )(refle[ck]tan\w+|reflectivity|refle(ct|x)ion|reflect|refl)|tgt ref|^rho$",
+    "radiance": r"radiance|m \d sr",
     "irradiance": r"irrad\w*|[uμm]?w(att)? c?m",
     "counts": r"counts?|cts",
 }
 _PERCENT_AND_LETTER = re.compile(r"(?<![^\W_])(?:% ?([TR])|([TR]) ?[(\[]?%)(?![^\W_])", re.IGNORECASE)
 _LETTERS = {"t": "transmittance", "r": "reflectance", "a": "absorbance", "au": "absorbance"}
+_SPREAD = re.compile(r"\b(std\w*|sd|error|uncertainty)\b|(?<!\ba) u( pct)?$")
 _SAYS_NOTHING = ("", "arbitrary units", "arbitrary", "a u", "unknown", "y")
 _AXIS_UNITS = {
     "nm": r"nm|nanomet\w+",
@@ -61,7 +63,7 @@ def declare_from_names(table: FileTable, axis: str) -> None:
     """Fill `ordinates` from the names and the units of the columns beside the wavelengths."""
     names = [str(name) for name, dtype in table.frame.dtypes.items() if name != axis and dtype.kind == "f"]
     for name in names:
-        if name in table.ordinates or (name.endswith("_u") or quantity_of(name) in ("wavelength", "angle")):
+        if name in table.ordinates or _SPREAD.search(words_of(name)) or quantity_of(name) in ("wavelength", "angle"):
             continue
         unit = table.units.get(name, "")
         quantity = quantity_in(name) or quantity_in(unit)

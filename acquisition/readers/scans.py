@@ -19,7 +19,7 @@ _NOT_THE_VALUE = re.compile(
 _POLARISATIONS = {"s": "s", "te": "s", "p": "p", "tm": "p"} | dict.fromkeys(
     ("", "u", "none", "unpolarised", "unpolarized"), "unpolarised"
 )
-_LARGEST_PERCENTAGE = 160  # a column without a unit whose median is larger holds a raw signal
+_LARGEST_PERCENTAGE = 160  # a column whose median is larger holds a raw signal
 _LARGEST_ABSORBANCE = 10  # where spectrophotometers stop
 _LEAST_PLAIN_TRANSMITTANCE = 0.5  # glass passes more than this, and its reflectance and absorbance are less
 _LEAST_PEAK_TO_FLOOR = 1.5  # a flatter spectrum has no peak that could be saturated
@@ -137,7 +137,8 @@ def _raw_signal(name: str) -> InputError:
 
 def _scale_to_fraction(table: FileTable, name: str, options: ReadOptions) -> float:
     column = describe(table, name, options, "transmittance")
-    if column.unit is None and np.nanmedian(raw_numbers(table, name)) > _LARGEST_PERCENTAGE:
+    # SpectraSuite labels even raw counts as a transmission in per cent.
+    if column.unit in (None, "%") and np.nanmedian(raw_numbers(table, name)) > _LARGEST_PERCENTAGE:
         raise _raw_signal(name)
     scale = convert(1.0, settled_unit(column), "fraction")
     if column.basis not in ("given", "stated"):

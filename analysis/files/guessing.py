@@ -143,6 +143,12 @@ def _glass_columns(table: FileTable, by_role: ColumnsByRole, numeric: list[Colum
     clean = called("clean", "tau_clean")
     sample = called("soiled", "dirty", "tau_soiled") or [name for name in by_role["sample"] if name not in clean]
     sample = sample or [name for name, held in table.ordinates.items() if held in _FINISHED and name not in clean]
+    if len(sample) > 1:
+        scans = [column for column in numeric if column.name in sample and "baseline" not in words_of(column.name)]
+        soiled = _named_with(scans, _SOILED_WORDS)
+        if soiled and not clean:
+            clean = [column.name for column in _named_with(scans, _CLEAN_WORDS) if column not in soiled]
+        sample = [column.name for column in soiled or scans]
     if sample:
         return {"sample": sample, "clean": clean}
     taken = by_role["wavelength"] + by_role["angle"] + clean

@@ -60,10 +60,26 @@ class Source(NamedTuple):
 def finished_scans(scans: Sequence[Source], quantity: str | None) -> tuple[set[str], pd.DataFrame]:
     """The shares that the scans are, and their spectrum. Several are more angles and polarisations, or repeats."""
     shares, spectra = zip(*(source.glass_scan(quantity) for source in scans), strict=True)
-    ratio = tidy(pd.concat(spectra))
+    first_in_file: dict[str, pd.DataFrame] = {}
+    aligned = [
+        _on_wavelengths_of(first_in_file.setdefault(source.name, spectrum), spectrum)
+        for source, spectrum in zip(scans, spectra, strict=True)
+    ]
+    ratio = tidy(pd.concat(aligned))
     # A finished ratio does not show how far the lamp drifted after its calibration.
     drift = (LAMP_DRIFT_U * ratio["value"].abs() - ratio["common_u"]).clip(lower=0)
     return set(shares), ratio.assign(u=np.hypot(ratio["u"], drift), common_u=np.hypot(ratio["common_u"], drift))
+
+
+def _on_wavelengths_of(first: pd.DataFrame, repeat: pd.DataFrame) -> pd.DataFrame:
+    """Where the two overlap. A Cary writes the wavelengths that it reached, and only equal ones are averaged."""
+    grid, own = first["wavelength"], repeat["wavelength"]
+    are_single_series = grid.is_unique and own.is_unique and own.is_monotonic_increasing
+    if not are_single_series or np.array_equal(grid, own):
+        return repeat
+    shared = first[grid.between(own.min(), own.max())]
+    moved = {name: np.interp(shared["wavelength"], own, repeat[name]) for name in ("value", "u", "common_u")}
+    return pd.concat([shared.assign(**moved), repeat[~own.between(grid.min(), grid.max())]])
 
 
 def sphere(scans: Sequence[Source], calibrations: Sequence[Source]) -> pd.DataFrame:

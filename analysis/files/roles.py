@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ...acquisition.readers.current_density import density_columns
 from ...acquisition.readers.meanings import Column, describe
 from ...acquisition.readers.options import ReadOptions
+from ...acquisition.readers.ordinates import SHARES
 from ...acquisition.readers.table import FileTable
 from ...config.errors import InputError
 
@@ -150,6 +151,9 @@ def with_roles(
     used_quantities = {quantity for role in possible.values() for quantity in role.quantities}
     overrides = {}
     for column in columns:
+        # A scan's column is known by its role. To call it a transmittance would answer what the file leaves open.
+        if kind == "transmittance" and column.quantity in (None, *SHARES) and roles.get(column.name) != "wavelength":
+            continue
         if column.name not in roles:
             if column.quantity in used_quantities:
                 overrides[column.name] = "skip"

@@ -13,7 +13,7 @@ from .optical_sources import Source
 _SOILED_WORDS = {"soiled", "dirty", "dusty"}
 _CLEAN_WORDS = {"clean"}
 _REPEAT_MARK = re.compile(r"(^|_)(scan|rep|repeat|run|cycle)_?\d+$")
-_NUMBERED = re.compile(r"(\D+?)_?\d+")
+_NUMBERED = re.compile(r"(\D+?)_?[1-9]")  # a larger number, as in tau_45, may be an angle or a day
 _MOST_NAMES_SHOWN = 12
 
 

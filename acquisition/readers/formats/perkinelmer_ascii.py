@@ -15,7 +15,7 @@ from ..table import FileTable, Traits
 
 _NAME_LINE = 2
 _GRAPH_LINES = 7
-_FILE_ENDING = re.compile(r"(\.Sample)?(\.Raw)?\.(asc|sp)$", re.IGNORECASE)
+_FILE_ENDING = re.compile(r"(\.\w+\.Raw)?\.(asc|sp)$", re.IGNORECASE)
 
 
 def detect(text: FileText) -> bool:

@@ -21,7 +21,7 @@ _BLOCK_HEAD = struct.Struct("<hi")
 _TYPE_BYTES = 2
 _DATA_SET = 120
 _RANGE, _POINTS, _X_LABEL, _Y_LABEL, _VALUES, _NAME = -29838, -29835, -29833, -29832, -29828, -29827
-_FILE_ENDING = re.compile(r"(\.Sample)?(\.Raw)?\.sp$", re.IGNORECASE)
+_FILE_ENDING = re.compile(r"(\.\w+\.Raw)?\.sp$", re.IGNORECASE)
 
 
 def detect(text: FileText) -> bool:
