@@ -125,9 +125,10 @@ def _refuse_if_ambiguous(table: FileTable, options: ReadOptions, name: str) -> N
     median = np.nanmedian(raw_numbers(table, name))
     unit = describe(table, name, options, "transmittance").unit or "fraction"
     if convert(median, unit, "fraction") < _LEAST_PLAIN_TRANSMITTANCE:
+        example = "absorbance" if unit == "fraction" else "reflectance"
         raise InputError(
             f"it does not say what '{name}' holds, and values about {median:.3g} may be a transmittance, a "
-            f"reflectance or an absorbance. Say which ({Setting('quantity', 'absorbance')})."
+            f"reflectance or an absorbance. Say which ({Setting('quantity', example)})."
         )
 
 
