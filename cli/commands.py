@@ -12,7 +12,7 @@ from .output import say
 # In the order of --help. Each is the function of that name in the module of that name.
 _COMMANDS = (
     *("demo", "init", "check", "simulate", "run", "stop", "status", "verify", "log", "analyze", "gui"),
-    *("fit", "station", "plant", "clean_plan", "dust", "optics", "convert", "import_", "export", "report"),
+    *("fit", "translate", "station", "plant", "clean_plan", "dust", "optics", "convert", "import_", "export", "report"),
 )
 
 app = typer.Typer(

@@ -10,6 +10,7 @@ from sundust.config import preset_text
 from support.commands import as_json
 from support.plants import sawtooth, simulated_plant
 from support.sample_files import FILES
+from support.translation import curve_table
 
 RECORD = Path(__file__).parent / "fixtures" / "json-keys.txt"
 KEYED_BY_DATA = {"iv_curves_by_status", "values", "header"}
@@ -32,6 +33,7 @@ COMMANDS = [
     "dust --example elements",
     "fit curve.csv",
     "fit scans_20260601_1200_950Wm2_45C.csv",
+    "translate curves.csv",
     "convert logger.dat",
     "import logger.dat imported --tz UTC",
     "station ratio.csv --cpr cpr --cleaning-log log.csv",
@@ -57,6 +59,7 @@ def write_inputs():
     pd.DataFrame({"voltage": volts, "current": 8 - 8 * np.exp((volts - 38) / 2)}).to_csv("curve.csv", index=False)
     scan = pd.read_csv("curve.csv").rename(columns={"current": "J (mA/cm2)"})
     pd.concat([scan, scan[::-1]]).to_csv("scans_20260601_1200_950Wm2_45C.csv", index=False)
+    curve_table().to_csv("curves.csv", index=False)
     for name, level in (("soiled", 0.9), ("clean", 0.92)):
         pd.DataFrame({"wavelength_nm": nm, "transmittance": level}).to_csv(f"{name}.csv", index=False)
     pd.DataFrame({"soiling_ratio": ratio, "cpr": ratio, "rain_mm": 9 * (ratio.diff() > 0.03)}).to_csv("ratio.csv")

@@ -32,9 +32,9 @@ def as_curves(voltage: Any, current: Any) -> tuple[Array, Array]:
 
 def as_conditions(count: int, cells_in_series: Any, temp_cell: Any, irradiance_change: Any) -> Array:
     """One row per curve of cells in series, cell temperature and irradiance change, with NaN for unknown."""
-    cells = _per_curve(cells_in_series, "cells_in_series", count)
-    temp = _per_curve(temp_cell, "temp_cell", count)
-    change = _per_curve(irradiance_change, "irradiance_change", count)
+    cells = per_curve(cells_in_series, "cells_in_series", count)
+    temp = per_curve(temp_cell, "temp_cell", count)
+    change = per_curve(irradiance_change, "irradiance_change", count)
 
     wrong = cells[(cells < 1) | np.isinf(cells) | (cells > np.floor(cells))]
     if len(wrong):
@@ -87,7 +87,7 @@ def _pad(values: Any, name: str) -> tuple[Array, NDArray[np.intp]]:
     return rows, counts
 
 
-def _per_curve(values: Any, name: str, count: int) -> Array:
+def per_curve(values: Any, name: str, count: int) -> Array:
     try:
         array = _as_floats(np.nan if values is None else values)
     except (TypeError, ValueError) as error:
