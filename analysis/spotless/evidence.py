@@ -12,6 +12,9 @@ from ..soiling.days import scatter
 
 SHORT_GAP_DAYS = 3
 _PLAINLY_UNEVEN = 0.015
+_USUAL_RATE = 0.001  # a day
+_RATE_LAG_DAYS = 3
+_MOST_DUSTINESS = 10
 _UNSTEADY_SHAPE = 0.005
 _LEAST_DAYS_TO_JUDGE = 30
 
@@ -112,6 +115,24 @@ class Evidence:
         """The references whose Pmax is too erratic, as from a bad contact, for a dropping to be seen in it."""
         has_enough_days = np.isfinite(self.log_shape).sum(axis=0) >= _LEAST_DAYS_TO_JUDGE
         return self.is_peer & has_enough_days & (self.shape_scatter > _UNSTEADY_SHAPE)
+
+    @cached_property
+    def levels(self) -> Array:
+        """Each module's log output against the references, or against the pyranometer if it has no peer."""
+        log_output = self.output.log_output
+        if not self.has_peer:
+            return log_output
+        return log_output - pd.DataFrame(log_output[:, self.is_reference]).mean(axis=1).to_numpy()[:, None]
+
+    @cached_property
+    def dustiness(self) -> float:
+        """How many times faster than usual the soiled modules lose output, and at least 1.
+
+        The day's dust varies in proportion to the rate, and a short campaign has too few days to learn that from.
+        """
+        soiled = pd.DataFrame(self.levels[:, ~self.is_peer]).mean(axis=1)
+        rate = (-soiled.diff(_RATE_LAG_DAYS) / _RATE_LAG_DAYS).dropna()
+        return float(np.clip(rate.median() / _USUAL_RATE, 1, _MOST_DUSTINESS)) if len(rate) else 1.0
 
     @property
     def is_peer(self) -> Mask:

@@ -8,7 +8,7 @@ from .events import rain_chance
 from .evidence import Evidence
 from .model import Assumptions, Event, rain_share_u
 from .priors import RAIN_SHARE
-from .washes import levels_of, routine_washes
+from .washes import routine_washes
 
 _REFERENCE_DUST = 0.002
 _LEAST_DUST = 0.005
@@ -24,7 +24,7 @@ def first_assumptions(evidence: Evidence) -> Assumptions:
     days = len(evidence.washed)
     dust = np.full(evidence.washed.shape, _REFERENCE_DUST)
     is_soiled = ~evidence.is_peer
-    for module, level in enumerate(levels_of(evidence).T):
+    for module, level in enumerate(evidence.levels.T):
         known = np.flatnonzero(np.isfinite(level))
         if is_soiled[module] and known.size > 2 * _COMPARED_DAYS:
             smooth = running_median(level[known], _COMPARED_DAYS)
@@ -34,7 +34,7 @@ def first_assumptions(evidence: Evidence) -> Assumptions:
     starts = [event.day for event in events]
     by_gauge = rain_share_u(evidence) > RAIN_SHARE / 2
     washes_so_far = np.cumsum(evidence.washed[:, is_soiled].any(axis=1))
-    level = pd.DataFrame(levels_of(evidence)[:, is_soiled]).mean(axis=1).dropna()
+    level = pd.DataFrame(evidence.levels[:, is_soiled]).mean(axis=1).dropna()
     for before, day, rise in _rises(level):
         if washes_so_far[day] != washes_so_far[before] or day in starts:
             continue

@@ -148,7 +148,7 @@ class Fit:
             "dim_error": each * np.expm1(dimness),
             "dropping_error": each * self.under_dropping,  # what it takes changes with the light
             "transient": self.assumptions.dust.clip(0),
-            "shared_deposit": shared,
+            "shared_deposit": shared * self.evidence.dustiness,
             "own_deposit": np.sqrt(self.exposure),
             "shared_rate": shared,
             "own_rate": each,
@@ -240,6 +240,8 @@ class Fit:
         evidence = self.evidence
         is_anchored = evidence.washed.any(axis=0) | evidence.matched
         first_dust = np.where(is_anchored, priors.FIRST_DUST, priors.FIRST_DUST_IF_NEVER_WASHED)
+        if not is_anchored[~evidence.is_peer].all():  # the losses count from the first day, for the peers too
+            first_dust[evidence.is_peer] = priors.KEPT_CLEAN
         first_dust[evidence.said_clean.any(axis=0)] = priors.FIRST_DUST_BEFORE_CLEAN_DAY
         return np.select(
             [evidence.washed, self.washed_unlogged, evidence.first_day],

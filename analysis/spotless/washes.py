@@ -62,7 +62,7 @@ def gather_evidence(modules: ModuleSet, output: DailyOutput) -> tuple[Evidence, 
     )
     for time, module in modules.rewirings:
         evidence.rewired[:, module] |= np.arange(len(noon)) == np.searchsorted(noon, time)
-    levels = levels_of(evidence)
+    levels = evidence.levels
     remarks = []
     # Of two on one day, the surer is entered last.
     for wash in sorted(modules.washes, key=lambda wash: (-wash.u, wash.time)):
@@ -95,14 +95,6 @@ def _share_of_light(slots: Slots, day: int, time: float, noon: float) -> float:
     of_day = slice(*np.searchsorted(slots.day, [day, day + 1]))
     is_beyond = (slots.time[of_day] < time) != (noon < time)
     return float(slots.light[of_day][is_beyond].sum() / max(slots.light[of_day].sum(), 1))
-
-
-def levels_of(evidence: Evidence) -> Array:
-    """Each module's log output against the references, or against the pyranometer if it has no peer."""
-    log_output = evidence.output.log_output
-    if not evidence.has_peer:
-        return log_output
-    return log_output - pd.DataFrame(log_output[:, evidence.is_reference]).mean(axis=1).to_numpy()[:, None]
 
 
 def _day_shown(level: Array, logged: int) -> int:

@@ -34,8 +34,8 @@ _RATIO_COLUMNS = ["soiling_ratio", "soiling_ratio_u", "soiling_ratio_isc", "soil
 _AS_PEER_RATIO = {"soiling_ratio": "peer_ratio", "soiling_ratio_u": "peer_ratio_u"}
 _DIM = 100.0  # W/m²
 _DAYTIME_S = 3 * 3600  # to each side of noon
-_DARK_DAY = 0.2
-"""Of the median insolation. A darker day is too unsure to be named as the worst or the latest."""
+_LEAST_MIDDAY_LIGHT = 150.0
+"""W/m². A darker day is too unsure to be named as the worst or the latest."""
 
 
 class TrueLoss:
@@ -103,8 +103,9 @@ class TrueLoss:
         rows = []
         for labels, _, group in self._groups:
             own = group_days[group_days["series"] == group.name].assign(weight=group.weights)
-            own = own.dropna(subset="soiling_ratio")
-            lit = own[own["weight"] >= _DARK_DAY * own["weight"].median()]
+            own = own.assign(light=self._days["poa_global"].to_numpy()).dropna(subset="soiling_ratio")
+            is_lit = own["light"] >= _LEAST_MIDDAY_LIGHT
+            lit = own[is_lit] if is_lit.any() else own
             lowest, latest = lit.iloc[int(lit["soiling_ratio"].argmin())], lit.iloc[-1]
             to_peers = own.dropna(subset="peer_ratio")
             (mean, mean_u), (by_isc, by_isc_u), ageing = group.mean(), group.mean("i_sc"), ageing_of(group)

@@ -127,7 +127,7 @@ class Plot(QFrame):
         """NaN leaves a gap. `u`, a standard uncertainty, draws a 95 % band. `key` lists it in the legend."""
         x, y = self._note(name, x, y, u, colour, "┅" if dashed else "━", key)
         known = np.zeros(len(y), bool) if u is None else np.isfinite(y + np.asarray(u, float))
-        if known.any():
+        if known.sum() > 1:  # the band of one point is empty, and would pull the view to the origin
             edges = [pg.PlotCurveItem(x[known], (y + sign * 2 * np.asarray(u, float))[known]) for sign in (-1, 1)]
             tint = QColor(colour)
             tint.setAlpha(45)

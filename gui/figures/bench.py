@@ -30,7 +30,7 @@ def densities_figure(densities: pd.DataFrame) -> Figure:
     panels, x_range = [Panel(DENSITY_LABEL, marks)], (0.5, len(densities) + 0.5)
     if len(densities) > _MOST_NAMED_SAMPLES:
         return Figure("Dust density", "Sample, in the order of the table", panels, x_range=x_range)
-    names = dict(enumerate(densities["sample"].astype(str), 1))
+    names = {float(place): str(name) for place, name in enumerate(densities["sample"], 1)}
     return Figure("Dust density", "Sample", panels, x_range=x_range, x_ticks=names)
 
 

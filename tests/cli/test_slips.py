@@ -53,7 +53,7 @@ def test_a_level_sample_that_is_weighed_before_it_is_put_out():
     assert 'samples "glass 1"' in said(
         "bench", "sample", *where, "--area", 0.03, "--tilt", 0, "--exposed-from", "2024-09-01"
     )
-    assert "0.03 0.0 2024-09-01" in said("bench", "list", "samples")
+    assert "0.03 0 2024-09-01" in said("bench", "list", "samples")
     said("bench", "cloth", *where, "--simulate", "--at", "2024-08-08T10:00")
     assert analyze_bench("samples").weeks["days"].isna().tolist() == [True]
 

@@ -94,3 +94,10 @@ def test_an_exported_pair_uses_its_log_and_finds_a_loose_sensor(tmp_path):
     (series,) = analyze_soiling_station(tmp_path / "pair.csv", settings).series.values()
     assert series.soiling.mean_soiling_ratio == pytest.approx(station.true_mean, abs=0.003)
     assert [check.name for check in series.checks] == ["back sensor"]
+
+
+def test_a_short_and_very_dusty_campaign_is_followed_day_by_day(tmp_path):
+    config = preset("two-module", ("soiling_rate = 0.1", "soiling_rate = 0.5\nrain_mm = {}"))
+    world = month_of(config, tmp_path, days=10)
+    truth = [world.energy_ratio("soiled", world.sky.day_of(NOON) + day) for day in range(10)]
+    assert analyze_campaign(tmp_path).group_days["soiling_ratio"].to_numpy() == pytest.approx(truth, abs=0.002)

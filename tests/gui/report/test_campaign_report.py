@@ -26,8 +26,8 @@ def test_a_station_shows_what_the_analysis_found(demo, read, tmp_path):
         rate, rate_u = series["soiling_rate"], series["soiling_rate_u"]
         digits = 4 if rate_u < 0.001 else 3
         assert row["Rate (%/day)"] == f"{rate:.{digits}f} ± {2 * rate_u:.{digits}f}"
-    worst = min(group["mean_soiling_ratio"] for group in summary["groups"])
-    assert report.texts["strong"][:2] == ["Simulated data.", f"{100 * (1 - worst):.2f} %"]
+    worst, u = min((group["mean_soiling_ratio"], group["mean_soiling_ratio_u"]) for group in summary["groups"])
+    assert report.texts["strong"][:2] == ["Simulated data.", f"{100 * (1 - worst):.2f} ± {200 * u:.2f} %"]
     assert set(summary["findings"]) <= set(report.texts["li"])
     assert report.texts["h2"][:2] == ["Findings", "When to clean"]
     curves = {row["Status"]: int(row["Curves"].replace(",", "")) for row in report.tables["I-V curves"]}
