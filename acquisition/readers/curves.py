@@ -18,6 +18,7 @@ from .files import PathLike, errors_naming_file, read_table
 from .meanings import Column, convert, describe, option_for, plane_sensors, recognise, values_of
 from .options import MOST_CURVE_POINTS, ReadOptions, checked_options, refuse_over
 from .quantities import quantity_of
+from .spectra import has_spectra
 from .table import FileTable, as_label, curve_column, labels, module_column, plain
 from .units import UNITS
 from .zones import placed_in
@@ -31,6 +32,8 @@ _CONDITION_WORDING = {
     "temp_cell": "{:g} °C for the cells",
 }
 _MOST_HEADERLESS_COLUMNS = 3
+_LARGEST_RISE = 0.2  # of the largest current; noise makes a curve rise by less
+_LEAST_FALL = 0.2
 # With more voltage and current columns than both of these, each column is one point of a curve.
 _MOST_LOGGED_COLUMNS, _MOST_LOGGED_SHARE = 13, 0.8
 _LONGEST_STEP_IN_SWEEP_S = 0.9
@@ -116,6 +119,11 @@ def read_curves(path: PathLike, *, options: ReadOptions | None = None) -> Curves
     table = read_table(path, options=options)
     with errors_naming_file(path):
         curves = curves_in(table, options, path)
+        if curves is None and not options.columns and _seems_spectrum(table):
+            raise InputError(
+                "it seems to hold a spectrum, and no I-V curve. Read it as one, or say which columns hold voltage "
+                "and current (`columns=NAME=voltage` and `columns=NAME=current`)."
+            )
         if curves is None:
             raise InputError(
                 f"no voltage and current were found among {', '.join(map(repr, table.frame.columns[:12]))}. "
@@ -309,12 +317,33 @@ def _described_columns(table: FileTable, options: ReadOptions) -> list[Column]:
     measured = [column.name for column in columns if column.name not in label_columns]
     if measured[:2] != ["column_1", "column_2"] or len(measured) > _MOST_HEADERLESS_COLUMNS or options.columns:
         return columns
+    if _seems_spectrum(table):
+        return columns
     columns = [describe(table, "column_1", options, "voltage"), describe(table, "column_2", options, "current")]
     table.notes.append(
         "It has no header, so its columns are taken as voltage and current. "
         "If they aren't, say what each holds (`columns`)."
     )
     return columns
+
+
+def _seems_spectrum(table: FileTable) -> bool:
+    """Without a header, a string's voltages may be as high as wavelengths. But its current falls, and never rises."""
+    if not has_spectra(table):
+        return False
+    if table.frame.columns[0] != "column_1":
+        return True
+    points = table.frame.iloc[:, :2].dropna()
+    if points.empty or points.dtypes.iloc[1].kind != "f":
+        return False
+    axis = points["column_1"]
+    if not (axis.is_monotonic_increasing or axis.is_monotonic_decreasing):  # several sweeps
+        return False
+    values = points.sort_values("column_1").iloc[:, 1].to_numpy()
+    values = -values if values[0] < 0 else values
+    rise, fall = np.max(values - np.minimum.accumulate(values)), values.max() - values.min()
+    largest = np.abs(values).max()
+    return bool(rise > _LARGEST_RISE * largest or fall < _LEAST_FALL * largest)
 
 
 def _columns_of(table: FileTable, columns: list[Column], quantity: str, options: ReadOptions) -> list[Column]:

@@ -13,6 +13,7 @@ from .optics_request import OpticsRequest, SourceReader
 from .samples import named_scans, soiled_and_clean, with_repeats
 
 _FINISHED = {"transmittance", "reflectance", "absorbance"}
+_LEAST_PLAIN_TRANSMITTANCE = 0.5
 _LARGEST_SKY_DRIFT = 0.05
 _SMALLEST_NOTED_STEP = 0.001
 
@@ -48,10 +49,22 @@ def spectra_of_files(
         request.allow("fibre", "clean", "dark", "reference", "quantity")
         scans = [optical_sources.fibre(sources, darks, references, request.overlap) for sources in glasses]
         declared = _FINISHED & set(samples[0].table.ordinates.values())
+        if samples[0].part("processed") and not (declared or request.quantity):
+            _refuse_if_perhaps_reflectance(samples[0].name, scans[0])
         if request.quantity == "reflectance" or (declared == {"reflectance"} and not request.quantity):
             return FileSpectra("fibre", optical_sources.reflectances(scans))
         return FileSpectra("fibre", optical_sources.quantities(scans, centre_mount=False, specular=None))
     return _sphere(request, reader, glasses)
+
+
+def _refuse_if_perhaps_reflectance(name: str, scan: pd.DataFrame) -> None:
+    """A Jaz writes its dark, reference, sample and processed spectra alike for either share."""
+    median = scan["value"].median()
+    if median < _LEAST_PLAIN_TRANSMITTANCE:
+        raise InputError(
+            f"{name}: it does not say what it holds, and values about {100 * median:.3g} % may be a transmittance "
+            f"or a reflectance. Say which ({Setting('quantity', 'reflectance')})."
+        )
 
 
 def _samples_and_cleans(
