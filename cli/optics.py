@@ -24,7 +24,8 @@ def _option(help: str, metavar: str = "FILE") -> Any:
 def optics(
     options: "ReadOptions",
     files: Annotated[
-        list[Path] | None, typer.Argument(metavar="FILE...", help="Spectra, weekly results or a campaign's folder.")
+        list[Path] | None,
+        typer.Argument(metavar="FILE...", help="Spectra or their folder, weekly results, or a campaign."),
     ] = None,
     clean: Annotated[list[Path] | None, _option("The same measurement of clean glass.")] = None,
     quantity: Annotated[
@@ -57,6 +58,7 @@ def optics(
 
     \b
     sundust optics soiled.csv --clean clean.csv
+    sundust optics FOLDER
     sundust optics --field FOLDER
     sundust optics sample.txt --dark dark.txt --reference lamp.txt
     sundust optics sum.csv --centre-mount --ellipsometer scan.dat
@@ -69,6 +71,7 @@ def optics(
     paths = [example_path] if example_path else list(files or [])
     if bool(paths) == bool(theory):
         raise InputError("name files or give --theory, one of the two. Or try `sundust optics --example weeks`.")
+    from ..analysis.files.coupons import coupon_results
     from ..analysis.files.optics import Spectral, optics_results
     from ..analysis.files.optics_request import OpticsRequest
 
@@ -102,7 +105,7 @@ def optics(
             file_settings.append("out")
         show_campaign(paths[0], topic="optics", method=method.value, file_settings=file_settings, as_json=as_json)
         return
-    results, sources = optics_results(request, options)
+    results, sources = coupon_results(request, options, named=paths) or optics_results(request, options)
     for source in sources:
         report_reading(source.name, source.table.notes)
     for warning in results.warnings:

@@ -21,7 +21,7 @@ from .optics_request import OpticsRequest, SourceReader
 from .spectra import spectra_of_files
 from .weeks import Weekly, weekly_results
 
-_BAND = (350, 1100)
+SOLAR_BAND = (350, 1100)
 _THEORY_BAND = (400, 1100)  # where the index of BK7 is known
 
 
@@ -31,7 +31,7 @@ class Spectral(NamedTuple):
     Attributes
     ----------
     kind : str
-        "theory", "field", "ellipsometer", "fibre" or "scan".
+        "theory", "field", "ellipsometer", "fibre", "scan" or "coupons".
     band : pair of float
         The range that is weighted over [nm].
     drift : float or None
@@ -59,9 +59,9 @@ def optics_results(
         request.allow("weekly", "predict")
         rows = pd.concat(map(_weeks_in, samples))
         return weekly_results(rows, method=request.method, predict=request.predict, bare=request.bare), reader.sources
-    band = request.band or (_THEORY_BAND if request.theory else _BAND)
+    band = request.band or (_THEORY_BAND if request.theory else SOLAR_BAND)
     measured = spectra_of_files(request, reader, samples, band)
-    tables = _tables(request, reader, measured.spectra, band)
+    tables = spectral_tables(request, reader, measured.spectra, band)
     warnings = [*measured.warnings, *implausible_optics(tables["weighted"], tables.get("soiling_ratios"))]
     return Spectral(measured.kind, band, measured.drift, tables, warnings), reader.sources
 
@@ -75,7 +75,7 @@ def _weeks_in(source: Source) -> pd.DataFrame:
     return rows
 
 
-def _tables(
+def spectral_tables(
     request: OpticsRequest, reader: SourceReader, spectra: Mapping[str, pd.DataFrame], band: tuple[float, float]
 ) -> dict[str, pd.DataFrame]:
     cell, eqe = _cell(request.eqe, reader)

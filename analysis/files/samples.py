@@ -27,8 +27,8 @@ def named_scans(sources: Sequence[Source], patterns: Sequence[str]) -> list[Sour
         matches = matches or [name for name in names if fnmatch.fnmatchcase(name.lower(), pattern.lower())]
         if not matches:
             raise InputError(f"no scan is called '{pattern}'. There are {_listed(names)}.")
-        chosen.update(map(_sample_of, matches))
-    return [scan for scan in scans if _sample_of(str(scan.column)) in chosen]
+        chosen.update(map(sample_of, matches))
+    return [scan for scan in scans if sample_of(str(scan.column)) in chosen]
 
 
 def soiled_and_clean(source: Source) -> tuple[list[Source], list[Source]]:
@@ -36,7 +36,7 @@ def soiled_and_clean(source: Source) -> tuple[list[Source], list[Source]]:
     sides = []
     for words in (_SOILED_WORDS, _CLEAN_WORDS):
         names = [name for name in source.scan_names() if words & set(words_of(name).split())]
-        if len(set(map(_sample_of, names))) > 1:
+        if len(set(map(sample_of, names))) > 1:
             return [], []
         sides.append([source._replace(column=name) for name in names])
     soiled, clean = sides
@@ -50,8 +50,8 @@ def with_repeats(sources: Sequence[Source]) -> list[Source]:
     for source in sources:
         names = source.scan_names()
         if source.column:
-            names = [name for name in names if _sample_of(name) == _sample_of(source.column)] or [source.column]
-        elif len(set(map(_sample_of, names))) > 1:
+            names = [name for name in names if sample_of(name) == sample_of(source.column)] or [source.column]
+        elif len(set(map(sample_of, names))) > 1:
             raise InputError(
                 f"{source.name}: it needs one column of values, and has {_listed(names)}. Name the sample, or each "
                 f"of its repeats ({Setting('sample', 'NAME')}), and any clean glass "
@@ -67,7 +67,7 @@ def with_repeats(sources: Sequence[Source]) -> list[Source]:
     return list(scans.values())
 
 
-def _sample_of(name: str) -> str:
+def sample_of(name: str) -> str:
     """A scan's name without its mark of a repeat. A bare number is none: coupon 1 and coupon 2 are two glasses."""
     stem = _REPEAT_MARK.sub("", plain(name))
     numbered = _NUMBERED.fullmatch(stem)

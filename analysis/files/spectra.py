@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from ...acquisition.readers.options import ReadOptions
 from ...config.errors import InputError, Setting
 from .. import optics
 from ..optics.sphere import step_is_corrected
@@ -65,6 +66,11 @@ def _refuse_if_perhaps_reflectance(name: str, scan: pd.DataFrame) -> None:
             f"{name}: it does not say what it holds, and values about {100 * median:.3g} % may be a transmittance "
             f"or a reflectance. Say which ({Setting('quantity', 'reflectance')})."
         )
+
+
+def finished_pair(request: OpticsRequest, soiled: list[Source], clean: list[Source]) -> dict[str, pd.DataFrame]:
+    """The spectra of a spectrophotometer's scans of one glass, by quantity."""
+    return _sphere(request, SourceReader(ReadOptions(), {}), [soiled, clean]).spectra
 
 
 def _samples_and_cleans(

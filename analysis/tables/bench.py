@@ -135,6 +135,8 @@ EFFICIENCY_LOSS = TableDefinition(
     "bench_efficiency_loss",
     "Efficiency lost",
     [
+        _DATE,
+        Column("sample", "Sample"),
         Column("cell", "Cell"),
         percent("efficiency", "Efficiency", ".1f"),
         *_LIGHT,
