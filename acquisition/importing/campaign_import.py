@@ -14,6 +14,7 @@ import numpy as np
 
 from ...config.errors import InputError, suggest
 from ...config.schema import Config
+from ..readers.coupon_names import names_a_state
 from ..readers.files import PathLike, as_path, errors_naming_file, files_in, read_bytes, table_from_bytes
 from ..readers.options import ReadOptions, checked_options
 from ..readers.other_files import holds_no_data, named_files, note_on_passed_over
@@ -68,7 +69,7 @@ def import_files(
     dry_run: bool = False,
     on_progress: Callable[[float], None] = lambda _: None,
 ) -> list[dict[str, Any]]:
-    """Read time series, I-V curves, spectra or cleaning logs into a campaign.
+    """Read time series, I-V curves, spectra, weighings or cleaning logs into a campaign.
 
     Parameters
     ----------
@@ -178,6 +179,8 @@ class _Batch:
         self._corrected_imports: list[str] = []
         """The stored files of earlier imports, whose config a new one corrects."""
         self._import_of_sha256 = {entry.details["sha256"]: entry.id for entry in self._stored.of_kind("import")}
+        self._names = {entry.subject for entry in self._stored.of_kind("import")}
+        self._scans = {entry.details["sha256"] for entry in self._stored.of_kind("import") if "scans" in entry.details}
         self._cleanings = {(entry.time, entry.subject) for entry in self._stored.of_kind("cleaning")}
         self._added_files: list[_AddedFile] = []
         self._tables: dict[Key, list[Table]] = {}
@@ -189,7 +192,10 @@ class _Batch:
         with ThreadPoolExecutor(1) as pool:
             # The hash is computed beside the reading, unless it may show that there is no need to read.
             hashing = pool.submit(lambda: hashlib.sha256(raw).hexdigest())
-            if self._import_of_sha256 and hashing.result() in self._import_of_sha256:
+            # One clean scan may be copied under the name of each coupon.
+            is_new_coupon = names_a_state(path.name) and path.name not in self._names
+            is_known = bool(self._import_of_sha256) and hashing.result() in self._import_of_sha256
+            if is_known and not (is_new_coupon and hashing.result() in self._scans):
                 return FileReport(path, notes=[self._note_on_known_file(self._import_of_sha256[hashing.result()])])
             contents = FileContents(path, table_from_bytes(raw, path, options), options, self._config, name)
         sha256 = hashing.result()
@@ -197,6 +203,9 @@ class _Batch:
 
         contents.read(kind)
         self._import_of_sha256[sha256] = _IN_THIS_IMPORT
+        self._names.add(path.name)
+        if "scans" in contents.bench:
+            self._scans.add(sha256)
         added = self._take(contents)
         offered = len(contents.events) + sum(len(table.columns["time"]) for table in contents.tables.values())
         if offered > added:
@@ -226,7 +235,7 @@ class _Batch:
     def _take(self, contents: FileContents) -> int:
         """Keep the file's rows and events that are new, and count them."""
         self._load_stored_times([key for key in contents.tables if key != (SPECTRA,)])
-        added = 0
+        added = len(contents.bench["weighings"]["rows"]) if "weighings" in contents.bench else 0
         for key, table in contents.tables.items():
             if key[0] == READINGS and self._units.setdefault(key, table.unit) != table.unit:
                 raise InputError(
@@ -280,6 +289,7 @@ class _Batch:
                 channels=[key[1:] for key in contents.tables if key[0] == READINGS],
                 notes=contents.table.notes,
                 stored_in=stored_in,
+                **contents.bench,
             )
             for contents, sha256, added in self._added_files
         ]

@@ -3,7 +3,7 @@
 import dataclasses
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ from ..readers.table import FileTable, module_column
 from ..readers.time_column import in_time_order
 from ..readers.zones import to_utc
 from ..store.layout import SPECTRA, SWEEPS, Key, Record, Table, join, padded, table_from_rows
+from .bench_files import holds_weighings, scan_details, weighing_details
 from .owners import module_called, module_in_path
 from .series import TimeSeries, seconds
 
@@ -49,6 +50,8 @@ class FileContents:
     tables: dict[Key, Table] = field(default_factory=dict)
     events: list[Record] = field(default_factory=list)
     columns: list[StoredColumn] = field(default_factory=list)
+    bench: dict[str, Any] = field(default_factory=dict)
+    """What the import's event records under "scans" or "weighings"."""
 
     def read(self, kind: str | None) -> None:
         """`kind` is one of KINDS, or None to detect it."""
@@ -56,6 +59,10 @@ class FileContents:
         if kind == "spectra" or (kind is None and not table.time and has_spectra(table)):
             self.kind = "spectra"
             self._add_spectra()
+            return
+        if kind is None and holds_weighings(table):
+            self.kind = "weighings"
+            self.bench["weighings"] = weighing_details(table, self.options)
             return
         if kind == "cleanings" or (kind is None and is_cleaning_log(table, self.path.name)):
             self.kind = "cleanings"
@@ -187,10 +194,10 @@ class FileContents:
             self.table.notes.append("It gives no time with a known zone, so the time of the file itself is stored.")
         common = {"time": time, "measurement": 0, "sample": self.name or self.path.stem, "flags": 0}
         common |= {"instrument": self.table.format, "integration": self.table.metadata.get("integration_s", np.nan)}
-        rows = [
-            common | spectrum._asdict() | {"value_unit": spectrum.unit}
-            for spectrum in spectra_in(self.table, self.options)
-        ]
+        spectra = spectra_in(self.table, self.options)
+        rows = [common | spectrum._asdict() | {"value_unit": spectrum.unit} for spectrum in spectra]
+        if not self.table.traits.is_ellipsometer:
+            self.bench["scans"] = scan_details(self.table, self.options, self.path, spectra)
         self.tables[SPECTRA,] = table_from_rows(SPECTRA, rows)
 
     def _add_cleanings(self) -> None:

@@ -9,10 +9,14 @@ from ...config.errors import Setting
 from ...config.loading import parse_config
 from ...config.schema import Config
 from .folder import IMPORT_PREFIX, StoreError
-from .layout import EVENTS, READINGS, SWEEPS, Key, Table
+from .layout import EVENTS, READINGS, SPECTRA, SWEEPS, Key, Table
 
 RECORDED = "recorded"
 """In place of an import's file: all the rows that runs and bench sessions stored."""
+
+_STAND_IN_CONFIG = """name = "Coupons"
+site = {latitude = 0, longitude = 0, timezone = "UTC", tilt = 0, azimuth = 0}
+"""
 
 Span = tuple[float, float]
 
@@ -109,6 +113,20 @@ class Contents:
                 f"give it as {Setting('config')} when you import or analyse. If it had one, run `sundust verify`."
             )
         return parse_config(recorded[-1].text)
+
+    @property
+    def bench_imports(self) -> list[Event]:
+        """The imports of scans and of weighings."""
+        return [entry for entry in self.of_kind("import") if {"scans", "weighings"} & entry.details.keys()]
+
+    @property
+    def needs_no_config(self) -> bool:
+        """Whether it has none, and holds nothing but imported scans and weighings."""
+        return not self.of_kind("config") and bool(self.bench_imports) and set(self.tables) <= {(SPECTRA,)}
+
+    def config_or_stand_in(self) -> Config:
+        """As `config`. Imported scans and weighings do without a site, so they get a stand-in with all defaults."""
+        return parse_config(_STAND_IN_CONFIG) if self.needs_no_config else self.config()
 
     @property
     def channels(self) -> list[Key]:

@@ -20,6 +20,7 @@ from ..optics.spectrum import with_unpolarised
 from ..optics.weeks import lines_table
 from ..sun import site_days
 from .adjustments import Adjustments
+from .bench_imports import IMPORTED, imported_bench
 from .bench_procedures import ANALYSES
 from .bench_spectra import MeasuredSpectrum, derived_spectra, sphere_spectra
 
@@ -111,7 +112,7 @@ def analyze_bench(directory: str | os.PathLike[str], *, method: str = "default")
     Notes
     -----
     Flagged readings and unfinished or undone measurements are left out. A week has its rain only if the campaign
-    holds a rain gauge.
+    holds a rain gauge. Imported scans of coupons and imported weighings count too, and need no config.
 
     Examples
     --------
@@ -125,7 +126,7 @@ def analyze_bench(directory: str | os.PathLike[str], *, method: str = "default")
     scan_method = "pedersen" if method == "pedersen" else "default"
     campaign = Campaign(directory)
     contents = campaign.contents()
-    settings = contents.config().bench
+    settings = contents.config_or_stand_in().bench
     measurements = {entry.id: entry for entry in finished(contents)}
     notes = [
         f"Measurement {entry.id} is unfinished and left out. `sundust bench resume` goes on with it."
@@ -140,26 +141,43 @@ def analyze_bench(directory: str | os.PathLike[str], *, method: str = "default")
     exposures = _exposures(measurements.values(), campaign, contents)
     scans = list(sphere_spectra(good_rows(SCAN_POINTS), settings, scan_method))
     whole_spectra, failures = _whole_spectra(good_rows(SPECTRA), measurements, method)
-    spectra, weighted, soiling_ratios = _optical_tables(scans + whole_spectra, exposures, scan_method)
     balance = dust.Weighing(readability_mg=settings.readability_mg)
     densities = _densities(good_rows(WEIGHINGS), exposures, balance, method)
+    measured = [*scans, *whole_spectra]
+    measured += derived_spectra(list(measured))
+    if contents.bench_imports:
+        imported = imported_bench(contents, campaign.bench_rows(SPECTRA), method)
+        exposures = _appended(exposures, pd.DataFrame(imported.exposures, columns=exposures.columns))
+        densities = _appended(densities, imported.densities)
+        measured += imported.spectra
+        notes += imported.notes
+    spectra, weighted, soiling_ratios = _optical_tables(measured, exposures, scan_method)
     notes += failures + _lost_mass_notes(densities, method) + _impossible_notes(weighted)
 
     weeks = _weeks(exposures, densities, weighted)
     pairing = [name for name, analysis in ANALYSES.items() if analysis.pairs_dust_with_light]
-    paired = weeks[weeks["procedure"].isin(pairing)]
+    paired = weeks[weeks["procedure"].isin([*pairing, IMPORTED])]
     lines = lines_table(optics.loss_lines(paired, method=scan_method) if len(paired) else [])
     coatings = optics.compare_coatings(paired) if "bare" in set(paired["coating"]) else pd.DataFrame()
     return BenchResults(spectra, weighted, soiling_ratios, densities, weeks, lines, coatings, notes, method)
 
 
+def _appended(table: pd.DataFrame, more: pd.DataFrame) -> pd.DataFrame:
+    """The rows of both, by date."""
+    if more.empty:
+        return table
+    both = pd.concat([table, more]) if len(table) else more
+    return both.sort_values("date", kind="stable", ignore_index=True)
+
+
 def _exposures(measurements: Iterable[Event], campaign: Campaign, contents: Contents) -> pd.DataFrame:
     """Each sample as it was at each measurement, with the rain that it had met if the campaign has a rain gauge."""
-    site = contents.config().site
+    site = contents.config_or_stand_in().site
     gauge = next((name for name, quantity in contents.channels if quantity == "rain"), None)
     rain = campaign.readings(gauge, "rain").query("flags == 0")["value"] if gauge else pd.Series(dtype=float)
     rained_at = pd.DatetimeIndex(rain.index).as_unit("s").asi8.astype(float)
-    rain = pd.Series(Adjustments(contents).trusted(rain.to_numpy(), rained_at, gauge, "rain"))
+    if gauge:
+        rain = pd.Series(Adjustments(contents).trusted(rain.to_numpy(), rained_at, gauge, "rain"))
     rows = []
     for entry in measurements:
         date = site_days([entry.time], site)[0]
@@ -195,9 +213,9 @@ def _whole_spectra(
 def _optical_tables(
     measured: list[MeasuredSpectrum], exposures: pd.DataFrame, method: str
 ) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
-    """The tables `spectra`, `weighted` and `soiling_ratios`, of what was measured and what follows from it."""
+    """The tables `spectra`, `weighted` and `soiling_ratios`."""
     spectra, weighted, soiling_ratios = [], [], []
-    for result in [*measured, *derived_spectra(measured)]:
+    for result in measured:
         spectrum = with_unpolarised(result.spectrum)
         labels = {
             "measurement": result.measurement,

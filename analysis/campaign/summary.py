@@ -66,6 +66,8 @@ def campaign_summary(
         return cached
     from .pipeline import analyze_campaign, summarize
 
+    if config is None and outline(directory).contents.needs_no_config:
+        config = outline(directory).contents.config_or_stand_in()
     results = analyze_campaign(directory, config=config, on_progress=on_progress, **settings)
     summary = summarize(results, simulated=campaign.simulated)
     cache.keep(path, inputs, summary)
@@ -74,7 +76,8 @@ def campaign_summary(
 
 def bench_summary(directory: str | os.PathLike[str], *, method: str = "default") -> "BenchResults | None":
     """What `analyze_bench` gives, cached. None for a campaign without bench measurements."""
-    if not outline(directory).measurement_count:
+    held = outline(directory)
+    if not (held.measurement_count or held.contents.bench_imports):
         return None
     from .bench import BenchResults, analyze_bench
 

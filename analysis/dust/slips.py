@@ -14,6 +14,9 @@ _OBJECTS = (
 _LARGEST_FACTOR = 5.0  # between two weighings of one object; a slipped point makes it about 10
 _LARGEST_FACTOR_OF_BLANK = 1.5  # which takes up only humidity
 _LEAST_WHOLE_MASS_MG = 100.0  # smaller readings may be from a tared balance, and then their ratio says nothing
+_USUAL_READABILITIES_MG = (1, 0.1, 0.01)
+_FINEST_READABILITY_MG = 0.001
+_ROUNDING_MG = 1e-6
 
 
 class Slip(NamedTuple):
@@ -58,3 +61,13 @@ def without_slips(rows: pd.DataFrame) -> pd.DataFrame:
     for slip in slipped_masses(rows):
         rows = rows.assign(**{slip.column: rows[slip.column].mask(np.arange(len(rows)) == slip.position)})
     return rows
+
+
+def last_digit(rows: pd.DataFrame) -> float:
+    """The coarsest step, in mg, that all of a table's masses are multiples of."""
+    masses = rows.filter(regex="_mg$").to_numpy(float).ravel()
+    masses = masses[np.isfinite(masses)]
+    for step in _USUAL_READABILITIES_MG:
+        if np.allclose(masses, (masses / step).round() * step, rtol=0, atol=_ROUNDING_MG):
+            return step
+    return _FINEST_READABILITY_MG

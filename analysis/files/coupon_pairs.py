@@ -77,6 +77,11 @@ def coupon_pairs(scans: Sequence[CouponScan]) -> tuple[list[CouponPair], list[st
         notes.append(
             f"One clean reference serves {', '.join(borrowing)}. Any difference between the glasses counts as dust."
         )
+    from_other_batch = dict.fromkeys(
+        pair.coupon for pair in pairs if pair.clean and pair.clean[0].batch != pair.soiled[0].batch
+    )
+    if from_other_batch:
+        notes.append(f"A clean scan from another import or folder serves {', '.join(from_other_batch)}.")
     repeated = dict.fromkeys(pair.coupon for pair in pairs if max(len(pair.soiled), len(pair.clean)) > 1)
     if repeated:
         notes.append(f"The repeats of {', '.join(repeated)} are averaged, and their scatter is in the uncertainty.")

@@ -2,17 +2,12 @@
 
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from ...config.errors import InputError, Setting
 from .. import dust
-from ..dust.slips import without_slips
+from ..dust.slips import last_digit, without_slips
 from ..findings.bench import implausible_masses
-
-_USUAL_READABILITIES_MG = (1, 0.1, 0.01)
-_FINEST_READABILITY_MG = 0.001
-_ROUNDING_MG = 1e-6
 
 
 class Dust(NamedTuple):
@@ -42,7 +37,7 @@ def dust_results(
         summary = dust.element_summary(rows.drop(columns="on_glass"), rows["on_glass"].to_numpy())
         return Dust({"elements": summary}, None, [])
     if readability is None:
-        readability = _last_digit(without_slips(rows))
+        readability = last_digit(without_slips(rows))
     if min(readability, area_u) < 0:
         raise InputError("neither the balance's last digit nor the area's uncertainty can be negative.")
     weighing = dust.Weighing(readability_mg=readability, area_relative_u=area_u)
@@ -60,13 +55,3 @@ def dust_results(
         )
     means = dust.mean_by_coating(densities) if densities["coating"].notna().any() else pd.DataFrame()
     return Dust({"densities": densities, "means": means}, readability, warnings)
-
-
-def _last_digit(rows: pd.DataFrame) -> float:
-    """The coarsest step, in mg, that all of a table's masses are multiples of."""
-    masses = rows.filter(regex="_mg$").to_numpy(float).ravel()
-    masses = masses[np.isfinite(masses)]
-    for step in _USUAL_READABILITIES_MG:
-        if np.allclose(masses, (masses / step).round() * step, rtol=0, atol=_ROUNDING_MG):
-            return step
-    return _FINEST_READABILITY_MG

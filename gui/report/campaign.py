@@ -78,7 +78,8 @@ def campaign_report(
     path, prices = checked_target(out), economics(price, cost, daily_yield)
     summary = campaign_summary(directory, config=config, on_progress=on_progress, **settings)
     bench_results = bench_summary(directory, method=bench_method)
-    config = config or contents.config()
+    has_config = config is not None or not contents.needs_no_config
+    config = config or contents.config_or_stand_in()
     findings, notes = _findings_and_notes(summary, bench_results)
     log_entries, cleanings = logbook_tables(contents, config.site)
     page = Page(summary.name, _subtitle(summary, bench_results), summary.simulated)
@@ -99,8 +100,10 @@ def campaign_report(
             quality += bench.quality(bench_results)
         page.sections += [
             Section("Data quality", [*quality, report_table(log_entries), report_table(cleanings, fold_over=10)]),
-            Section("Settings", _settings(summary, config, settings, with_bench=bench_results is not None)),
         ]
+        if has_config:
+            blocks = _settings(summary, config, settings, with_bench=bench_results is not None)
+            page.sections.append(Section("Settings", blocks))
     return write(page, path)
 
 

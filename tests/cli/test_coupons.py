@@ -69,3 +69,45 @@ def test_an_unclear_pair_is_asked_about():
     result = CliRunner().invoke(app, ["optics", "week"])
     assert result.exit_code != 0
     assert "clean glass of 'A2'" in " ".join(f"{result.output} {result.exception}".split())
+
+
+def weighings(*rows):
+    lines = [f"{date},{sample},1000.0,{1000 + mg},0.01,7\n" for date, sample, mg in rows]
+    return "date,sample,mass_before_mg,mass_after_mg,area_m2,days\n" + "".join(lines)
+
+
+def weeks_in(command):
+    document = json.loads(run(command, "campaign", "--json").stdout)
+    rows = document.get("bench", document)["weeks"]
+    return [
+        (row["date"][:10], row["sample"], round(row["density_mg_m2"]), round((row["delta_tau"] or 0) / DELTA_TAU, 2))
+        for row in rows
+    ]
+
+
+def test_weeks_of_scans_stand_beside_their_weighings_without_a_config():
+    write_scans("2026-09-08", {"A1_clean": 0, "A1_soiled": 1, "A2_clean": 0, "A2_soiled": 0.5})
+    write_scans("2026-09-15", {"A1_clean": 0, "A1_soiled": 1.5}, absorbance=True)
+    rows = [("2026-09-08", "A1", 10), ("2026-09-08", "A2", 5), ("2026-09-15", "A1", 15)]
+    Path("masses.csv").write_text(weighings(*rows, ("2026-09-22", "A1", 1), ("2026-09-29", "A1", 2)))
+    run("import", "2026-09-08", "campaign")
+    run("import", "2026-09-15", "masses.csv", "campaign")
+    run("import", "2026-09-15", "masses.csv", "campaign")
+    expected = [(date, sample, 100 * mg, mg / 10) for date, sample, mg in rows]
+    expected += [("2026-09-22", "A1", 100, 0), ("2026-09-29", "A1", 200, 0)]
+    for command in ("optics", "dust", "analyze"):
+        assert weeks_in(command) == expected
+        assert "By week" in run(command, "campaign").stdout
+    run("report", "campaign")
+    page = Path("campaign/report.html").read_text(encoding="utf-8")
+    assert "By week" in page
+    assert "latitude" not in page
+    run("verify", "campaign")
+
+
+def test_undated_scans_take_the_date_of_the_weighing_that_came_with_them():
+    for folder, date, dose in (("one", "2020-09-08", 1), ("two", "2020-09-15", 0.5)):
+        write_scans(folder, {"clean": 0, "A1_soiled": dose})
+        Path(folder, "masses.csv").write_text(weighings((date, "a1", 10 * dose)))
+        run("import", folder, "campaign")
+    assert weeks_in("optics") == [("2020-09-08", "A1", 1000, 1), ("2020-09-15", "A1", 500, 0.5)]
