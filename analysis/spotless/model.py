@@ -238,7 +238,7 @@ class Fit:
 
     def _variance_of_washes(self) -> Array:
         evidence = self.evidence
-        is_anchored = evidence.washed.any(axis=0) | evidence.matched
+        is_anchored = np.asarray(evidence.washed.any(axis=0) | evidence.matched)
         first_dust = np.where(is_anchored, priors.FIRST_DUST, priors.FIRST_DUST_IF_NEVER_WASHED)
         if not is_anchored[~evidence.is_peer].all():  # the losses count from the first day, for the peers too
             first_dust[evidence.is_peer] = priors.KEPT_CLEAN
